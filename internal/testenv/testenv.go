@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"testing"
 )
 
@@ -28,10 +27,16 @@ func Program(t testing.TB, name string) string {
 	return path
 }
 
+// start is the folder of the package under test, whatever a test does to the working directory.
+var start, _ = os.Getwd()
+
 // Root returns the top folder of the checkout.
 func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..")
+	for folder := start; ; folder = filepath.Dir(folder) {
+		if _, err := os.Stat(filepath.Join(folder, "go.mod")); err == nil || folder == filepath.Dir(folder) {
+			return folder
+		}
+	}
 }
 
 // Corpus returns a path in the folder of public test files that FEDRIG_CORPUS names.
