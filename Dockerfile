@@ -26,6 +26,6 @@ USER 65532:65532
 ENV XDG_STATE_HOME=/state
 WORKDIR /work
 EXPOSE 8700
-HEALTHCHECK --interval=5s --timeout=5s --start-period=30s CMD ["fedrig", "health"]
+HEALTHCHECK --interval=5s --timeout=5s --start-period=30s CMD ["fedrig", "health", "--insecure"]
 ENTRYPOINT ["fedrig"]
 CMD ["up", "--listen", "0.0.0.0:8700", "--base-url", "http://localhost:8700"]

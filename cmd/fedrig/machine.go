@@ -10,7 +10,13 @@ import (
 	"github.com/fedrig/fedrig/reports"
 )
 
+// release is set by the linker, for builds that have no history to take a version from.
+var release string
+
 func version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
 		return info.Main.Version
 	}

@@ -60,9 +60,9 @@ func fieldsOf(of reflect.Value, at Position) []field {
 	return fields
 }
 
-func hasKeys(t reflect.Type) bool {
-	return t.Kind() == reflect.Struct && len(fieldsOf(reflect.New(t).Elem(), Position{})) > 0
-}
+func keysOf(t reflect.Type) []field { return fieldsOf(reflect.New(t).Elem(), Position{}) }
+
+func hasKeys(t reflect.Type) bool { return t.Kind() == reflect.Struct && len(keysOf(t)) > 0 }
 
 func choice(keys []string) string {
 	if len(keys) == 0 {

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"cmp"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/fedrig/fedrig/federation/scenarios"
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/suites"
+)
+
+// addCompletion goes last, since it completes the commands that root has by then.
+func addCompletion(root *cobra.Command) {
+	root.Example = cmp.Or(root.Example, "  fedrig run\n  fedrig up idp --trust my-sp.xml\n  fedrig check metadata my-sp.xml\n  fedrig init my-federation")
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for name, example := range map[string]string{
+		"help":                  "fedrig help check",
+		"completion":            "fedrig completion bash > ~/.local/share/bash-completion/completions/fedrig",
+		"completion bash":       "fedrig completion bash > ~/.local/share/bash-completion/completions/fedrig",
+		"completion zsh":        `fedrig completion zsh > "${fpath[1]}/_fedrig"`,
+		"completion fish":       "fedrig completion fish > ~/.config/fish/completions/fedrig.fish",
+		"completion powershell": "fedrig completion powershell | Out-String | Invoke-Expression",
+	} {
+		if command, _, err := root.Find(strings.Fields(name)); err == nil {
+			command.Example = "  " + example
+		}
+	}
+	completeNames(root)
+}
+
+// completeNames goes by the names of arguments and flags, so a new command that uses them is completed too.
+func completeNames(command *cobra.Command) {
+	flags := map[string]cobra.CompletionFunc{
+		"fault": inList(faultNames), "scenario": orFiles(scenarioNames),
+		"driver": cobra.FixedCompletions([]string{"browser", "http"}, cobra.ShellCompDirectiveNoFileComp),
+	}
+	_, takes, _ := strings.Cut(strings.ReplaceAll(command.Use, "[", ""), " ")
+	switch {
+	case command.ValidArgsFunction != nil || command.ValidArgs != nil:
+	case strings.HasPrefix(takes, "SCENARIO"):
+		command.ValidArgsFunction = firstArgument(orFiles(scenarioNames))
+	case strings.HasPrefix(takes, "PLAN"):
+		command.ValidArgsFunction = firstArgument(orFiles(planNames))
+	case strings.HasPrefix(takes, "SUITE"):
+		command.ValidArgsFunction = firstArgument(cobra.FixedCompletions(suites.Names(), cobra.ShellCompDirectiveNoFileComp))
+		flags["only"], flags["skip"], flags["profile"] = inList(checkNames), inList(checkNames), inList(profileNames)
+	}
+	for name, complete := range flags {
+		_ = command.RegisterFlagCompletionFunc(name, complete) // fails if there is no such flag, or it has its own
+	}
+	for _, below := range command.Commands() {
+		completeNames(below)
+	}
+}
+
+func firstArgument(complete cobra.CompletionFunc) cobra.CompletionFunc {
+	return func(command *cobra.Command, arguments []string, typed string) ([]string, cobra.ShellCompDirective) {
+		if len(arguments) > 0 {
+			return nil, cobra.ShellCompDirectiveDefault
+		}
+		return complete(command, arguments, typed)
+	}
+}
+
+// orFiles leaves it to the shell to offer files once no built-in name fits.
+func orFiles(names func() []string) cobra.CompletionFunc {
+	return func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+		return beginningWith(typed, names()), cobra.ShellCompDirectiveDefault
+	}
+}
+
+// inList completes the last of several names with commas between them.
+func inList(names func(arguments []string) []string) cobra.CompletionFunc {
+	return func(_ *cobra.Command, arguments []string, typed string) ([]string, cobra.ShellCompDirective) {
+		last := strings.LastIndex(typed, ",") + 1
+		found := beginningWith(typed[last:], names(arguments))
+		for i := range found {
+			found[i] = typed[:last] + found[i]
+		}
+		return found, cobra.ShellCompDirectiveNoFileComp
+	}
+}
+
+func beginningWith(typed string, names []string) []string {
+	return slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, typed) })
+}
+
+func scenarioNames() []string { return scenario.Shelf(scenarios.Files()).Names() }
+
+func planNames() []string {
+	names, _ := fs.Glob(scenarios.Files(), "plans/*.yaml") // fails only on a bad pattern
+	for i, name := range names {
+		names[i] = strings.TrimSuffix(path.Base(name), ".yaml")
+	}
+	return names
+}
+
+func faultNames([]string) (names []string) {
+	for _, f := range fault.All() {
+		names = append(names, cobra.CompletionWithDesc(f.Name, f.Effect))
+	}
+	return names
+}
+
+func checksOfSuite(arguments []string) []suites.Check {
+	checks, _ := suites.List(suites.Options{Suites: arguments[:min(1, len(arguments))], Profile: suites.EveryProfile}) // an unknown suite has none
+	return checks
+}
+
+func checkNames(arguments []string) (names []string) {
+	for _, check := range checksOfSuite(arguments) {
+		names = append(names, cobra.CompletionWithDesc(check.ID, check.Requirement))
+	}
+	return names
+}
+
+func profileNames(arguments []string) []string {
+	names := []string{suites.EveryProfile}
+	for _, check := range checksOfSuite(arguments) {
+		names = append(names, check.Profiles...)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
