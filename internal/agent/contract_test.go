@@ -22,6 +22,9 @@ func TestContract(t *testing.T) {
 	t.Run("http", func(t *testing.T) {
 		runContract(t, func(*testing.T) agent.Driver { return agent.NewHTTP(ambient.NewTransport()) })
 	})
+	t.Run("lean", func(t *testing.T) {
+		runContract(t, func(*testing.T) agent.Driver { return agent.NewHTTP(agent.NewLean(ambient.NewTransport())) })
+	})
 	t.Run("browser", func(t *testing.T) {
 		executable, err := browser.Find("")
 		if err != nil {
@@ -57,7 +60,7 @@ func runContract(t *testing.T, open func(*testing.T) agent.Driver) {
 		check func(user, sites)
 	}{
 		{"status and address", statusAndAddress}, {"redirects", redirects}, {"pages that leave", pagesThatLeave},
-		{"links", links}, {"forms", forms}, {"fetch", fetch}, {"no answer", noAnswer},
+		{"links", links}, {"forms", forms}, {"ticks", ticks}, {"fetch", fetch}, {"no answer", noAnswer},
 		{"same site", sameSite}, {"cookie storage", cookieStorage},
 	} {
 		t.Run(clause.name, func(t *testing.T) { clause.check(newUser(t, open(t)), s) })
@@ -166,6 +169,25 @@ func forms(u user, s sites) {
 	u.visit(s.html("a", fields))
 	u.click("Post")
 	u.sees("POST query[] body[z=on&r=&s=b+c&t=1%0D%0A2&outside=o] " + origin)
+}
+
+func ticks(u user, s sites) {
+	u.visit(s.html("a", `<form action=/echo><input name=u><input type=password name=p><a href=/echo>Keep</a>
+		<label><input type=checkbox name=keep value=yes> Keep</label><label><input type=checkbox name=on checked> On</label>
+		<input type=radio name=r value=1 id=one checked><label for=one>One</label><input type=radio name=r value=2 id=two><label for=two>Two</label>
+		<ul><li>Mail <label><input type=checkbox name=mail> Send</label><li>Name <label><input type=checkbox name=name> Send</label></ul>
+		<label><input type=checkbox name=off disabled> Off</label><button>Go</button></form>`))
+	u.must(agent.Fill(u.ctx, u, "u", "typed first"))
+	for _, choice := range [][2]string{{"keep"}, {"Keep"}, {"On"}, {"Two"}, {"Send", "Name"}} {
+		u.must(agent.Tick(u.ctx, u, choice[0], choice[1]))
+	}
+	for label, absent := range map[string]bool{"Off": true, "Go": true, "Send": false} {
+		if err := agent.Tick(u.ctx, u, label, ""); err == nil || errors.Is(err, agent.ErrNoChoice) != absent {
+			u.t.Errorf("ticking %s gave %v", label, err)
+		}
+	}
+	u.click("Go")
+	u.sees("GET query[u=typed+first&p=&keep=yes&on=on&r=2&name=on] body[] origin[]")
 }
 
 func fetch(u user, s sites) {

@@ -73,25 +73,19 @@ func (p *Page) String() string {
 
 // Control finds the one link or button with that label or, failing that, the one choice or scripted button.
 func (p *Page) Control(label, within string) (*html.Node, error) {
-	other := func(n *html.Node) bool {
-		return !strings.EqualFold(p.Label(n), squeeze(label)) || !strings.Contains(Text(group(n)), squeeze(within))
-	}
+	other := func(n *html.Node) bool { return !p.answersTo(n, label, within) }
 	matches := slices.DeleteFunc(find(p.Root, "a", "button", "input"), func(n *html.Node) bool { return !isControl(n) || other(n) })
 	if len(matches) == 0 {
 		for _, form := range p.Forms() {
 			matches = append(matches, slices.DeleteFunc(slices.Concat(form.Choices, form.Scripted), other)...)
 		}
 	}
-	wanted := fmt.Sprintf("%q", label)
-	if within != "" {
-		wanted += fmt.Sprintf(" beside %q", within)
-	}
 	if len(matches) == 0 {
-		return nil, fmt.Errorf("%w %s on %s", ErrNoControl, wanted, p)
+		return nil, missing{ErrNoControl, label, within, p}
 	}
 	for _, other := range matches[1:] {
 		if other.Data != "a" || attr(other, "href") != attr(matches[0], "href") {
-			return nil, fmt.Errorf("%d links or buttons match %s on %s: name text beside the right one with `within`", len(matches), wanted, Bare(p.URL))
+			return nil, fmt.Errorf("%d links or buttons match %s on %s: name text beside the right one with `within`", len(matches), wanted(label, within), Bare(p.URL))
 		}
 	}
 	return matches[0], nil

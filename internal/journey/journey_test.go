@@ -43,6 +43,7 @@ func TestWrongSteps(t *testing.T) {
 		"{visit: home}":                `cannot visit "home"`,
 		"{login: away-1}":              `no user "away-1"`,
 		"{fill: Name}":                 "expected with beside it",
+		"{clock: +2h}":                 "only in a trial",
 		"{task: shop}":                 "expected granted or denied",
 		"{task: shop, outcome: error}": "expected granted or denied",
 	} {
@@ -71,9 +72,9 @@ func TestTakingSteps(t *testing.T) {
 		case "/shop/file":
 			fmt.Fprint(w, "the file's text")
 		case "/shop/login":
-			fmt.Fprint(w, `<html><form action="echo"><input name="u"><input type="password" name="p"><button>Go</button></form>`)
+			fmt.Fprint(w, `<html><form action="echo"><input name="u"><input type="password" name="p"><label><input type="checkbox" name="k"> Keep</label><button>Go</button></form>`)
 		default:
-			fmt.Fprint(w, "<html>Got ", r.FormValue("u"), " ", r.FormValue("p"), ".")
+			fmt.Fprint(w, "<html>Got ", r.FormValue("u"), " ", r.FormValue("p"), r.FormValue("k"), ".")
 		}
 	}))
 	defer site.Close()
@@ -83,6 +84,8 @@ func TestTakingSteps(t *testing.T) {
 		{`{visit: shop}, {click: Enter}, {login: "home-{n}"}, {expect: "Got home-{n} secret."}, {expect: home-12}`, ""},
 		{`{visit: shop/login}, {fill: u, with: "user {n}"}, {click: Go}, {expect: Got user 12}`, ""},
 		{`{visit: shop}, {click: Allow, optional: true}, {login: home-1, optional: true}, {download: File, shows: text}`, ""},
+		{`{visit: shop/login}, {tick: Keep}, {tick: Other, optional: true}, {login: home-1}, {expect: secreton.}`, ""},
+		{`{visit: shop/login}, {tick: Go}, {expect: Got}`, `no tick box or radio button "Go"`},
 		{`{visit: shop-two}, {task: shop, outcome: granted}`, "expected shop to be granted, but reached " + site.URL + "/shop-two/"},
 		{`{visit: shop}, {task: till, outcome: granted}`, "expected till to be granted"},
 		{`{visit: shop}, {task: shop, outcome: denied}`, "expected shop to be denied"},

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/page"
@@ -21,12 +22,16 @@ type Step struct {
 	Visit     string `yaml:"visit"`
 	Choose    string `yaml:"choose"`
 	Click     string `yaml:"click"`
+	Tick      string `yaml:"tick"`
 	Login     string `yaml:"login"`
 	Fill      string `yaml:"fill"`
 	Download  string `yaml:"download"`
 	Expect    string `yaml:"expect"`
 	ExpectNot string `yaml:"expect-not"`
 	Task      string `yaml:"task"`
+
+	Clock      string `yaml:"clock"`
+	Conditions string `yaml:"conditions"`
 
 	Within   string  `yaml:"within"`
 	Optional bool    `yaml:"optional"`
@@ -36,7 +41,8 @@ type Step struct {
 	Shows    string  `yaml:"shows"`
 
 	// sites are the parties that a task's name stands for. With none, the name is only a label.
-	sites []string
+	sites   []string
+	advance time.Duration
 }
 
 type verb struct {
@@ -47,8 +53,9 @@ type verb struct {
 func (s Step) verbs() []verb {
 	return []verb{
 		{"visit", s.Visit, nil}, {"choose", s.Choose, []string{"within", "optional"}}, {"click", s.Click, []string{"within", "optional"}},
-		{"login", s.Login, []string{"password", "optional"}}, {"fill", s.Fill, []string{"with"}}, {"download", s.Download, []string{"shows"}},
+		{"tick", s.Tick, []string{"within", "optional"}}, {"login", s.Login, []string{"password", "optional"}}, {"fill", s.Fill, []string{"with"}}, {"download", s.Download, []string{"shows"}},
 		{"expect", s.Expect, nil}, {"expect-not", s.ExpectNot, nil}, {"task", s.Task, []string{"outcome", "shows"}},
+		{"clock", s.Clock, nil}, {"conditions", s.Conditions, nil},
 	}
 }
 
@@ -90,6 +97,14 @@ func (s Step) Looks() bool {
 // Prepare checks steps against a scenario and fills in the passwords of its
 // users. The list stands at at.
 func Prepare(steps []Step, at yamlfile.Position, world *scenario.Scenario) error {
+	if i := slices.IndexFunc(steps, Step.Directs); i >= 0 {
+		return cmp.Or(steps[i].At, at).Errorf("%q would change the federation for every user, so it goes only in a trial", steps[i])
+	}
+	return PrepareTrial(steps, at, world)
+}
+
+// PrepareTrial is Prepare for a user who has a Stage.
+func PrepareTrial(steps []Step, at yamlfile.Position, world *scenario.Scenario) error {
 	for i := range steps {
 		if err := steps[i].prepare(world); err != nil {
 			return cmp.Or(steps[i].At, at).Errorf("%w", err)
@@ -98,8 +113,8 @@ func Prepare(steps []Step, at yamlfile.Position, world *scenario.Scenario) error
 	if !slices.ContainsFunc(steps, Step.Looks) {
 		return at.Errorf("these steps judge nothing: expected at least one task, expect, expect-not or download")
 	}
-	if steps[0].Visit == "" {
-		return steps[0].At.Errorf("the first step is %q: expected a visit, since the browser starts on a blank page", steps[0])
+	if first := steps[slices.IndexFunc(steps, func(s Step) bool { return !s.Directs() })]; first.Visit == "" {
+		return first.At.Errorf("the first step is %q: expected a visit, since the browser starts on a blank page", first)
 	}
 	return nil
 }
@@ -121,6 +136,8 @@ func (s *Step) prepare(world *scenario.Scenario) error {
 		}
 	}
 	switch {
+	case s.Directs():
+		return s.prepareDirection(world)
 	case s.Visit != "" && !metadata.IsWebURL(s.Visit):
 		return checkParty(s.Visit, world)
 	case s.Login != "" && s.Password == "":
@@ -137,7 +154,10 @@ func (s *Step) prepare(world *scenario.Scenario) error {
 
 // sitesOf returns the sites with that name, or with a resource of that name.
 func sitesOf(task string, world *scenario.Scenario) (sites []string) {
-	for _, party := range slices.Concat(world.WithRole(scenario.RoleSP), world.WithRole(scenario.RoleAccounts)) {
+	for _, party := range world.Parties {
+		if slices.Contains([]scenario.Role{scenario.RoleDirectory, scenario.RoleProxy, scenario.RolePDP, scenario.RoleWAYF}, party.Role) || party.Users != nil {
+			continue // no task ends at one of these
+		}
 		if party.Name == task || (party.SP != nil && party.SP.Resource == task) {
 			sites = append(sites, party.Name)
 		}

@@ -27,6 +27,8 @@ type User struct {
 	Serial int
 	// Username and Password, if set, replace {user} and {password}.
 	Username, Password string
+	// Stage is nil except in a trial.
+	Stage Stage
 }
 
 // The placeholders beside {n}.
@@ -42,11 +44,12 @@ func (u User) Take(ctx context.Context, s Step) error {
 	switch label := u.fill(s.Choose + s.Click); {
 	case s.Visit != "":
 		return u.Driver.Visit(ctx, u.address(u.fill(s.Visit)))
+	case s.Directs():
+		return s.direct(u.Stage)
 	case label != "":
-		if _, err := current.Control(label, u.fill(s.Within)); s.Optional && errors.Is(err, agent.ErrNoControl) {
-			return nil
-		}
-		return agent.Click(ctx, u.Driver, label, u.fill(s.Within))
+		return s.excuse(agent.Click(ctx, u.Driver, label, u.fill(s.Within)), agent.ErrNoControl)
+	case s.Tick != "":
+		return s.excuse(agent.Tick(ctx, u.Driver, u.fill(s.Tick), u.fill(s.Within)), agent.ErrNoChoice)
 	case s.Login != "":
 		if s.Optional && !current.AsksForPassword() {
 			return nil
@@ -65,6 +68,14 @@ func (u User) Take(ctx context.Context, s Step) error {
 		return fmt.Errorf("expected %q on %s", text, current)
 	}
 	return nil
+}
+
+// excuse lets an optional step pass where the page has nothing for it.
+func (s Step) excuse(err, absence error) error {
+	if s.Optional && errors.Is(err, absence) {
+		return nil
+	}
+	return err
 }
 
 // Outcome returns granted or denied as the page is marked, and error for any other page.
@@ -107,7 +118,9 @@ func (u User) fill(text string) string {
 	if !strings.Contains(text, "{") {
 		return text
 	}
-	return strings.NewReplacer(scenario.Number, strconv.Itoa(u.Number), SerialMark, strconv.Itoa(u.Serial), UserMark, cmp.Or(u.Username, UserMark)).Replace(text)
+	text = strings.ReplaceAll(text, scenario.Number, strconv.Itoa(u.Number))
+	text = strings.ReplaceAll(text, SerialMark, strconv.Itoa(u.Serial))
+	return strings.ReplaceAll(text, UserMark, cmp.Or(u.Username, UserMark)) // last, so that a username stays as it is
 }
 
 // secret is only for what is typed into a field, so that no message shows the password.

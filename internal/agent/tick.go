@@ -1,0 +1,54 @@
+package agent
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/net/html"
+)
+
+// ErrNoChoice marks a tick box or radio button that the page does not have.
+var ErrNoChoice = errors.New("no tick box or radio button")
+
+// Tick ticks the box, or picks the radio button or option, with that label. One that is ticked stays so. Within is as for Click.
+func Tick(ctx context.Context, driver Driver, label, within string) error {
+	p := driver.Page()
+	var matches []*html.Node
+	for _, form := range p.Forms() {
+		matches = append(matches, slices.DeleteFunc(form.Choices, func(n *html.Node) bool { return !p.answersTo(n, label, within) })...)
+	}
+	switch len(matches) {
+	case 0:
+		return missing{ErrNoChoice, label, within, p}
+	case 1:
+		return driver.Press(ctx, matches[0])
+	}
+	return fmt.Errorf("%d choices match %s on %s: name text beside the right one with `within`", len(matches), wanted(label, within), Bare(p.URL))
+}
+
+func (p *Page) answersTo(n *html.Node, label, within string) bool {
+	return strings.EqualFold(p.Label(n), squeeze(label)) && (within == "" || strings.Contains(Text(group(n)), squeeze(within)))
+}
+
+// missing describes the page only when asked to, since an optional step never asks.
+type missing struct {
+	kind          error
+	label, within string
+	page          *Page
+}
+
+func (m missing) Error() string {
+	return fmt.Sprintf("%v %s on %s", m.kind, wanted(m.label, m.within), m.page)
+}
+
+func (m missing) Unwrap() error { return m.kind }
+
+func wanted(label, within string) string {
+	if within == "" {
+		return fmt.Sprintf("%q", label)
+	}
+	return fmt.Sprintf("%q beside %q", label, within)
+}

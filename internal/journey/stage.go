@@ -1,0 +1,36 @@
+package journey
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/fedrig/fedrig/internal/scenario"
+)
+
+// Stage is the federation of a trial, which its script may change between the user's steps.
+type Stage interface {
+	AdvanceClock(time.Duration)
+	SetConditions(text string) error
+}
+
+// Directs reports whether the step changes the federation, and is not the user's.
+func (s Step) Directs() bool { return s.Clock != "" || s.Conditions != "" }
+
+func (s *Step) prepareDirection(world *scenario.Scenario) (err error) {
+	if s.Conditions != "" {
+		_, _, err = world.ParseConditions(s.Conditions)
+		return err
+	}
+	if s.advance, err = time.ParseDuration(s.Clock); err != nil || s.advance <= 0 {
+		return fmt.Errorf("the clock cannot move by %q: expected a time forward, such as +2h or +90m", s.Clock)
+	}
+	return nil
+}
+
+func (s Step) direct(stage Stage) error {
+	if s.Conditions != "" {
+		return stage.SetConditions(s.Conditions)
+	}
+	stage.AdvanceClock(s.advance)
+	return nil
+}
