@@ -8,7 +8,7 @@ export FEDRIG_CORPUS
 # slapd is there, and not on every user's PATH.
 export PATH := $(PATH):/usr/sbin
 
-.PHONY: build run test lint docs bench clean
+.PHONY: build run test lint docs bench dist image install-check clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/fedrig ./cmd/fedrig
@@ -26,6 +26,18 @@ lint:
 # Rewrites the pages under docs/ that are generated.
 docs:
 	FEDRIG_UPDATE=1 $(GO) test ./suites -run TestChecksPage
+	FEDRIG_UPDATE=1 $(GO) test ./cmd/fedrig -run TestPublishedSchemas
+
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS ?= linux-amd64 linux-amd64-static linux-arm64 linux-arm64-static darwin-amd64 darwin-arm64 windows-amd64
+dist:
+	GO='$(GO)' deploy/dist.sh '$(VERSION)' $(PLATFORMS)
+
+image:
+	docker build --tag fedrig --build-arg VERSION='$(VERSION)' $(IMAGEFLAGS) .
+
+install-check:
+	GO='$(GO)' deploy/install-check.sh
 
 # ROWS picks among the rows of docs/performance.md, as in ROWS=13, where 0 stands for the benchmarks of single packages.
 ROWS ?= 01234567
@@ -38,4 +50,4 @@ ifneq ($(ROWS),0)
 endif
 
 clean:
-	rm -rf bin out
+	rm -rf bin out dist

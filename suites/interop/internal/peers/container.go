@@ -115,6 +115,9 @@ func (p *Peer) locate(address string) error {
 		p.SPMetadata, p.Logout = p.URL+"/Shibboleth.sso/Metadata", p.URL+"/Shibboleth.sso/Logout"
 	case MellonSP:
 		p.SPMetadata, p.Logout = p.URL+"/mellon/metadata", p.URL+"/mellon/logout?ReturnTo="+home
+	case AuthOpenIDC:
+		p.Logout = p.URL + RedirectPath + "?logout=" + home
+	case PythonOpenID:
 	default:
 		return fmt.Errorf("there is no peer of the kind %q", p.Kind)
 	}
@@ -127,7 +130,7 @@ func (c *contained) trust(ctx context.Context, documents [][]byte) error {
 	if c.peer.Kind == OpenLDAP && (len(documents) > 0 || c.container.IsRunning()) {
 		return errors.New("a directory takes no metadata")
 	}
-	bundle, err := trustArchive(documents)
+	bundle, err := trustArchive(c.peer.Kind, documents)
 	if err != nil {
 		return err
 	}
@@ -173,7 +176,10 @@ func (c *contained) answers(ctx context.Context) error {
 }
 
 // trustArchive sorts the documents by role, as start.sh expects. The peer gets their bytes unchanged.
-func trustArchive(documents [][]byte) ([]byte, error) {
+func trustArchive(kind Kind, documents [][]byte) ([]byte, error) {
+	if kind == AuthOpenIDC && len(documents) == 1 {
+		return archive(fstest.MapFS{"issuer": {Data: documents[0], Mode: 0o644}})
+	}
 	files := fstest.MapFS{}
 	for i, document := range documents {
 		parsed, err := metadata.Parse(document)

@@ -1,4 +1,4 @@
-// Package peers starts other people's SAML and LDAP software for tests. Only tests may import it.
+// Package peers starts other people's SAML, OpenID and LDAP software for tests. Only tests may import it.
 package peers
 
 import (
@@ -21,6 +21,8 @@ const (
 	ShibbolethSP       Kind = "shibboleth-sp"
 	MellonSP           Kind = "mellon-sp"
 	OpenLDAP           Kind = "openldap"
+	AuthOpenIDC        Kind = "openidc-client"
+	PythonOpenID       Kind = "python-openid"
 	CrewjamIdP         Kind = "crewjam-idp"
 	CrewjamSP          Kind = "crewjam-sp"
 )
@@ -32,6 +34,13 @@ const (
 	DisplayName = "Tëst Üser"
 	Scope       = "peer.example"
 	BaseDN      = "dc=peer,dc=example"
+)
+
+// What AuthOpenIDC must be registered with at its provider. Its redirect URI is RedirectPath below its URL.
+const (
+	ClientID     = "test-client"
+	ClientSecret = "test secret+/:%"
+	RedirectPath = "/secure/callback"
 )
 
 // ProtectedText is on every SP's protected page and on no other. Below it are lines
@@ -90,6 +99,7 @@ func (p *Peer) begin(t testing.TB, documents [][]byte) *Peer {
 // Trust replaces what the peer trusts with the SPs and IdPs of these metadata documents, which may be
 // aggregates. The peer keeps its address and key, but maybe not its sessions. An SP or proxy logs users
 // in at the first IdP, except that mellon picks any, and crewjam/saml takes no more than one.
+// AuthOpenIDC takes the URL of its issuer as the one document.
 func (p *Peer) Trust(t testing.TB, documents ...[]byte) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), patience)

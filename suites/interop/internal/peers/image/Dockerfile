@@ -7,6 +7,7 @@ RUN printf '#!/bin/sh\nexit 101\n' >/usr/sbin/policy-rc.d && chmod +x /usr/sbin/
  && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
     apache2 libapache2-mod-php8.2 php8.2-mbstring php8.2-soap php8.2-sqlite3 php8.2-xml simplesamlphp \
     libapache2-mod-shib shibboleth-sp-utils libapache2-mod-auth-mellon slapd openssl \
+    libapache2-mod-auth-openidc python3-openid \
  && rm -rf /var/lib/apt/lists/* /var/cache/apt/archives/*.deb
 
 COPY . /peer/

@@ -1,12 +1,17 @@
 #!/bin/bash
 # Starts the peer $PEER on 127.0.0.1:$PORT. It runs again after every change of trust, and keeps the key.
 # /trust.tar holds idp/*.xml and sp/*.xml, and idp/default with the entity ID at which an SP logs users in.
+# For the OpenID Connect client it holds issuer.
 set -euo pipefail
 
 if [ "$PEER" = openldap ]; then
   mkdir -p /work/db
   slapadd -q -f /peer/openldap/slapd.conf -l /peer/openldap/people.ldif
   exec slapd -d stats -f /peer/openldap/slapd.conf -h "ldap://127.0.0.1:$PORT/"
+fi
+
+if [ "$PEER" = python-openid ]; then
+  exec python3 -u /peer/openid/relying_party.py
 fi
 
 rm -rf /work/trust /work/run
@@ -17,12 +22,16 @@ if [ ! -e /work/trust/idp/default ]; then
   cp /peer/no-idp.xml /work/trust/idp/
   printf urn:fedrig:interop:no-idp >/work/trust/idp/default
 fi
-if [ ! -e /work/key.pem ]; then
+if [ "$PEER" != openidc-client ] && [ ! -e /work/key.pem ]; then
   openssl req -x509 -newkey rsa:2048 -nodes -days 3650 -subj "/CN=$PEER" -keyout /work/key.pem -out /work/cert.pem 2>/dev/null
 fi
 chown -R www-data: /work
 export BASE_URL=http://127.0.0.1:$PORT SIMPLESAMLPHP_CONFIG_DIR=/peer/simplesamlphp/config
 
+if [ "$PEER" = openidc-client ]; then
+  ISSUER=$(cat /work/trust/issuer 2>/dev/null || echo "$BASE_URL/no-provider")
+  export ISSUER
+fi
 if [ "$PEER" = shibboleth-sp ]; then
   export SHIBSP_LOGGING=/peer/shibboleth/console.logger
   php /peer/shibboleth/shibboleth2.xml.php >/work/run/shibboleth2.xml

@@ -1,5 +1,5 @@
 <?php
-// The protected page of all three SPs: what the SP hands to its application, as "name: value." lines.
+// The protected page of the SPs and mod_auth_openidc: what each hands to its application, as "name: value." lines.
 $names = [
     'uid' => 'urn:oid:0.9.2342.19200300.100.1.1',
     'mail' => 'urn:oid:0.9.2342.19200300.100.1.3',
@@ -19,6 +19,11 @@ if (str_starts_with(getenv('PEER'), 'simplesamlphp')) {
     foreach ($names as $name => $uri) {
         $facts[$name] = implode(';', $source->getAttributes()[$uri] ?? []);
     }
+} elseif (getenv('PEER') === 'openidc-client') {
+    foreach (['iss', 'aud', 'sub', 'name', 'email'] as $name) {
+        $facts[$name] = $_SERVER["OIDC_CLAIM_$name"] ?? '';
+    }
+    $facts['userinfo'] = json_decode($_SERVER['OIDC_userinfo_json'] ?? '{}')->email ?? '';
 } else {
     $facts = [
         'NameID' => $_SERVER['MELLON_NAME_ID'] ?? $_SERVER['name-id'] ?? '',

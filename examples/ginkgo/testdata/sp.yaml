@@ -1,0 +1,4 @@
+name: my-sp
+parties:
+  site:
+    sp: {}
