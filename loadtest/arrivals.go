@@ -40,21 +40,22 @@ func (s schedule) due(arrival int) time.Duration {
 
 // arrive is the open model. A journey's time runs from when it was due, however long it waited for a user.
 func (c *crowd) arrive(ctx context.Context, p phase) pacing {
-	s := schedule{c.level.rate, p.duration, p.ramp}
-	total, lastStart := s.arrivals(), p.began.Add(p.duration+grace)
+	s, shard := schedule{c.level.rate, p.duration, p.ramp}, c.plan.Shard
+	dueOf := func(own int) time.Duration { return s.due(shard.place(own)) }
+	total, lastStart := shard.share(s.arrivals()), p.began.Add(p.duration+grace)
 	unsent := &failure{failureKind: failureKind{unsent: true}, cause: errUnsent}
 	giveUp := func(arrival int) {
-		due := s.due(arrival)
+		due := dueOf(arrival)
 		p.record(trip{sample: sample{due, p.duration + grace - due, unsent}})
 	}
 	var next, late atomic.Int64
 	var kept pacing
 	more := func(hits int) bool {
-		return hits < total && sleep(ctx, time.Until(p.began.Add(s.due(hits)))) && time.Now().Before(lastStart)
+		return hits < total && sleep(ctx, time.Until(p.began.Add(dueOf(hits)))) && time.Now().Before(lastStart)
 	}
-	attack(c.plan.maxUsers(), more, func() {
+	attack(shard.share(c.plan.maxUsers()), more, func() {
 		arrival := int(next.Add(1) - 1)
-		due := p.began.Add(s.due(arrival))
+		due := p.began.Add(dueOf(arrival))
 		if time.Now().After(lastStart) {
 			giveUp(arrival)
 			return
@@ -64,7 +65,7 @@ func (c *crowd) arrive(ctx context.Context, p phase) pacing {
 		}
 		user := c.borrow(&kept)
 		defer c.giveBack(user)
-		c.travel(ctx, p, user, p.firstSerial+arrival+1, due)
+		c.travel(ctx, p, user, p.firstSerial+shard.place(arrival)+1, due)
 	})
 	for arrival := int(next.Load()); arrival < total && ctx.Err() == nil; arrival++ {
 		giveUp(arrival)
@@ -78,7 +79,7 @@ func (c *crowd) borrow(kept *pacing) *virtualUser {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if len(c.idle) == 0 {
-		user := c.newUser(len(c.users) + 1)
+		user := c.newUser(len(c.users))
 		c.users, c.idle = append(c.users, user), append(c.idle, user)
 	}
 	user := c.idle[len(c.idle)-1]

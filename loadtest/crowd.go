@@ -1,6 +1,7 @@
 package loadtest
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 	"net/http"
@@ -21,9 +22,26 @@ type crowd struct {
 	target   *target
 	timeout  time.Duration
 	seed     uint64
+	// epoch is added to {i}, which must not recur at a federation that outlives the run.
+	epoch int64
+	// shared is nil if each user has connections of its own.
+	shared pool
 
 	mutex       sync.Mutex
 	users, idle []*virtualUser
+}
+
+func (r *runner) newCrowd(w workload, l level, t *target, seed uint64) *crowd {
+	p := r.plan
+	c := &crowd{plan: p, workload: w, level: l, target: t, timeout: cmp.Or(r.Timeout, p.timeout(w, l)), seed: seed}
+	if p.Federation != "" {
+		const serials, epochs = 10_000_000_000, 100_000_000 // together, 18 digits
+		c.epoch = time.Now().UnixMilli() % epochs * serials
+	}
+	if p.Connections > 0 {
+		c.shared = p.newPool(c.timeout)
+	}
+	return c
 }
 
 // phase is the warm-up, or the part that is counted.
@@ -43,10 +61,14 @@ func (c *crowd) run(ctx context.Context, p phase) pacing {
 		return c.arrive(ctx, p)
 	}
 	c.circle(ctx, p)
-	return pacing{mostUsers: c.level.users}
+	return pacing{mostUsers: len(c.users)}
 }
 
 func (c *crowd) close() {
+	if c.shared != nil {
+		c.shared.CloseIdleConnections()
+		return
+	}
 	for _, user := range c.users {
 		user.network.CloseIdleConnections()
 	}
@@ -65,15 +87,18 @@ func (c *crowd) rehearse(ctx context.Context) error {
 		}
 	}
 	user := c.newUser(0)
+	if c.plan.Shard.count() == 1 {
+		user.number = 0 // shards rehearse at the same time, each as its own first user
+	}
 	defer user.network.CloseIdleConnections()
 	for part := range c.workload.parts {
 		for try := 1; ; try++ {
-			failed := c.walk(ctx, user, part, rehearsalSerials+part*tries+try).failure
+			failed := c.walk(ctx, user, part, rehearsalSerials+c.plan.Shard.place(part*tries+try)).failure
 			if failed == nil {
 				break
 			}
 			if try == tries || failed.timedOut {
-				return failed
+				return untestable{failed}
 			}
 		}
 	}
@@ -95,11 +120,11 @@ func (c *crowd) travel(ctx context.Context, p phase, user *virtualUser, serial i
 	}
 }
 
-// circle is the closed model. One worker to an attacker leaves no hidden queue.
+// circle is the closed model. Each user is one goroutine, so there is no queue for vegeta to pace.
 func (c *crowd) circle(ctx context.Context, p phase) {
 	count := c.level.users
-	for len(c.users) < count {
-		c.users = append(c.users, c.newUser(len(c.users)+1))
+	for len(c.users) < c.plan.Shard.share(count) {
+		c.users = append(c.users, c.newUser(len(c.users)))
 	}
 	starting := ctx
 	if p.duration > 0 {
@@ -108,20 +133,19 @@ func (c *crowd) circle(ctx context.Context, p phase) {
 		defer cancel()
 	}
 	var all sync.WaitGroup
-	for i, user := range c.users {
-		round := 0
-		more := func(hits int) bool { return starting.Err() == nil && (p.duration > 0 || hits < c.plan.Rounds) }
+	for _, user := range c.users {
 		all.Go(func() {
-			attack(1, more, func() {
+			pause := time.Duration(float64(p.ramp) * float64(user.number-1) / float64(count))
+			for round := 0; p.duration > 0 || round < c.plan.Rounds; round++ {
 				serial := p.firstSerial + round*count + user.number
-				pause := time.Duration(float64(p.ramp) * float64(i) / float64(count))
-				if round++; round > 1 {
+				if round > 0 {
 					pause = c.think(serial)
 				}
-				if sleep(starting, pause) {
-					c.travel(ctx, p, user, serial, time.Now())
+				if !sleep(starting, pause) {
+					return
 				}
-			})
+				c.travel(ctx, p, user, serial, time.Now())
+			}
 		})
 	}
 	all.Wait()

@@ -4,6 +4,8 @@ import (
 	"time"
 
 	hdr "github.com/HdrHistogram/hdrhistogram-go"
+
+	"github.com/fedrig/fedrig/reports"
 )
 
 // The significant digits of a histogram. A step's has fewer, since its memory is charged to the load.
@@ -29,6 +31,19 @@ func (h *histogram) add(took time.Duration) {
 func (h *histogram) merge(other *histogram) {
 	h.counts.Merge(other.counts)
 	h.slowest = max(h.slowest, other.slowest)
+}
+
+func (h *histogram) export() (sparse reports.Histogram) {
+	if h.count() == 0 {
+		return sparse
+	}
+	sparse = reports.Histogram{Counts: map[int64]int{}, Slowest: milliseconds(h.slowest)}
+	for _, bar := range h.counts.Distribution() {
+		if bar.Count > 0 {
+			sparse.Counts[bar.To] = int(bar.Count)
+		}
+	}
+	return sparse
 }
 
 func (h *histogram) count() int { return int(h.counts.TotalCount()) }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/agent"
@@ -75,9 +74,7 @@ func (p *Plan) readIdP(ctx context.Context) (*metadata.Role, error) {
 	var file userfile.File
 	var err error
 	if source := p.idp.Metadata; metadata.IsWebURL(source) {
-		network := p.newNetwork(0, DefaultTimeout)
-		defer network.CloseIdleConnections()
-		if file.Data, err = userfile.Fetch(ctx, &http.Client{Transport: network, Timeout: DefaultTimeout}, source); err != nil {
+		if file.Data, err = p.fetch(ctx, source); err != nil {
 			return nil, untestable{fmt.Errorf("its metadata: %w", err)}
 		}
 	} else if file, err = userfile.Read(source); err != nil {

@@ -46,26 +46,29 @@ func (l limits) fit(p *Plan, options Options) (Isolation, error) {
 
 // admit refuses a plan whose failures would be this machine's, and not the target's.
 func (l limits) admit(p *Plan, isolation Isolation) error {
-	users := p.mostUsers()
+	users := p.Shard.share(p.mostUsers())
+	if p.Connections > 0 {
+		users = min(users, p.Shard.share(p.Connections))
+	}
 	// A user keeps a connection to each of two servers, or both ends of one are in this process.
 	perUser, advice := 2, ""
 	switch {
-	case p.idp != nil || isolation == IsolateFederation:
+	case p.idp != nil || p.Federation != "" || isolation == IsolateFederation:
 		perUser = 1
 	case p.world != nil:
 		advice = ", or halve the need with --isolate federation"
 	}
 	backChannel := 0
-	if p.world != nil {
+	if p.startsFederation() {
 		backChannel = 2 * min(users, ambient.MaxConnections) // both ends may be in one process
 	}
 	if need := users*perUser + backChannel + spareFiles; l.files > 0 && need > l.files {
-		return fmt.Errorf("%d users at once need about %d open files in one process, and the limit is %d: raise it with `ulimit -n %[2]d` (or docker's --ulimit nofile=%[2]d)%[4]s",
+		return fmt.Errorf("%d users at once need about %d open files in one process, and the limit is %d: raise it with `ulimit -n %[2]d` (or docker's --ulimit nofile=%[2]d)%[4]s; or share --connections, or use more shards",
 			users, need, l.files, advice)
 	}
 	need, have := users, l.ports
 	if p.NewConnections && p.open() {
-		need += int(slices.Max(p.Rates) * min(portRest, p.WarmUp+p.Duration).Seconds())
+		need += int(p.Shard.shareOfRate(slices.Max(p.Rates)) * min(portRest, p.WarmUp+p.Duration).Seconds())
 	}
 	if !p.AllowRemote {
 		have *= sourceAddresses()

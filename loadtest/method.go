@@ -19,11 +19,15 @@ func (p *Plan) Method() []string {
 	add(p.Ramp > 0, "The load rises from nothing over the first %s, which are counted.", p.Ramp)
 	add(p.Think > 0, "Between journeys a user waits %s on average, drawn evenly from half to one and a half times that.", p.Think)
 	add(p.NewConnections, "Each journey has new cookies and new connections.")
-	add(!p.NewConnections, "Each journey has new cookies. Each user keeps connections of its own.")
+	add(!p.NewConnections && p.Connections == 0, "Each journey has new cookies. Each user keeps connections of its own.")
+	add(p.Connections > 0, "Each journey has new cookies. The users share %d connections to each server, and the wait for one is in their times.", p.Connections)
+	add(p.Shard.count() > 1, "Users, arrivals and accounts are dealt in turn to %d shards, whose histograms are added bucket by bucket.", p.Shard.Count)
+	add(p.scheduled(), "Runs begin %s apart, by each generator's own clock.", p.slot())
 	add(p.idp == nil, "A journey counts as a login only if it reaches its expected page.")
 	add(p.idp != nil, "A journey counts as a login only if the test SP verifies a successful Response, and decrypts it if need be. That work is in its time.")
 	add(true, "Percentiles are nearest-rank, over the journeys that count, from HDR histograms: within 0.1%% for journeys and 1%% for steps.")
-	add(true, "Before each run, one uncounted journey with no load shows that it works.")
+	add(!p.rehearsesEarly(), "Before each run, one uncounted journey with no load shows that it works.")
+	add(p.rehearsesEarly(), "Before the first run, one uncounted journey of each kind shows that it works.")
 	add(p.WarmUp > 0, "The full load then runs for %s, uncounted.", p.WarmUp)
 	add(p.repeats() > 1, "Each point is run %d times, in turn with the others. Confidence intervals are Student's, at 95%%.", p.Repeat)
 	add(slices.ContainsFunc(p.scripts(), func(s *script) bool { return s.needsAccount }), "Accounts, which the users take in turn: %d.", len(p.Accounts))
@@ -45,7 +49,8 @@ func (p *Plan) Method() []string {
 		add(len(conditions) > 0, "%s runs under the conditions %s.", w.name, strings.Join(conditions, " and "))
 	}
 	add(true, "The seed is %d.", p.Seed)
-	if p.world != nil {
+	add(p.Federation != "", "The federation was already running, and keeps its accounts, consent and sessions from run to run. Conditions that it was started with are not known here.")
+	if p.startsFederation() {
 		sentences = append(sentences,
 			"Each run has a new federation and an empty database, which does not wait for the disk. A user's first journey also creates the account, and gives consent where that is asked.",
 			"The parties that fedrig serves speak plain HTTP on loopback. "+p.hashing())
@@ -59,9 +64,9 @@ func (p *Plan) model() string {
 		return fmt.Sprintf("Open model on vegeta: journeys arrive evenly for %s, whatever the target does, with at most %d under way. "+
 			"Each is timed from when it was due. One not begun within %s of the end counts as failed and unsent.", p.Duration, p.maxUsers(), grace)
 	case p.Duration > 0:
-		return fmt.Sprintf("Closed model on vegeta: each user makes one journey after another for %s.", p.Duration)
+		return fmt.Sprintf("Closed model: each user makes one journey after another for %s.", p.Duration)
 	}
-	return fmt.Sprintf("Closed model on vegeta: each user makes %d journeys, one after another.", p.Rounds)
+	return fmt.Sprintf("Closed model: each user makes %d journeys, one after another.", p.Rounds)
 }
 
 func (p *Plan) hashing() string {
@@ -84,6 +89,8 @@ func (r *runner) method() []string {
 	switch {
 	case r.plan.world == nil:
 		processes = "The target is outside fedrig, so CPU and memory are the generator's alone."
+	case r.plan.Federation != "":
+		processes = "CPU and memory are the generator's alone."
 	case r.Isolation == IsolateProxy:
 		processes = "There are three processes: the generator, the proxy with its account site, and the other parties." + sums
 	case r.Isolation == IsolateFederation:

@@ -58,6 +58,12 @@ type Plan struct {
 	AllowRemote bool
 	// TLS, if set, says how the servers' certificates are verified.
 	TLS *tls.Config
+	// Federation, if set, is the URL of a `fedrig up` that serves the plan's scenario. None is then started.
+	Federation string
+	// Connections, if set, is how many connections to each server all the users share. Otherwise each has its own.
+	Connections int
+	// Shard is this generator's part. The other fields are those of the whole test.
+	Shard Shard
 
 	// world is nil if no federation is to be started.
 	world     *scenario.Scenario
@@ -127,13 +133,13 @@ func (p *Plan) Keep(names ...string) error {
 	return nil
 }
 
-// Logins counts the journeys that the plan makes, without warm-up. It is -1 if only running it will tell.
+// Logins counts the journeys that this generator makes, without warm-up. It is -1 if only running it will tell.
 func (p *Plan) Logins() (count int) {
 	if p.FindMax || (!p.open() && p.Duration > 0) {
 		return -1
 	}
 	for _, l := range p.levels() {
-		count += l.users*p.Rounds + schedule{l.rate, p.Duration, p.Ramp}.arrivals()
+		count += p.Shard.share(l.users)*p.Rounds + p.Shard.share(schedule{l.rate, p.Duration, p.Ramp}.arrivals())
 	}
 	return count * len(p.workloads) * p.repeats()
 }
@@ -153,10 +159,14 @@ func (p *Plan) Check() error {
 		return fmt.Errorf("repeat must be from 1 to %d, not %d", maxRepeat, p.Repeat)
 	case p.Duration > 0 && p.Ramp > p.Duration:
 		return fmt.Errorf("the ramp of %s is longer than the duration of %s, of which it is the first part", p.Ramp, p.Duration)
+	case p.Connections < 0 || p.Connections > scenario.MaxCount:
+		return fmt.Errorf("connections must be from 1 to %d, not %d", scenario.MaxCount, p.Connections)
+	case p.Connections > 0 && p.NewConnections:
+		return errors.New("users cannot both share connections and open new ones for every journey")
 	case p.FindMax && (!p.open() || p.Ramp > 0 || limits.P50+limits.P99 == 0):
 		return errors.New("--find-max needs a rate to start from, no ramp, and a threshold for the time, such as --max-p99 500ms")
 	}
-	return cmp.Or(p.checkLevels(), p.checkConditions(), p.checkAccounts(), p.staysOnLoopback())
+	return cmp.Or(p.checkLevels(), p.checkConditions(), p.checkAccounts(), p.checkShard(), p.checkFederation(), p.staysOnLoopback())
 }
 
 func (p *Plan) checkLevels() error {

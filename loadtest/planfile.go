@@ -32,6 +32,7 @@ type planFile struct {
 	Repeat         scenario.Count                                     `yaml:"repeat"`
 	Seed           *int64                                             `yaml:"seed"`
 	NewConnections bool                                               `yaml:"new-connections"`
+	Connections    scenario.Count                                     `yaml:"connections"`
 	Credentials    scenario.Text                                      `yaml:"credentials"`
 	Thresholds     thresholds                                         `yaml:"thresholds"`
 	Conditions     []conditions                                       `yaml:"conditions"`
@@ -111,7 +112,7 @@ func (f *planFile) settings() *Plan {
 	return &Plan{
 		Users: numbers(f.Users.Value), Rounds: int(f.Rounds), Think: time.Duration(f.Think), Rates: f.Rate.Value, MaxUsers: int(f.MaxUsers),
 		Duration: time.Duration(f.Duration), Ramp: time.Duration(f.Ramp), WarmUp: time.Duration(f.WarmUp),
-		Repeat: int(f.Repeat), Seed: uint64(*cmp.Or(f.Seed, new(int64(1)))), NewConnections: f.NewConnections,
+		Repeat: int(f.Repeat), Seed: uint64(*cmp.Or(f.Seed, new(int64(1)))), NewConnections: f.NewConnections, Connections: int(f.Connections),
 		Thresholds: reports.Thresholds{P50: milliseconds(time.Duration(limits.P50)), P99: milliseconds(time.Duration(limits.P99)), ErrorRate: float64(limits.ErrorRate)},
 	}
 }

@@ -1,8 +1,8 @@
 package loadtest
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"runtime/debug"
 	"slices"
 	"time"
@@ -10,36 +10,67 @@ import (
 	"github.com/fedrig/fedrig/reports"
 )
 
-// runOnce measures a workload under one load, against a new federation.
-func (r *runner) runOnce(ctx context.Context, w workload, l level, repeat int) (run reports.LoadPoint, trips timedTally, err error) {
+// errLeftOut is a run whose appointed time was missed.
+var errLeftOut = errors.New("the run was left out")
+
+// rehearsesEarly holds for shards of one target. Between runs, it may still be under another shard's load.
+func (p *Plan) rehearsesEarly() bool { return p.scheduled() && !p.startsFederation() }
+
+func (r *runner) rehearseEarly(ctx context.Context, w workload) error {
+	if !r.plan.rehearsesEarly() {
+		return nil
+	}
+	t, err := r.start(ctx, w, r.plan.Seed)
+	if err != nil {
+		return err
+	}
+	return r.newCrowd(w, level{}, t, r.plan.Seed).rehearse(ctx)
+}
+
+// runOnce measures a workload under one load.
+func (r *runner) runOnce(ctx context.Context, w workload, l level, repeat, slot int) (run reports.LoadPoint, trips timedTally, err error) {
 	p, seed := r.plan, r.plan.Seed+uint64(repeat)
 	t, err := r.start(ctx, w, seed)
 	if err != nil {
 		return run, trips, err
 	}
 	defer t.close(r.Log)
-	c := &crowd{plan: p, workload: w, level: l, target: t, timeout: cmp.Or(r.Timeout, p.timeout(w, l)), seed: seed}
+	c := r.newCrowd(w, l, t, seed)
 	defer c.close()
-	if err := c.rehearse(ctx); err != nil {
-		return run, trips, untestable{err}
+	if !p.rehearsesEarly() {
+		if err := c.rehearse(ctx); err != nil {
+			return run, trips, err
+		}
 	}
 	debug.FreeOSMemory() // so that a point is not charged for the one before
+	warmUp, counted := p.times(slot)
 	if p.WarmUp > 0 {
-		c.run(ctx, phase{began: time.Now(), duration: p.WarmUp, firstSerial: warmUpSerials, record: func(trip) {}})
+		began, onTime := r.await(ctx, slot, warmUp)
+		if !onTime {
+			return run, trips, errLeftOut
+		}
+		c.run(ctx, phase{began: began, duration: p.WarmUp, firstSerial: warmUpSerials, record: func(trip) {}})
 	}
 
 	trips.tally = newTally(w)
+	began, onTime := r.await(ctx, slot, counted)
+	if !onTime {
+		return run, trips, errLeftOut
+	}
 	usage, err := startMeter(t, r.foreign)
 	if err != nil {
 		return run, trips, err
 	}
-	trips.began = time.Now()
+	if trips.began = time.Now(); p.scheduled() {
+		trips.began = began
+	}
 	kept := c.run(ctx, phase{began: trips.began, duration: p.Duration, ramp: p.Ramp, record: func(done trip) {
 		if trips.add(done); r.Progress != nil {
 			r.Progress(w.name, l.users)
 		}
 	}})
-	run = reports.LoadPoint{Journey: w.name, Users: kept.mostUsers, Rate: l.rate, Partial: ctx.Err() != nil}
+	trips.ended = time.Now()
+	run = reports.LoadPoint{Journey: w.name, Users: kept.mostUsers, Rate: p.Shard.shareOfRate(l.rate), Partial: ctx.Err() != nil}
 	err = usage.stop(&run)
 	trips.count(&run)
 	run.Warnings = p.warnings(run, kept, trips.failures)
@@ -48,7 +79,7 @@ func (r *runner) runOnce(ctx context.Context, w workload, l level, repeat int) (
 
 type timedTally struct {
 	*tally
-	began time.Time
+	began, ended time.Time
 }
 
 // series is the runs of one point.

@@ -41,6 +41,10 @@ type Result struct {
 	Method []string
 	// Errors name the journeys that fail even for one user, and so were not measured.
 	Errors []string
+	// Shard is set if the plan has a time to start at. It belongs in the report, for reports.Merge.
+	Shard *reports.Shard
+	// Faults are those that Plan.Federation has switched on.
+	Faults []string
 }
 
 // untestable is a target that does not work even with no load.
@@ -50,6 +54,7 @@ type runner struct {
 	Options
 	plan    *Plan
 	outside *outsideIdP
+	running listing
 	foreign []watched
 	results *resultsFile
 	result  Result
@@ -59,14 +64,18 @@ type runner struct {
 func (p *Plan) Run(ctx context.Context, options Options) (Result, error) {
 	r := &runner{Options: options, plan: p, results: newResultsFile(options.Results)}
 	if err := r.prepare(ctx); err != nil {
-		return r.result, r.excuse(ctx, err, "The IdP was not measured")
+		return r.result, r.excuse(ctx, err, "The target was not measured")
 	}
-	for _, w := range p.workloads {
-		var err error
-		if p.FindMax {
+	unready := make([]error, len(p.workloads))
+	for i, w := range p.workloads {
+		unready[i] = r.rehearseEarly(ctx, w)
+	}
+	for i, w := range p.workloads {
+		err := unready[i]
+		if err == nil && p.FindMax {
 			err = r.findMax(ctx, w)
-		} else {
-			err = r.measure(ctx, w, p.levels())
+		} else if err == nil {
+			err = r.measure(ctx, w, p.levels(), p.slotOf(i, 0, 0))
 		}
 		if err := r.excuse(ctx, err, "The journey "+w.name+" fails with no load, so it was not measured"); err != nil || ctx.Err() != nil {
 			return r.result, err
@@ -82,6 +91,9 @@ func (r *runner) prepare(ctx context.Context) (err error) {
 	if r.plan.world == nil && len(r.Faults) > 0 {
 		return errors.New("faults go with a scenario, and this load has none")
 	}
+	if r.plan.Federation != "" && (len(r.Faults) > 0 || r.Isolation != "") {
+		return errors.New("--fault and --isolate cannot change a federation that is already running")
+	}
 	if r.Isolation, err = systemLimits().fit(r.plan, r.Options); err != nil {
 		return err
 	}
@@ -91,6 +103,12 @@ func (r *runner) prepare(ctx context.Context) (err error) {
 	r.result.Method = append(r.plan.Method(), r.method()...)
 	if r.plan.idp != nil {
 		r.outside, err = r.plan.meetIdP(ctx, r.State)
+	} else if r.plan.Federation != "" {
+		r.running, err = r.plan.meetFederation(ctx)
+		r.result.Faults = r.running.Faults
+	}
+	if err == nil && r.plan.scheduled() {
+		r.result.Shard = r.newShardRecord()
 	}
 	return err
 }
@@ -106,7 +124,7 @@ func (r *runner) excuse(ctx context.Context, err error, subject string) error {
 }
 
 // measure goes through all the levels once before it repeats any, so that a drift in the machine shows as noise and not as a trend.
-func (r *runner) measure(ctx context.Context, w workload, levels []level) error {
+func (r *runner) measure(ctx context.Context, w workload, levels []level, firstSlot int) error {
 	all := make([]series, len(levels))
 	defer func() {
 		for _, s := range all {
@@ -117,9 +135,16 @@ func (r *runner) measure(ctx context.Context, w workload, levels []level) error 
 	}()
 	for repeat := range r.plan.repeats() {
 		for i, l := range levels {
-			run, trips, err := r.runOnce(ctx, w, l, repeat)
+			slot := firstSlot + repeat*len(levels) + i
+			run, trips, err := r.runOnce(ctx, w, l, repeat, slot)
+			if errors.Is(err, errLeftOut) && ctx.Err() == nil {
+				continue
+			}
 			if err != nil {
 				return err
+			}
+			if r.record(slot, repeat, run, trips); r.plan.Shard.count() > 1 && run.Logins+run.Failed == 0 && !run.Partial {
+				continue // the other shards had all of so small a load
 			}
 			if run.Partial && (len(all[i].runs) > 0 || run.Logins+run.Failed == 0) {
 				return nil
@@ -140,7 +165,7 @@ func (r *runner) measure(ctx context.Context, w workload, levels []level) error 
 func (r *runner) findMax(ctx context.Context, w workload) error {
 	found, first := reports.MaxRate{Journey: w.name}, len(r.result.Points)
 	for rate := slices.Min(r.plan.Rates); rate > 0; rate = nextRate(found, r.plan.Duration) {
-		if err := r.measure(ctx, w, []level{{rate: rate}}); err != nil || ctx.Err() != nil {
+		if err := r.measure(ctx, w, []level{{rate: rate}}, 0); err != nil || ctx.Err() != nil {
 			return cmp.Or(err, ctx.Err())
 		}
 		point := &r.result.Points[len(r.result.Points)-1]

@@ -8,6 +8,11 @@ import (
 	"github.com/fedrig/fedrig/reports"
 )
 
+const (
+	wholeJourney = "whole journey"
+	mostMoments  = 50
+)
+
 // tally gathers the trips of a run, or of all the runs of a point. Only add is safe for concurrent use.
 type tally struct {
 	mutex    sync.Mutex
@@ -23,6 +28,10 @@ type tally struct {
 type failureGroup struct {
 	*failure
 	count int
+}
+
+func (g *failureGroup) report() reports.Failure {
+	return reports.Failure{Step: g.action, Cause: g.Error(), Count: g.count}
 }
 
 // sample is what is kept of a trip.
@@ -91,7 +100,7 @@ func (t *tally) count(point *reports.LoadPoint) {
 // detail fills in the rest.
 func (t *tally) detail(point *reports.LoadPoint) {
 	for _, group := range t.failures {
-		point.Failures = append(point.Failures, reports.Failure{Step: group.action, Cause: group.Error(), Count: group.count})
+		point.Failures = append(point.Failures, group.report())
 	}
 	slices.SortStableFunc(point.Failures, func(a, b reports.Failure) int { return b.Count - a.Count })
 	if t.whole.count() == 0 {
@@ -101,7 +110,7 @@ func (t *tally) detail(point *reports.LoadPoint) {
 		point.Percentiles = append(point.Percentiles, reports.Percentile{Percent: float64(permille) / 10, MS: t.whole.percentile(permille)})
 	}
 	for i, part := range t.workload.parts {
-		for number, action := range append([]string{"whole journey"}, part.actions...) {
+		for number, action := range append([]string{wholeJourney}, part.actions...) {
 			if h := t.steps[i][number]; h.count() > 0 && (number > 0 || len(t.workload.parts) > 1) {
 				point.Steps = append(point.Steps, reports.LoadStep{
 					Journey: part.name, Number: number, Action: action, Count: h.count(),
@@ -112,19 +121,24 @@ func (t *tally) detail(point *reports.LoadPoint) {
 	}
 }
 
-// timeline cuts a run into at most 50 slices of a round length, by when each journey was due. Empty ones are left out.
-func (t *tally) timeline() (moments []reports.Moment) {
-	const most = 50
+// timelineWidth is the shortest round length that cuts the run into at most mostMoments slices.
+func (t *tally) timelineWidth() time.Duration {
 	var last time.Duration
 	for _, s := range t.samples {
 		last = max(last, s.due)
 	}
 	width := 10 * time.Millisecond
-	for i := 0; last/width >= most; i++ {
+	for i := 0; last/width >= mostMoments; i++ {
 		width = width * []time.Duration{4, 5, 4}[i%3] / 2 // 10, 20, 50, 100 and so on
 	}
-	var latencies [most][]time.Duration
-	var failed [most]int
+	return width
+}
+
+// timeline files each journey by when it was due. Empty slices are left out.
+func (t *tally) timeline() (moments []reports.Moment) {
+	width := t.timelineWidth()
+	var latencies [mostMoments][]time.Duration
+	var failed [mostMoments]int
 	for _, s := range t.samples {
 		if i := s.due / width; s.failure == nil {
 			latencies[i] = append(latencies[i], s.latency)

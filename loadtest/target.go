@@ -28,7 +28,7 @@ func (p *Plan) isolation(options Options) (Isolation, error) {
 	switch asked := options.Isolation; {
 	case !slices.Contains([]Isolation{"", IsolateProxy, IsolateFederation, IsolateNone}, asked):
 		return "", fmt.Errorf("the isolation is %q: expected proxy, federation or none", asked)
-	case p.world == nil || asked == IsolateNone || (asked == "" && options.Executable == ""):
+	case !p.startsFederation() || asked == IsolateNone || (asked == "" && options.Executable == ""):
 		return IsolateNone, nil
 	case options.Executable == "":
 		return "", fmt.Errorf("the isolation %s needs the path of the fedrig command", asked)
@@ -60,12 +60,15 @@ func (t *target) close(log *slog.Logger) {
 	}
 }
 
-// start starts a new federation, if the plan has a scenario.
+// start starts a new federation, if the plan needs one.
 func (r *runner) start(ctx context.Context, w workload, seed uint64) (t *target, err error) {
 	t = &target{urls: map[string]string{}, idp: r.outside}
 	options := federation.Options{State: r.State, Faults: r.Faults, Log: r.Log, Seed: seed, Conditions: slices.Concat(w.conditions, r.plan.Conditions)}
 	switch {
-	case r.plan.world == nil:
+	case !r.plan.startsFederation():
+		for _, party := range r.running.Parties {
+			t.urls[party.Name] = party.URL
+		}
 	case r.Isolation == IsolateNone:
 		if t.inside, err = federation.Start(ctx, r.plan.Scenario(), options); err != nil {
 			return nil, err

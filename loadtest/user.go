@@ -52,13 +52,14 @@ func (f *failure) Error() string {
 type virtualUser struct {
 	number  int
 	account Account
-	network network
+	network connections
 }
 
-func (c *crowd) newUser(number int) *virtualUser {
-	user := &virtualUser{number: number, network: c.plan.newNetwork(number, c.timeout)}
-	if accounts := c.plan.Accounts; len(accounts) > 0 {
-		user.account = accounts[max(0, number-1)%len(accounts)]
+// newUser makes this generator's nth user, counting from zero.
+func (c *crowd) newUser(nth int) *virtualUser {
+	user := &virtualUser{number: c.plan.Shard.place(nth) + 1, account: c.plan.accountOf(nth), network: c.shared}
+	if c.shared == nil {
+		user.network = c.plan.newNetwork(user.number, c.timeout)
 	}
 	return user
 }
@@ -69,7 +70,7 @@ func (c *crowd) walk(ctx context.Context, user *virtualUser, part, serial int) t
 	defer cancel()
 	s := c.workload.parts[part].script
 	done := trip{part: part, steps: make([]time.Duration, len(s.actions))}
-	w := s.begin(visitor{c.target, user.network, user.number, serial, user.account})
+	w := s.begin(visitor{c.target, user.network, user.number, int(c.epoch) + serial, user.account})
 	for i, action := range s.actions {
 		began := time.Now()
 		if err := w.take(ctx, i); err != nil {

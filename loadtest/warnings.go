@@ -33,7 +33,7 @@ func (p *Plan) warnings(run reports.LoadPoint, kept pacing, failures []*failureG
 	}
 	switch {
 	case run.Unsent == 0 && 20*kept.late <= run.Logins+run.Failed:
-	case kept.mostUsers >= p.maxUsers():
+	case kept.mostUsers >= p.Shard.share(p.maxUsers()):
 		all = append(all, warnUsers)
 	default:
 		all = append(all, warnLate)
@@ -42,6 +42,9 @@ func (p *Plan) warnings(run reports.LoadPoint, kept pacing, failures []*failureG
 		return f.errno == syscall.EMFILE || f.errno == syscall.ENFILE || f.errno == syscall.EADDRNOTAVAIL || f.errno == syscall.EADDRINUSE
 	}) {
 		all = append(all, warnSockets)
+	}
+	if p.Shard.count() > 1 && p.startsFederation() {
+		all = append(all, warnApart)
 	}
 	return all
 }

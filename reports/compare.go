@@ -33,6 +33,11 @@ func Compare(all []*Report) (*Comparison, error) {
 	if len(all) < 2 {
 		return nil, errors.New("there is nothing to compare: expected two reports or more")
 	}
+	for _, r := range all {
+		if r.isPart() {
+			return nil, fmt.Errorf("%s is one shard of %d: merge them first, with `fedrig report DIR... --out DIR`", r.source, r.Shard.Count)
+		}
+	}
 	c, base := &Comparison{}, all[0]
 	for _, other := range all[1:] {
 		before := len(c.differences)

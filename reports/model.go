@@ -61,6 +61,8 @@ type Report struct {
 	// Seed fixes the load's mixes, think times and jitter.
 	Seed     uint64    `json:"seed,omitempty"`
 	MaxRates []MaxRate `json:"max_rates,omitempty"`
+	// Shard is set if Load is one generator's part of a test.
+	Shard *Shard `json:"shard,omitempty"`
 
 	// source is the name that Read was given.
 	source string

@@ -29,6 +29,15 @@ func Read(name string) (*Report, error) {
 	if data, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), data); err == nil {
 		err = json.Unmarshal(data, r)
 	}
+	// Unmarshal reads on past a field of another type, which a later format may well have.
+	if r.Format > Format {
+		return nil, fmt.Errorf("%s: the format is %d, and this fedrig reads reports of format %d: use a newer fedrig", name, r.Format, Format)
+	}
+	if err == nil && r.Shard != nil {
+		if err := r.Shard.check(); err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+	}
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		name += fmt.Sprint(":", 1+bytes.Count(data[:syntax.Offset], []byte("\n")))
 	}
@@ -49,8 +58,9 @@ func Read(name string) (*Report, error) {
 }
 
 // Merge joins one or more reports that Read returned. A journey that several of them measured gets its folder added to its name.
+// Shards become one load test, with an error in the place of any figure that a missing, repeated or late shard would make wrong.
 func Merge(all []*Report) (*Report, error) {
-	if len(all) == 1 {
+	if all = joinShards(all); len(all) == 1 {
 		return all[0], nil
 	}
 	first := all[0]

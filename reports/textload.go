@@ -60,7 +60,10 @@ func (r *Report) loadRemarks() (remarks []string) {
 	if slices.ContainsFunc(r.Load, func(p LoadPoint) bool { return len(p.Runs) > 1 }) {
 		remarks = append(remarks, "Counts are sums over the runs. The other figures are means, with ± half of the 95% confidence interval.")
 	}
-	if r.Command == "load" && r.Scenario == "" {
+	if r.isPart() {
+		remarks = append(remarks, fmt.Sprintf("This is shard %d of %d. Its figures and verdict are of its part alone: `fedrig report` on all the shards' folders gives the test's.", r.Shard.Index, r.Shard.Count))
+	}
+	if r.Command == "load" && (r.Scenario == "" || r.Target != "") {
 		remarks = append(remarks, "CPU and memory are fedrig's own. For the target's, name its process with --pid.")
 	}
 	type warned struct{ point, warning string }

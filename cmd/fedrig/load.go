@@ -7,6 +7,9 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -20,20 +23,29 @@ func newLoad(g *globals) *cobra.Command {
 		Example: `  fedrig load paper --out report
   fedrig load --users 1,10,100 --rounds 3 --journey form-twitter --repeat 5
   fedrig load --journey form-twitter --find-max --max-p99 500ms
-  fedrig load --metadata idp.xml --credentials accounts.csv --rate 50 --duration 1m`,
+  fedrig load --metadata idp.xml --credentials accounts.csv --rate 50 --duration 1m
+  fedrig load --federation http://127.0.0.1:8700 --shard 2/3 --start-at 2030-01-31T12:00:00Z --out shard-2`,
 	}
 	j := newJob(g, command, "", "time allowed for one journey (default: 1m, and more for a heavy plan)")
 	flags := command.Flags()
 	flags.SortFlags = false
-	shape, readPlan := shapeFlags(flags), planFlags(flags)
+	shape, readPlan, readShard := shapeFlags(flags), planFlags(flags), shardFlags(flags)
 	var options loadtest.Options
 	flags.StringVar((*string)(&options.Isolation), "isolate", "", "`what` gets a process of its own: proxy (the default), federation or none")
 	flags.IntSliceVar(&options.PIDs, "pid", nil, "also measure the CPU and memory of the process with this `ID`")
+	command.PreRun = func(*cobra.Command, []string) {
+		shard, _ := readShard() // RunE tells of a bad one
+		j.out = strings.ReplaceAll(j.out, "{shard}", strconv.Itoa(max(1, shard.Index)))
+		j.withdraw()
+	}
 	command.RunE = func(command *cobra.Command, arguments []string) error {
 		paceCollector(roomForThrift)
 		plan, target, err := readPlan(arguments)
 		if err == nil {
 			err = shape(plan)
+		}
+		if err == nil {
+			plan.Shard, err = readShard()
 		}
 		if err == nil {
 			err = plan.Check()
@@ -42,6 +54,9 @@ func newLoad(g *globals) *cobra.Command {
 			return err
 		}
 		options.Executable, _ = os.Executable() // without it the federation runs in this process, and the report says so
+		if wait := time.Until(plan.Shard.StartAt); wait > 0 {
+			fmt.Fprintf(os.Stderr, "The load begins at %s, in %s.\n", plan.Shard.StartAt.Format(time.RFC3339), wait.Round(time.Second))
+		}
 		j.report.Target = target
 		return j.run(command.Context(), plan.Scenario(), j.load(plan, options))
 	}
@@ -69,7 +84,10 @@ func (j *job) load(plan *loadtest.Plan, options loadtest.Options) stage {
 		}
 		report := &j.report
 		report.Load, report.LoadMethod, report.MaxRates, report.Seed = result.Points, result.Method, result.MaxRates, plan.Seed
-		report.Errors = append(report.Errors, result.Errors...)
+		report.Errors, report.Shard = append(report.Errors, result.Errors...), result.Shard
+		if plan.Federation != "" {
+			report.Faults = result.Faults
+		}
 		return errors.Join(err, results.close())
 	}
 }

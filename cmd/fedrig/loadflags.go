@@ -37,6 +37,7 @@ func shapeFlags(flags *pflag.FlagSet) func(*loadtest.Plan) error {
 	flags.IntVar(&given.Repeat, "repeat", 1, "`number` of runs of each point, for confidence intervals")
 	flags.Uint64Var(&given.Seed, "seed", 1, "`number` that fixes mixes, think times and jitter")
 	flags.BoolVar(&given.NewConnections, "new-connections", false, "open new connections for every journey")
+	flags.IntVar(&given.Connections, "connections", 0, "let all users share this `number` of connections to each server (default: each has its own)")
 	flags.StringArrayVar(&given.Conditions, "conditions", nil, conditionsUsage)
 	p50 := flags.Duration("max-p50", 0, "fail if the median is over this `time`")
 	p99 := flags.Duration("max-p99", 0, "fail if the 99th percentile is over this `time`")
@@ -64,6 +65,7 @@ func shapeFlags(flags *pflag.FlagSet) func(*loadtest.Plan) error {
 			"repeat":          func() { plan.Repeat = given.Repeat },
 			"seed":            func() { plan.Seed = given.Seed },
 			"new-connections": func() { plan.NewConnections = given.NewConnections },
+			"connections":     func() { plan.Connections = given.Connections },
 			"max-p50":         func() { plan.Thresholds.P50 = float64(*p50) / float64(time.Millisecond) },
 			"max-p99":         func() { plan.Thresholds.P99 = float64(*p99) / float64(time.Millisecond) },
 			"max-error-rate":  func() { plan.Thresholds.ErrorRate = given.Thresholds.ErrorRate },
@@ -104,6 +106,7 @@ func planFlags(flags *pflag.FlagSet) func(arguments []string) (*loadtest.Plan, s
 	flags.StringVar(&t.Password, "password", "", "its `password`")
 	passwordFile := flags.String("password-file", "", "a `file` that holds the password")
 	credentials := flags.String("credentials", "", "a CSV `file` with the columns username and password")
+	running := flags.String("federation", "", "load the `URL` of a running \"fedrig up\", and start none")
 	remote := flags.Bool("allow-remote", false, "let load go to addresses other than loopback; only for servers that you may load")
 	flags.StringVar(&t.CACert, "ca-cert", "", "trust the TLS certificates in this PEM `file` too")
 	flags.BoolVar(&t.Insecure, "insecure", false, "do not verify the target's TLS certificate")
@@ -133,8 +136,8 @@ func planFlags(flags *pflag.FlagSet) func(arguments []string) (*loadtest.Plan, s
 		if err != nil {
 			return nil, "", err
 		}
-		plan.AllowRemote = *remote
-		return plan, withoutSecrets(t.Metadata), cmp.Or(setAccounts(plan, t, *credentials), setTLS(plan, t))
+		plan.AllowRemote, plan.Federation = *remote, *running
+		return plan, withoutSecrets(cmp.Or(t.Metadata, *running)), cmp.Or(setAccounts(plan, t, *credentials), setTLS(plan, t))
 	}
 }
 

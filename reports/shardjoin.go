@@ -1,0 +1,166 @@
+package reports
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// A shard is on time within leastLeeway seconds, or within a twentieth of the run if that is more.
+const leastLeeway, leewayShare = 0.1, 0.05
+
+// joinShards puts one report in the place of all those that are shards.
+func joinShards(all []*Report) []*Report {
+	isShard := func(r *Report) bool { return r.Shard != nil }
+	first := slices.IndexFunc(all, isShard)
+	if first < 0 {
+		return all
+	}
+	shards := slices.DeleteFunc(slices.Clone(all), func(r *Report) bool { return !isShard(r) })
+	slices.SortStableFunc(shards, func(a, b *Report) int { return a.Shard.Index - b.Shard.Index })
+	return slices.Insert(slices.DeleteFunc(slices.Clone(all), isShard), first, join(shards))
+}
+
+// join gives figures only for runs that every shard made once and on time. Any other was not the load that it claims.
+func join(shards []*Report) *Report {
+	first := shards[0]
+	joined := &Report{
+		Format: Format, Command: first.Command, Scenario: first.Scenario, Target: first.Target, Faults: first.Faults, Seed: first.Seed,
+		Started: first.Started, Machine: first.Machine, Errors: rollCall(shards), source: "shards",
+	}
+	complete, cores := len(joined.Errors) == 0, map[string]int{}
+	var ended time.Time
+	for _, r := range shards {
+		joined.Started = slices.MinFunc([]time.Time{joined.Started, r.Started}, time.Time.Compare)
+		ended = slices.MaxFunc([]time.Time{ended, r.Started.Add(time.Duration(r.Seconds * float64(time.Second)))}, time.Time.Compare)
+		joined.Interrupted, cores[r.Shard.Host] = joined.Interrupted || r.Interrupted, max(cores[r.Shard.Host], r.Machine.Cores)
+		joined.LoadMethod, joined.Notes = union(joined.LoadMethod, r.LoadMethod...), append(union(joined.Notes, r.Notes...), r.provenance())
+		for _, message := range r.Errors {
+			joined.Errors = append(joined.Errors, r.shardName()+": "+message)
+		}
+	}
+	joined.Seconds = ended.Sub(joined.Started).Seconds()
+	if !complete {
+		return joined
+	}
+	joined.Machine.Cores = 0
+	for _, each := range cores {
+		joined.Machine.Cores += each
+	}
+	joined.Notes = append(joined.Notes, fmt.Sprintf(
+		"The figures are of %s on %s. CPU is their sum, over all the machines' cores, and memory is the sum of their peaks.",
+		count(len(shards), "shard"), count(len(cores), "machine")))
+	var runs []ShardRun
+	for slot := range first.Shard.Runs {
+		if trouble := outOfStep(shards, slot); trouble != "" {
+			joined.Errors = append(joined.Errors, trouble)
+		} else {
+			runs = append(runs, sideBySide(shards, slot))
+		}
+	}
+	for _, repeats := range groupBy(runs, ShardRun.name) {
+		joined.Load = append(joined.Load, pointOf(repeats, joined.Machine.Cores))
+	}
+	return joined
+}
+
+// rollCall finds shards that are of another test, missing or repeated.
+func rollCall(shards []*Report) (troubles []string) {
+	tests := groupBy(shards, func(r *Report) string {
+		return fmt.Sprintf("%s of the plan %s, from %s", count(r.Shard.Count, "shard"), r.Shard.Plan, r.Shard.StartAt.UTC().Format(time.RFC3339Nano))
+	})
+	if len(tests) > 1 {
+		var each []string
+		for _, same := range tests {
+			s := same[0].Shard
+			each = append(each, fmt.Sprintf("%s (of %d, from %s, plan %s)", sources(same), s.Count, s.StartAt.UTC().Format(time.RFC3339Nano), s.Plan))
+		}
+		return []string{"The shards are of different runs, so no figures are given: " + strings.Join(each, "; ") + "."}
+	}
+	total := shards[0].Shard.Count
+	var missing []string
+	for index := 1; index <= total; index++ {
+		same := slices.DeleteFunc(slices.Clone(shards), func(r *Report) bool { return r.Shard.Index != index })
+		switch {
+		case len(same) == 0:
+			missing = append(missing, strconv.Itoa(index))
+		case len(same) > 1:
+			troubles = append(troubles, fmt.Sprintf("Shard %d of %d is repeated, so no figures are given: it is in %s.", index, total, sources(same)))
+		case len(same[0].Shard.Runs) != len(shards[0].Shard.Runs):
+			troubles = append(troubles, same[0].shardName()+" has another number of runs than the first, so no figures are given.")
+		}
+	}
+	if len(missing) > 0 {
+		troubles = append(troubles, fmt.Sprintf("Of %s, these are missing, so no figures are given: %s.", count(total, "shard"), strings.Join(missing, ", ")))
+	}
+	return troubles
+}
+
+// outOfStep says why the shards' parts of a run are not one run, if they are not.
+func outOfStep(shards []*Report, slot int) string {
+	var length float64
+	for _, r := range shards {
+		if own := r.Shard.Runs[slot].Own; own != nil {
+			length = max(length, own.Seconds)
+		}
+	}
+	var causes []string
+	for _, r := range shards {
+		cause := ""
+		switch run := r.Shard.Runs[slot]; {
+		case run.Late > max(leastLeeway, leewayShare*length), run.Own == nil && run.Late > leastLeeway:
+			cause = "was late by " + figure(run.Late) + " s"
+		case run.Own == nil:
+			cause = "did not make it"
+		case run.Own.Partial:
+			cause = "was cut short"
+		case run.Overran:
+			cause = "went on into the next run, so give a longer --slot"
+		default:
+			continue
+		}
+		causes = append(causes, fmt.Sprintf("shard %d (%s) %s", r.Shard.Index, r.source, cause))
+	}
+	if len(causes) == 0 {
+		return ""
+	}
+	return fmt.Sprintf("Run %d, %s, has no figures: %s.", slot+1, shards[0].Shard.Runs[slot].name(), strings.Join(causes, "; "))
+}
+
+func (r ShardRun) name() string {
+	return LoadPoint{Journey: r.Journey, Users: r.Users, Rate: r.Rate}.Name()
+}
+
+func (r *Report) isPart() bool { return r.Shard != nil && r.Shard.Count > 1 }
+
+func (r *Report) shardName() string { return fmt.Sprintf("Shard %d (%s)", r.Shard.Index, r.source) }
+
+func sources(all []*Report) string {
+	var names []string
+	for _, r := range all {
+		names = append(names, r.source)
+	}
+	return strings.Join(names, " and ")
+}
+
+// maxShards keeps a damaged count from costing much.
+const maxShards = 100_000
+
+// check refuses what no generator writes.
+func (s *Shard) check() error {
+	if s.Index < 1 || s.Index > s.Count || s.Count > maxShards {
+		return fmt.Errorf("it is shard %d of %d: expected an index from 1 to the count", s.Index, s.Count)
+	}
+	for slot, run := range s.Runs {
+		if own := cmp.Or(run.Own, &LoadPoint{}); own.Logins != run.Times.count() {
+			return fmt.Errorf("run %d of the shard has %d logins, and its histogram %d: expected as many", slot+1, own.Logins, run.Times.count())
+		}
+		if slices.ContainsFunc(run.Slices, func(slice ShardSlice) bool { return slice.MS < 0 || slice.MS > 1<<40 }) {
+			return fmt.Errorf("run %d of the shard has a slice outside the run", slot+1)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,137 @@
+package reports
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+const warnShardsCPU = "the generators were the bottleneck: together they used over 80% of their machines' cores."
+
+// sideBySide sums the shards' parts of one run.
+func sideBySide(shards []*Report, slot int) ShardRun {
+	sum := shards[0].Shard.Runs[slot].blank()
+	for _, r := range shards {
+		part := r.Shard.Runs[slot]
+		sum.addCounts(part)
+		total, own := sum.Own, part.Own
+		total.Users, total.MemoryMB, total.Seconds = total.Users+own.Users, total.MemoryMB+own.MemoryMB, max(total.Seconds, part.Late+own.Seconds)
+		sum.Slices = append(sum.Slices, part.Slices...)
+		for _, used := range own.Processes {
+			if strings.HasPrefix(used.Name, "pid ") { // several shards may watch the same one
+				used.Name += fmt.Sprint(" at shard ", r.Shard.Index)
+			}
+			process := total.process(used.Name)
+			process.CPUSeconds, process.MemoryMB = process.CPUSeconds+used.CPUSeconds, process.MemoryMB+used.MemoryMB
+		}
+	}
+	return sum
+}
+
+// pointOf sums the repeats of one point.
+func pointOf(repeats []ShardRun, cores int) LoadPoint {
+	sum := repeats[0].blank()
+	var runs []LoadPoint
+	for _, repeat := range repeats {
+		run, total := repeat.figures(cores), sum.Own
+		runs = append(runs, run)
+		sum.addCounts(repeat)
+		total.Users, total.MemoryMB, total.Seconds = max(total.Users, run.Users), max(total.MemoryMB, run.MemoryMB), total.Seconds+run.Seconds
+		for _, used := range run.Processes {
+			process := total.process(used.Name)
+			process.CPUSeconds, process.MemoryMB = process.CPUSeconds+used.CPUSeconds, max(process.MemoryMB, used.MemoryMB)
+		}
+	}
+	point := sum.figures(cores)
+	point.Thresholds, point.Timeline = repeats[0].Own.Thresholds, timelineOf(repeats[0].Slices)
+	if point.Seconds >= 0.5 && slices.ContainsFunc(point.Processes, func(x Process) bool { return x.Name == "generator" && x.CPUPercent > 80 }) {
+		point.Warnings = append(point.Warnings, warnShardsCPU)
+	}
+	sum.detail(&point)
+	if len(runs) > 1 {
+		point.SetRuns(runs)
+	}
+	return point
+}
+
+func (r ShardRun) blank() ShardRun {
+	return ShardRun{Journey: r.Journey, Users: r.Users, Rate: r.Rate, Own: &LoadPoint{Journey: r.Journey, Rate: r.Rate, Thresholds: r.Own.Thresholds}}
+}
+
+// addCounts adds what adds up alike over shards and over repeats.
+func (r *ShardRun) addCounts(part ShardRun) {
+	total, own := r.Own, part.Own
+	total.Logins, total.Failed, total.Unsent = total.Logins+own.Logins, total.Failed+own.Failed, total.Unsent+own.Unsent
+	total.CPUSeconds, total.Warnings = total.CPUSeconds+own.CPUSeconds, union(total.Warnings, own.Warnings...)
+	r.Times.add(part.Times)
+	for _, step := range part.Steps {
+		entry(&r.Steps, ShardStep{Journey: step.Journey, Number: step.Number, Action: step.Action},
+			func(s ShardStep) bool { return s.Journey == step.Journey && s.Number == step.Number }).Times.add(step.Times)
+	}
+	for _, f := range part.Failures {
+		entry(&r.Failures, ShardFailure{Failure{Step: f.Step, Cause: f.Cause}, f.Kind}, func(g ShardFailure) bool { return g.Kind == f.Kind }).Count += f.Count
+	}
+}
+
+func (p *LoadPoint) process(name string) *Process {
+	return entry(&p.Processes, Process{Name: name}, func(x Process) bool { return x.Name == name })
+}
+
+// entry finds an item of a list, and appends blank if there is none.
+func entry[T any](list *[]T, blank T, is func(T) bool) *T {
+	i := slices.IndexFunc(*list, is)
+	if i < 0 {
+		i, *list = len(*list), append(*list, blank)
+	}
+	return &(*list)[i]
+}
+
+func (r ShardRun) figures(cores int) LoadPoint {
+	p := *r.Own
+	p.P50, p.P99, p.Thresholds = r.Times.percentile(500), r.Times.percentile(990), Thresholds{}
+	if available := p.Seconds * float64(cores); available > 0 {
+		p.CPUPercent = 100 * p.CPUSeconds / available
+		for i := range p.Processes {
+			p.Processes[i].CPUPercent = 100 * p.Processes[i].CPUSeconds / available
+		}
+	}
+	return p
+}
+
+func (r ShardRun) detail(p *LoadPoint) {
+	for _, f := range r.Failures {
+		p.Failures = append(p.Failures, f.Failure)
+	}
+	slices.SortStableFunc(p.Failures, func(a, b Failure) int { return b.Count - a.Count })
+	if p.Logins == 0 {
+		return
+	}
+	for _, permille := range []int{0, 250, 500, 750, 900, 950, 990, 999, 1000} {
+		p.Percentiles = append(p.Percentiles, Percentile{float64(permille) / 10, r.Times.percentile(permille)})
+	}
+	for _, s := range r.Steps {
+		if h := s.Times; h.count() > 0 {
+			p.Steps = append(p.Steps, LoadStep{s.Journey, s.Number, s.Action, h.count(), h.percentile(500), h.percentile(900), h.percentile(990), h.Slowest})
+		}
+	}
+}
+
+// timelineOf gathers slices into at most 50 moments of a round length, as one generator would have.
+func timelineOf(all []ShardSlice) (moments []Moment) {
+	const most = 50
+	width := int64(10)
+	for i := 0; slices.ContainsFunc(all, func(s ShardSlice) bool { return s.MS/width >= most }); i++ {
+		width = width * []int64{4, 5, 4}[i%3] / 2
+	}
+	var sums [most]ShardSlice
+	for _, s := range all {
+		sums[s.MS/width].Failed += s.Failed
+		sums[s.MS/width].Times.add(s.Times)
+	}
+	for i, s := range sums {
+		if logins := s.Times.count(); logins+s.Failed > 0 {
+			moments = append(moments, Moment{float64(int64(i)*width) / 1000, logins, s.Failed, s.Times.percentile(500), s.Times.percentile(990)})
+		}
+	}
+	return moments
+}
