@@ -14,12 +14,12 @@ const leastLeeway, leewayShare = 0.1, 0.05
 
 // joinShards puts one report in the place of all those that are shards.
 func joinShards(all []*Report) []*Report {
-	isShard := func(r *Report) bool { return r.Shard != nil }
+	isShard := (*Report).isPart
 	first := slices.IndexFunc(all, isShard)
 	if first < 0 {
 		return all
 	}
-	shards := slices.DeleteFunc(slices.Clone(all), func(r *Report) bool { return !isShard(r) })
+	shards := slices.DeleteFunc(slices.Clone(all), func(r *Report) bool { return !r.isPart() })
 	slices.SortStableFunc(shards, func(a, b *Report) int { return a.Shard.Index - b.Shard.Index })
 	return slices.Insert(slices.DeleteFunc(slices.Clone(all), isShard), first, join(shards))
 }

@@ -3,15 +3,14 @@ package main
 import (
 	"cmp"
 	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"time"
 
 	"github.com/spf13/pflag"
 
+	"github.com/fedrig/fedrig/internal/keyfile"
 	"github.com/fedrig/fedrig/internal/scenario"
-	"github.com/fedrig/fedrig/internal/userfile"
 	"github.com/fedrig/fedrig/loadtest"
 	"github.com/fedrig/fedrig/suites"
 )
@@ -108,7 +107,7 @@ func planFlags(flags *pflag.FlagSet) func(arguments []string) (*loadtest.Plan, s
 	credentials := flags.String("credentials", "", "a CSV `file` with the columns username and password")
 	running := flags.String("federation", "", "load the `URL` of a running \"fedrig up\", and start none")
 	remote := flags.Bool("allow-remote", false, "let load go to addresses other than loopback; only for servers that you may load")
-	flags.StringVar(&t.CACert, "ca-cert", "", "trust the TLS certificates in this PEM `file` too")
+	flags.StringVar(&t.CACert, "ca-cert", "", "trust the TLS certificates in this `file` too")
 	flags.BoolVar(&t.Insecure, "insecure", false, "do not verify the target's TLS certificate")
 	return func(arguments []string) (plan *loadtest.Plan, target string, err error) {
 		// An unset shell variable must not turn a test of the user's software into one of ours.
@@ -157,13 +156,10 @@ func setTLS(plan *loadtest.Plan, t suites.Target) error {
 	if plan.TLS = (&tls.Config{InsecureSkipVerify: t.Insecure}); t.CACert == "" {
 		return nil
 	}
-	roots, err := x509.SystemCertPool()
+	roots, err := keyfile.Roots(t.CACert)
 	if err != nil {
-		roots = x509.NewCertPool()
+		return fmt.Errorf("--ca-cert: %w", err)
 	}
-	file, err := userfile.Read(t.CACert)
-	if plan.TLS.RootCAs = roots; err == nil && !roots.AppendCertsFromPEM(file.Data) {
-		err = fmt.Errorf("--ca-cert: %s holds no certificate: expected PEM", t.CACert)
-	}
-	return err
+	plan.TLS.RootCAs = roots
+	return nil
 }

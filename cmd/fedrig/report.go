@@ -25,7 +25,7 @@ func newReport() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if report.Shard != nil && !*compare && holdsReport(*out, folder) {
+			if report.Shard != nil && report.Shard.Count > 1 && !*compare && holdsReport(*out, folder) {
 				return fmt.Errorf("--out would replace the shard in %s with the merged report: name another folder", folder)
 			}
 			all = append(all, report)

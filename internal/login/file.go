@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -12,6 +13,15 @@ import (
 	"github.com/fedrig/fedrig/internal/userfile"
 	"github.com/fedrig/fedrig/internal/yamlfile"
 )
+
+type stepsFile struct {
+	Steps []written `yaml:"steps,required"`
+}
+
+// Schema returns the JSON Schema of a file of login steps.
+func Schema() []byte {
+	return yamlfile.Schema("fedrig login steps", reflect.TypeFor[stepsFile](), reflect.TypeFor[[]written]())
+}
 
 // written has the keys of a journey.Step that make sense in the midst of a login.
 type written struct {
@@ -54,9 +64,7 @@ func readSteps(flags Settings) ([]step, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--login: %w", err)
 	}
-	var document struct {
-		Steps []written `yaml:"steps,required"`
-	}
+	var document stepsFile
 	if _, notMapping := yamlfile.Keys(flags.Login, file.Data); notMapping == nil {
 		err = yamlfile.Decode(flags.Login, file.Data, &document)
 	} else {

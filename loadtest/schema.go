@@ -1,0 +1,10 @@
+package loadtest
+
+import (
+	"reflect"
+
+	"github.com/fedrig/fedrig/internal/yamlfile"
+)
+
+// Schema returns the JSON Schema of a plan file.
+func Schema() []byte { return yamlfile.Schema("fedrig load plan", reflect.TypeFor[planFile]()) }
