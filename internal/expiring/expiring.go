@@ -1,4 +1,4 @@
-// Package expiring holds short-lived state in bounded memory.
+// Package expiring holds short-lived state in bounded tables: in memory, or shared between processes.
 package expiring
 
 import (
@@ -12,6 +12,8 @@ type Map[V any] struct {
 	now      func() time.Time
 	lifetime time.Duration
 	capacity int
+	// shared, if set, holds the values in place of the rest.
+	shared *shared[V]
 
 	mu      sync.Mutex
 	entries map[string]*entry[V]
@@ -35,6 +37,10 @@ func New[V any](now func() time.Time, lifetime time.Duration, capacity int) *Map
 
 // Put stores value and starts its lifetime afresh.
 func (m *Map[V]) Put(key string, value V) {
+	if m.shared != nil {
+		m.shared.put(key, value)
+		return
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.put(key, value)
@@ -42,6 +48,9 @@ func (m *Map[V]) Put(key string, value V) {
 
 // Add stores value unless key is present, and reports whether it did.
 func (m *Map[V]) Add(key string, value V) bool {
+	if m.shared != nil {
+		return m.shared.add(key, value)
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.find(key) != nil {
@@ -53,11 +62,17 @@ func (m *Map[V]) Add(key string, value V) bool {
 
 // Get returns the value under key.
 func (m *Map[V]) Get(key string) (V, bool) {
+	if m.shared != nil {
+		return m.shared.get(key)
+	}
 	return m.Update(key, func(*V) {})
 }
 
 // Take removes and returns the value under key. Of concurrent callers one gets it.
 func (m *Map[V]) Take(key string) (value V, ok bool) {
+	if m.shared != nil {
+		return m.shared.take(key)
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	found := m.find(key)
@@ -70,6 +85,12 @@ func (m *Map[V]) Take(key string) (value V, ok bool) {
 
 // Update changes the value under key atomically, keeps its expiry, and returns the result.
 func (m *Map[V]) Update(key string, change func(*V)) (value V, ok bool) {
+	if m.shared != nil {
+		return m.shared.change(key, false, func(held V) V {
+			change(&held)
+			return held
+		})
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	found := m.find(key)
@@ -83,6 +104,10 @@ func (m *Map[V]) Update(key string, change func(*V)) (value V, ok bool) {
 // Upsert stores what change makes of the value under key, or of the zero
 // value, atomically, and starts its lifetime afresh.
 func (m *Map[V]) Upsert(key string, change func(V) V) {
+	if m.shared != nil {
+		m.shared.change(key, true, change)
+		return
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	var old V

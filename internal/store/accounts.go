@@ -2,8 +2,8 @@ package store
 
 import (
 	"context"
-	"database/sql"
 	"errors"
+	"fmt"
 
 	"github.com/fedrig/fedrig/internal/loa"
 )
@@ -42,22 +42,50 @@ func (a Account) Assurance() loa.Level {
 	return a.Level
 }
 
+const (
+	selectAccounts = `SELECT a.id, a.internal_id, a.idp_entity_id, a.persistent_id, a.loa, a.nickname,
+		coalesce(h.dn, ''), coalesce(h.account_id = a.id, FALSE) FROM accounts a LEFT JOIN home_dns h USING (internal_id) WHERE `
+	byID    = selectAccounts + `a.id = $1`
+	byLogin = selectAccounts + `a.persistent_id = $1 AND a.idp_entity_id = $2`
+	bySet   = selectAccounts + `a.internal_id = (SELECT internal_id FROM accounts WHERE id = $1) ORDER BY a.position`
+
+	addAccount = `INSERT INTO accounts (id, internal_id, persistent_id, idp_entity_id, loa, nickname)
+		VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (persistent_id, idp_entity_id) DO UPDATE SET loa = excluded.loa RETURNING id`
+	addHome = `INSERT INTO home_dns (internal_id, account_id, dn) SELECT internal_id, id, $2 FROM accounts WHERE id = $1
+		ON CONFLICT (internal_id) DO UPDATE SET dn = excluded.dn WHERE home_dns.account_id = excluded.account_id`
+)
+
+func (a *Account) fields() []any {
+	return []any{&a.ID, &a.Set, &a.Issuer, &a.Subject, (*storedLevel)(&a.Level), &a.Nickname, &a.HomeDN, &a.Home}
+}
+
+// storedLevel reads a level from its text.
+type storedLevel loa.Level
+
+func (l *storedLevel) Scan(column any) error {
+	text, isText := column.(string)
+	if !isText {
+		return fmt.Errorf("the level is a %T: expected text", column)
+	}
+	level, err := loa.Parse(text)
+	*l = storedLevel(level)
+	return err
+}
+
 // Enrol returns the account of a login, which the first login creates.
 func (s *Store) Enrol(ctx context.Context, login Login) (Account, error) {
-	account, err := one(ctx, s.reading.byLogin, login.Subject, login.Issuer)
+	account, err := one(ctx, s.tables, byLogin, login.Subject, login.Issuer)
 	current := account.Level == login.Level && (login.DN == "" || login.DN == account.HomeDN)
 	if (err == nil && current) || (err != nil && !errors.Is(err, ErrNoAccount)) {
 		return account, err
 	}
-	err = s.change(ctx, func(ctx context.Context, tx *sql.Tx) error {
-		var id, set string
-		err := tx.StmtContext(ctx, s.writing.addAccount).QueryRowContext(ctx, //nolint:sqlclosecheck // the transaction closes it
-			s.env.Token(), s.env.Token(), login.Subject, login.Issuer, login.Level.String(), login.Nickname).Scan(&id, &set)
+	err = s.tables.change(ctx, together, func(tx *Tx) error {
+		id, err := Row(ctx, tx, Column[string], addAccount, s.env.Token(), s.env.Token(), login.Subject, login.Issuer, login.Level.String(), login.Nickname)
 		if err == nil && login.DN != "" {
-			_, err = tx.StmtContext(ctx, s.writing.addHome).ExecContext(ctx, set, id, login.DN) //nolint:sqlclosecheck // likewise
+			_, err = tx.Exec(addHome, id, login.DN)
 		}
 		if err == nil {
-			account, err = one(ctx, tx.StmtContext(ctx, s.writing.byID), id)
+			account, err = one(ctx, tx, byID, id)
 		}
 		return err
 	})
@@ -66,43 +94,18 @@ func (s *Store) Enrol(ctx context.Context, login Login) (Account, error) {
 
 // Get returns one account.
 func (s *Store) Get(ctx context.Context, id string) (Account, error) {
-	return one(ctx, s.reading.byID, id)
+	return one(ctx, s.tables, byID, id)
 }
 
 // Linked returns an account with all that are linked to it, oldest first, or none if it was removed.
 func (s *Store) Linked(ctx context.Context, id string) ([]Account, error) {
-	return query(ctx, s.reading.bySet, id)
+	return Rows(ctx, s.tables, (*Account).fields, bySet, id)
 }
 
-func one(ctx context.Context, statement *sql.Stmt, arguments ...any) (Account, error) {
-	accounts, err := query(ctx, statement, arguments...)
-	if err != nil {
-		return Account{}, err
+func one(ctx context.Context, q Querier, text string, arguments ...any) (Account, error) {
+	account, err := Row(ctx, q, (*Account).fields, text, arguments...)
+	if errors.Is(err, ErrNoRow) {
+		err = ErrNoAccount
 	}
-	if len(accounts) == 0 {
-		return Account{}, ErrNoAccount
-	}
-	return accounts[0], nil
-}
-
-func query(ctx context.Context, statement *sql.Stmt, arguments ...any) ([]Account, error) {
-	// These reads take microseconds, and the driver drops a connection that was interrupted.
-	rows, err := statement.QueryContext(context.WithoutCancel(ctx), arguments...)
-	if err != nil {
-		return nil, err
-	}
-	defer rows.Close()
-	var accounts []Account
-	for rows.Next() {
-		var a Account
-		var level string
-		if err := rows.Scan(&a.ID, &a.Set, &a.Issuer, &a.Subject, &level, &a.Nickname, &a.HomeDN, &a.Home); err != nil {
-			return nil, err
-		}
-		if a.Level, err = loa.Parse(level); err != nil {
-			return nil, err
-		}
-		accounts = append(accounts, a)
-	}
-	return accounts, rows.Err()
+	return account, err
 }

@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"database/sql"
 	"errors"
 )
 
@@ -27,22 +26,22 @@ const (
 
 // Link puts the added account in the owner's set.
 func (s *Store) Link(ctx context.Context, ownerID, addedID string, way Way) error {
-	return s.change(ctx, func(ctx context.Context, tx *sql.Tx) error {
-		owner, err := one(ctx, tx.StmtContext(ctx, s.writing.byID), ownerID)
+	return s.tables.Change(ctx, func(tx *Tx) error {
+		owner, err := one(ctx, tx, byID, ownerID)
 		if err != nil {
 			return err
 		}
-		added, err := one(ctx, tx.StmtContext(ctx, s.writing.byID), addedID)
+		added, err := one(ctx, tx, byID, addedID)
 		if err != nil || added.Set == owner.Set {
 			return err
 		}
-		theirs, err := query(ctx, tx.StmtContext(ctx, s.writing.bySet), addedID)
+		theirs, err := Rows(ctx, tx, (*Account).fields, bySet, addedID)
 		if err != nil {
 			return err
 		}
 		wholeSet := way == Merge || len(theirs) == 1
 		bringsHome := added.Home || (wholeSet && added.HomeDN != "")
-		const moveSet = `UPDATE accounts SET internal_id = ? WHERE internal_id = ?`
+		const moveSet = `UPDATE accounts SET internal_id = $1 WHERE internal_id = $2`
 		switch {
 		case bringsHome && owner.HomeDN != "":
 			return ErrTwoHomes
@@ -51,25 +50,25 @@ func (s *Store) Link(ctx context.Context, ownerID, addedID string, way Way) erro
 		case bringsHome:
 			// Sites know a user by the set, and the home account has the most to lose.
 			if !wholeSet {
-				_, err = tx.ExecContext(ctx, moveSet+` AND id != ?`, s.env.Token(), added.Set, addedID)
+				_, err = tx.Exec(moveSet+` AND id != $3`, s.env.Token(), added.Set, addedID)
 			}
 			if err == nil {
-				_, err = tx.ExecContext(ctx, moveSet, added.Set, owner.Set)
+				_, err = tx.Exec(moveSet, added.Set, owner.Set)
 			}
 		case wholeSet:
-			_, err = tx.ExecContext(ctx, moveSet, owner.Set, added.Set)
+			_, err = tx.Exec(moveSet, owner.Set, added.Set)
 		default:
-			_, err = tx.ExecContext(ctx, `UPDATE accounts SET internal_id = ? WHERE id = ?`, owner.Set, addedID)
+			_, err = tx.Exec(`UPDATE accounts SET internal_id = $1 WHERE id = $2`, owner.Set, addedID)
 		}
 		return err
 	})
 }
 
-const ownedBy = ` WHERE id = ? AND internal_id = (SELECT internal_id FROM accounts WHERE id = ?)`
+const ownedBy = ` WHERE id = $1 AND internal_id = (SELECT internal_id FROM accounts WHERE id = $2)`
 
 // Rename changes the nickname of an account in the owner's set.
 func (s *Store) Rename(ctx context.Context, ownerID, id, nickname string) error {
-	return s.changeOne(ctx, `UPDATE accounts SET nickname = ?`+ownedBy, nickname, id, ownerID)
+	return s.changeOne(ctx, `UPDATE accounts SET nickname = $3`+ownedBy, id, ownerID, nickname)
 }
 
 // Remove deletes an account in the owner's set. Its next login creates it anew, unlinked.
@@ -78,15 +77,9 @@ func (s *Store) Remove(ctx context.Context, ownerID, id string) error {
 }
 
 func (s *Store) changeOne(ctx context.Context, statement string, arguments ...any) error {
-	return s.change(ctx, func(ctx context.Context, tx *sql.Tx) error {
-		result, err := tx.ExecContext(ctx, statement, arguments...)
-		if err != nil {
-			return err
-		}
-		changed, err := result.RowsAffected()
-		if err == nil && changed == 0 {
-			return ErrNoAccount
-		}
-		return err
-	})
+	changed, err := s.tables.Exec(ctx, statement, arguments...)
+	if err == nil && changed == 0 {
+		return ErrNoAccount
+	}
+	return err
 }

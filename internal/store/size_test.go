@@ -19,7 +19,7 @@ func BenchmarkEnrol(b *testing.B) {
 				b.Fatal(err)
 			}
 			defer s.Close()
-			if _, err := s.writer.ExecContext(b.Context(), `WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers LIMIT ?)
+			if _, err := s.tables.db.pool.ExecContext(b.Context(), `WITH RECURSIVE numbers(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers LIMIT ?)
 				INSERT INTO accounts (id, internal_id, persistent_id, idp_entity_id, loa, nickname)
 				SELECT format('%040d', n), format('%040d', n), format('%040d', n), 'https://idp.example', '1', 'test' FROM numbers`, accounts); err != nil {
 				b.Fatal(err)

@@ -76,7 +76,7 @@ func TestReopeningKeepsAccountsAtAnOddPath(t *testing.T) {
 func TestUnreadableDatabasesAreRefusedByName(t *testing.T) {
 	newer, text := newPath(t), newPath(t)
 	s := mustOpen(t, newer)
-	_, err := s.writer.Exec(`INSERT INTO goose_db_version (version_id, is_applied) VALUES (9999, 1)`)
+	_, err := s.tables.db.pool.Exec(`INSERT INTO goose_db_version (version_id, is_applied) VALUES (9999, 1)`)
 	must(t, err)
 	must(t, s.Close())
 	must(t, os.WriteFile(text, []byte(strings.Repeat("only text\n", 100)), 0o600))

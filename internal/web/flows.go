@@ -30,8 +30,8 @@ type Flows[T any] struct {
 }
 
 type flow[T any] struct {
-	browser string
-	value   T
+	Browser string
+	Value   T
 }
 
 // NewFlows returns a table of flows for the party at base.
@@ -40,6 +40,14 @@ func NewFlows[T any](env ambient.Env, base Base) *Flows[T] {
 	cookie.Name += "_"
 	cookie.MaxAge = int(FlowLifetime.Seconds())
 	return &Flows[T]{env: env, cookie: cookie, table: expiring.New[flow[T]](env.Now, FlowLifetime, Capacity)}
+}
+
+// Share moves new Flows to a place, as expiring.Map.Share does.
+func (f *Flows[T]) Share(place expiring.Place, revive ...func(*T) bool) *Flows[T] {
+	f.table.Share(place, func(held *flow[T]) bool {
+		return !slices.ContainsFunc(revive, func(revive func(*T) bool) bool { return !revive(&held.Value) })
+	})
+	return f
 }
 
 // Begin stores value for the browser that sent r and returns the flow's ID, a valid NCName.
@@ -54,7 +62,7 @@ func (f *Flows[T]) Begin(w http.ResponseWriter, r *http.Request, value T) string
 	}
 	http.SetCookie(w, &cookie)
 	id := f.env.XMLID()
-	f.table.Put(id, flow[T]{browser: strings.Clone(cookie.Value), value: value})
+	f.table.Put(id, flow[T]{Browser: strings.Clone(cookie.Value), Value: value})
 	return id
 }
 
@@ -64,10 +72,10 @@ func (f *Flows[T]) Get(r *http.Request, id string) (value T, err error) {
 	if !ok {
 		return value, ErrFlowUnknown
 	}
-	if !slices.ContainsFunc(f.marks(r), func(c *http.Cookie) bool { return c.Value == found.browser }) {
+	if !slices.ContainsFunc(f.marks(r), func(c *http.Cookie) bool { return c.Value == found.Browser }) {
 		return value, ErrFlowForeign
 	}
-	return found.value, nil
+	return found.Value, nil
 }
 
 // Take is Get, and ends the flow. Of concurrent callers one succeeds.
@@ -79,19 +87,19 @@ func (f *Flows[T]) Take(r *http.Request, id string) (value T, err error) {
 	if !ok {
 		return value, ErrFlowUnknown
 	}
-	return found.value, nil
+	return found.Value, nil
 }
 
 // Peek returns a flow whoever asks. It is for a cross-site POST, which brings
 // no Lax cookie; the GET that follows must use Get or Take.
 func (f *Flows[T]) Peek(id string) (T, bool) {
 	found, ok := f.table.Get(id)
-	return found.value, ok
+	return found.Value, ok
 }
 
 // Update changes a flow atomically, whoever asks, and reports whether it exists.
 func (f *Flows[T]) Update(id string, change func(*T)) bool {
-	_, ok := f.table.Update(id, func(found *flow[T]) { change(&found.value) })
+	_, ok := f.table.Update(id, func(found *flow[T]) { change(&found.Value) })
 	return ok
 }
 

@@ -46,6 +46,12 @@ func NewSessions[T any](env ambient.Env, base Base) *Sessions[T] {
 	return &Sessions[T]{env: env, cookie: base.cookie("fedrig_session"), table: expiring.New[T](env.Now, SessionLifetime, Capacity)}
 }
 
+// Share moves new Sessions to a place, as expiring.Map.Share does.
+func (s *Sessions[T]) Share(place expiring.Place, revive ...func(*T) bool) *Sessions[T] {
+	s.table.Share(place, revive...)
+	return s
+}
+
 // Start replaces the browser's session with one under a new ID.
 func (s *Sessions[T]) Start(w http.ResponseWriter, r *http.Request, value T) SessionID {
 	if old, _, ok := s.Current(r); ok {
