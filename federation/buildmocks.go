@@ -3,10 +3,10 @@ package federation
 import (
 	"cmp"
 
+	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/internal/state"
 	"github.com/fedrig/fedrig/mocks"
-	"github.com/fedrig/fedrig/mocks/directory"
 	"github.com/fedrig/fedrig/mocks/facebook"
 	"github.com/fedrig/fedrig/mocks/oidc"
 	"github.com/fedrig/fedrig/mocks/openid"
@@ -14,31 +14,39 @@ import (
 	"github.com/fedrig/fedrig/mocks/twitter"
 )
 
-func (f *Federation) mockSite(m *member) mocks.Site {
+func (f *assembly) mockSite(m *member) mocks.Site {
 	return mocks.Site{URL: m.URL, Title: m.Title, Portal: f.layout.root.URL("/")}
 }
 
-func (f *Federation) mockSAML(m *member) (mocks.SAML, error) {
-	key, err := f.key(m)
-	settings := mocks.SAML{Entity: mocks.Entity{ID: m.EntityID, Key: key.Key, Certificate: key.Certificate}}
+func (f *assembly) mockSAML(m *member) (mocks.SAML, error) {
+	settings := mocks.SAML{Entity: mocks.Entity{ID: m.EntityID, Key: m.key.Key, Certificate: m.key.Certificate}}
 	for _, entry := range f.scenario.Levels {
 		settings.Levels = append(settings.Levels, mocks.LevelURI{Level: entry.Key, URI: entry.Value.Value})
 	}
 	for _, active := range f.faults {
 		settings.Faults = append(settings.Faults, active.Name)
 	}
+	err := cmp.Or(f.configurePartners(m, &settings), f.configureMembership(m, &settings))
 	return settings, err
 }
 
-func mockUsers(users *scenario.Users) mocks.Users {
+func mockAttributes(listed scenario.Attributes) (attributes []mocks.Attribute) {
+	for _, entry := range listed {
+		attributes = append(attributes, mocks.Attribute{Name: entry.Key, Values: entry.Value})
+	}
+	return attributes
+}
+
+func (g *ground) mockUsers(party *scenario.Party) mocks.Users {
 	convert := func(user scenario.User) mocks.User {
-		converted := mocks.User{Username: user.Username, Password: user.Password}
-		for _, entry := range user.Attributes {
-			converted.Attributes = append(converted.Attributes, mocks.Attribute{Name: entry.Key, Values: entry.Value})
+		converted := mocks.User{Username: user.Username, Password: user.Password, Attributes: mockAttributes(user.Attributes)}
+		if user.Level != loa.None {
+			converted.Level = user.Level.String()
 		}
 		return converted
 	}
-	all := mocks.Users{HashRounds: int(users.HashRounds)}
+	users := party.Users
+	all := mocks.Users{HashRounds: int(users.HashRounds), Roster: g.rosters[party.Name]}
 	for _, user := range users.Listed {
 		all.Listed = append(all.Listed, convert(user))
 	}
@@ -48,40 +56,32 @@ func mockUsers(users *scenario.Users) mocks.Users {
 	return all
 }
 
-func (f *Federation) buildIdP(m *member) error {
+func (f *assembly) buildIdP(m *member) error {
 	saml, err := f.mockSAML(m)
 	salt, saltErr := f.folder.Salt(m.Name)
 	if err := cmp.Or(err, saltErr); err != nil {
 		return err
 	}
 	settings := m.settings.IdP
-	idp, err := shibboleth.New(shibboleth.Config{
-		Env: mocks.Env(f.env), Site: f.mockSite(m), SAML: saml, Users: mockUsers(&settings.Users), Salt: salt,
+	config := shibboleth.Config{
+		Env: mocks.Env(f.envOf(m)), Site: f.mockSite(m), SAML: saml, Users: f.mockUsers(m.settings), Salt: salt,
 		Scope: settings.Scope, Level: settings.Level.String(), TransientOnly: settings.TransientOnly,
 		Sign: settings.Sign.Value, Encrypt: settings.Encrypt.Value,
-	})
+	}
+	for _, method := range settings.Methods {
+		config.Methods = append(config.Methods, shibboleth.Method{Title: method.Title, Level: method.Level.String()})
+	}
+	if err := cmp.Or(f.configureIdPCircle(m, &config), f.configureIdPGovernance(m, &config), f.configureIdPAggregation(m, &config)); err != nil {
+		return err
+	}
+	idp, err := shibboleth.New(config)
 	m.handler, m.saml = idp, idp
 	return err
 }
 
-func (f *Federation) buildDirectory(m *member) error {
-	if !f.layout.serves(m.Name) {
-		return nil
-	}
-	settings := m.settings.Directory
-	server, err := directory.Start(directory.Config{
-		Env: mocks.Env(f.env), Address: settings.Listen, BaseDN: settings.BaseDN.Value, Users: mockUsers(&settings.Users),
-		Conditions: f.conditions[m.Name],
-	})
-	if err == nil {
-		m.URL, f.closers = server.URL(), append(f.closers, server.Close)
-	}
-	return err
-}
-
-func (f *Federation) buildSocial(m *member) (err error) {
+func (f *assembly) buildSocial(m *member) (err error) {
 	settings := m.settings.Social
-	env, site, users := mocks.Env(f.env), f.mockSite(m), mockUsers(&settings.Users)
+	env, site, users := mocks.Env(f.envOf(m)), f.mockSite(m), f.mockUsers(m.settings)
 	var clients []mocks.Client
 	if proxy := f.scenario.First(scenario.RoleProxy); proxy != nil {
 		clients = append(clients, mocks.Client{
@@ -99,7 +99,7 @@ func (f *Federation) buildSocial(m *member) (err error) {
 	case scenario.RoleOpenID:
 		m.handler, err = openid.New(openid.Config{Env: env, Site: site, Users: users})
 	default:
-		key, err := f.folder.Key(m.Name, state.RSA)
+		key, err := f.keys.Key(m.Name, state.RSA)
 		if err == nil {
 			m.handler, err = oidc.New(oidc.Config{Env: env, Site: site, Users: users, Clients: clients, Key: key.Key})
 		}

@@ -3,6 +3,7 @@ package federation
 import (
 	"errors"
 
+	"github.com/fedrig/fedrig/federation/internal/accounts"
 	"github.com/fedrig/fedrig/federation/internal/proxy"
 	"github.com/fedrig/fedrig/federation/internal/upstream"
 	"github.com/fedrig/fedrig/internal/fault"
@@ -13,17 +14,16 @@ import (
 
 const samlProtocol = "SAML 2.0"
 
-func (f *Federation) buildProxy(m *member) error {
+func (f *assembly) buildProxy(m *member) error {
 	settings := m.settings.Proxy
-	key, keyErr := f.key(m)
 	salt, saltErr := f.folder.Salt(m.Name)
 	protection, err := sso.ParseProtection(settings.Sign.Value, settings.Encrypt.Value)
-	if err := errors.Join(keyErr, saltErr, err); err != nil {
+	if err := errors.Join(saltErr, err); err != nil {
 		return err
 	}
 	config := proxy.Config{
-		Env: f.env, Base: f.layout.base(m.Name), Site: f.site(m, "test proxy identity provider"),
-		EntityID: m.EntityID, SPEntityID: settings.SPEntityID.Value, Key: key, Salt: salt, Protection: protection,
+		Env: f.envOf(m), Base: f.layout.base(m.Name), Site: f.site(m, "test proxy identity provider"),
+		EntityID: m.EntityID, SPEntityID: settings.SPEntityID.Value, Key: m.key, Salt: salt, Protection: protection,
 		Scale: f.scenario.Scale, Faults: f.faults.For(fault.Proxy), Store: f.store,
 	}
 	for _, domain := range settings.Scopes {
@@ -41,20 +41,21 @@ func (f *Federation) buildProxy(m *member) error {
 	return nil
 }
 
-func (f *Federation) callbackURL(provider *member) string {
+func (f *assembly) callbackURL(provider *member) string {
 	return f.layout.base(f.scenario.First(scenario.RoleProxy).Name).URL(proxy.CallbackPath + provider.Name)
 }
 
-func (f *Federation) method(login scenario.Login) proxy.Method {
+func (f *assembly) method(login scenario.Login) proxy.Method {
 	m := f.member(login.Party)
 	method := proxy.Method{Name: m.Name, Title: login.Title, Level: login.Level, Issuer: m.EntityID}
+	env := f.envOf(f.member(f.scenario.First(scenario.RoleProxy).Name))
 	var settings upstream.Settings
 	if social := m.settings.Social; social != nil {
 		settings = upstream.Settings{URL: m.URL, ClientID: social.ClientID, ClientSecret: social.ClientSecret, CallbackURL: f.callbackURL(m)}
 	}
 	switch m.settings.Role {
 	case scenario.RoleDirectory:
-		directory := upstream.NewDirectory(f.env, m.URL, m.settings.Directory.BaseDN.Value)
+		directory := upstream.NewDirectory(env, m.URL, m.settings.Directory.BaseDN.Value)
 		f.closers = append(f.closers, func() error {
 			directory.Close()
 			return nil
@@ -68,13 +69,23 @@ func (f *Federation) method(login scenario.Login) proxy.Method {
 			method.IdPs = append(method.IdPs, f.member(name.Value).EntityID)
 		}
 	case scenario.RoleFacebook:
-		method.Protocol, method.Provider = "OAuth 2.0", upstream.NewFacebook(f.env, settings)
+		method.Protocol, method.Provider = "OAuth 2.0", upstream.NewFacebook(env, settings)
 	case scenario.RoleTwitter:
-		method.Protocol, method.Provider = "OAuth 1.0a", upstream.NewTwitter(f.env, settings)
+		method.Protocol, method.Provider = "OAuth 1.0a", upstream.NewTwitter(env, settings)
 	case scenario.RoleOpenID:
-		method.Protocol, method.Provider = "OpenID 2.0", upstream.NewOpenID(f.env, settings)
+		method.Protocol, method.Provider = "OpenID 2.0", upstream.NewOpenID(env, settings)
 	default:
-		method.Protocol, method.Provider = "OpenID Connect", upstream.NewOIDC(f.env, settings)
+		method.Protocol, method.Provider = "OpenID Connect", upstream.NewOIDC(env, settings)
 	}
 	return method
+}
+
+func (f *assembly) buildAccounts(m *member) error {
+	site := accounts.New(accounts.Config{
+		Env: f.envOf(m), Base: f.layout.base(m.Name), Site: f.site(m, "test account management site"), EntityID: m.EntityID, Key: m.key,
+		Scale: f.scenario.Scale, Faults: f.faults.For(fault.Accounts), Store: f.store,
+		Provider: func(issuer string) string { return f.proxy.ProviderTitle(issuer) },
+	})
+	m.handler, m.saml = site, site
+	return nil
 }

@@ -2,8 +2,6 @@ package federation
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"path/filepath"
 
 	"github.com/fedrig/fedrig/internal/scenario"
@@ -12,17 +10,16 @@ import (
 
 const databaseFile = "accounts.db"
 
-func (f *Federation) openStore(ctx context.Context, keep bool) (err error) {
+func (f *assembly) openStore(ctx context.Context) (err error) {
 	if f.scenario.First(scenario.RoleProxy) == nil {
 		return nil
 	}
 	path, durability := f.folder.Path(databaseFile), store.Durable
-	if !keep || !f.layout.serves(f.scenario.First(scenario.RoleProxy).Name) {
-		scratch, err := os.MkdirTemp("", "fedrig-")
+	if !f.options.KeepAccounts || !f.layout.serves(f.scenario.First(scenario.RoleProxy).Name) {
+		scratch, err := f.scratchFolder()
 		if err != nil {
-			return fmt.Errorf("no folder for the throwaway database: %w", err)
+			return err
 		}
-		f.closers = append(f.closers, func() error { return os.RemoveAll(scratch) })
 		path, durability = filepath.Join(scratch, databaseFile), store.Throwaway
 	}
 	if f.store, err = store.Open(ctx, f.env, path, durability); err == nil {
@@ -30,3 +27,6 @@ func (f *Federation) openStore(ctx context.Context, keep bool) (err error) {
 	}
 	return err
 }
+
+// databaseReady serves /readyz.
+func (*assembly) databaseReady(context.Context) error { return nil }

@@ -2,7 +2,6 @@ package federation
 
 import (
 	"encoding/json"
-	"io"
 	"net/http"
 	"slices"
 
@@ -27,13 +26,13 @@ type account struct {
 	Password string `json:"password"`
 }
 
-func (f *Federation) listing() listing {
-	l := listing{Scenario: f.scenario.Name.Value, Parties: f.Parties(), Users: []account{}, Generated: []account{}, Faults: []string{}}
+func (f *assembly) listing() listing {
+	l := listing{Scenario: f.scenario.Name.Value, Parties: f.parties(), Users: []account{}, Generated: []account{}, Faults: []string{}}
 	for _, party := range f.scenario.Parties {
 		if party.Users == nil {
 			continue
 		}
-		for _, user := range party.Users.Listed {
+		for _, user := range f.mockUsers(party).Current() {
 			l.Users = append(l.Users, account{party.Name, user.Username, user.Password})
 		}
 		if user := party.Users.Generated; user != nil {
@@ -46,17 +45,11 @@ func (f *Federation) listing() listing {
 	return l
 }
 
-func (f *Federation) portalRoutes() http.Handler {
-	routes := http.NewServeMux()
-	routes.HandleFunc("GET /{$}", f.showPortal)
-	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
-	routes.HandleFunc("GET /federation.json", func(w http.ResponseWriter, _ *http.Request) {
-		w.Header().Set("Content-Type", "application/json")
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		_ = encoder.Encode(f.listing())
-	})
-	return routes
+func (f *assembly) showListing(w http.ResponseWriter) {
+	w.Header().Set("Content-Type", "application/json")
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	_ = encoder.Encode(f.listing())
 }
 
 type portalView struct {
@@ -94,7 +87,7 @@ var portalPage = page.Define[portalView](`
 <td>{{if .SPMetadata}}<a href="{{.Metadata}}">as IdP</a>, <a href="{{.SPMetadata}}">as SP</a>{{else if .Metadata}}<a href="{{.Metadata}}">metadata</a>{{end}}</td></tr>{{end}}</table>
 <p class="muted">The same for programs: <a href="{{.JSON}}">federation.json</a></p>`)
 
-func (f *Federation) showPortal(w http.ResponseWriter, _ *http.Request) {
+func (f *assembly) showPortal(w http.ResponseWriter) {
 	l := f.listing()
 	view := portalView{Description: f.scenario.Description, JSON: f.layout.root.URL("/federation.json"), Faults: l.Faults}
 	for _, m := range f.members {
@@ -102,7 +95,7 @@ func (f *Federation) showPortal(w http.ResponseWriter, _ *http.Request) {
 		switch sp := m.settings.SP; {
 		case m.settings.Role == scenario.RoleAccounts:
 			view.Sites = append(view.Sites, portalSite{m.Title, m.URL, "Link, rename and remove accounts"})
-		case sp != nil:
+		case sp != nil && m.handler != nil:
 			view.Sites = append(view.Sites, portalSite{m.Title, m.URL, "Asks for level " + max(sp.Level, loa.One).String()})
 		}
 		for _, a := range slices.Concat(l.Users, l.Generated) {

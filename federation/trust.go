@@ -2,7 +2,6 @@ package federation
 
 import (
 	"cmp"
-	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -13,45 +12,10 @@ import (
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/scenario"
-	"github.com/fedrig/fedrig/internal/userfile"
 )
 
-// Trust adds each SP in a metadata document as a client of the IdPs and the
-// proxy, with every attribute, and each IdP as an upstream of the proxy at level 2.
-func (f *Federation) Trust(document []byte) error { return f.trust(document, scenario.Trust{}) }
-
-func (f *Federation) trustOutsiders(ctx context.Context, sources []string) error {
-	for _, entry := range f.scenario.Trust {
-		if err := f.trustSource(ctx, f.scenario.File, entry.Value); err != nil {
-			return entry.At.Errorf("%w", err)
-		}
-	}
-	for _, source := range sources {
-		if err := f.trustSource(ctx, userfile.File{}, scenario.Trust{Metadata: source}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (f *Federation) trustSource(ctx context.Context, from userfile.File, terms scenario.Trust) (err error) {
-	file := userfile.File{Name: terms.Metadata}
-	if metadata.IsWebURL(terms.Metadata) {
-		file.Data, err = userfile.Fetch(ctx, f.env.Client, terms.Metadata)
-	} else if file, err = from.Beside(terms.Metadata); err != nil {
-		return fmt.Errorf("metadata: %w", err)
-	}
-	if err == nil {
-		err = f.trust(file.Data, terms)
-	}
-	if err != nil {
-		return fmt.Errorf("metadata %s: %w", file.Name, err)
-	}
-	return nil
-}
-
-func (f *Federation) trust(document []byte, terms scenario.Trust) error {
-	parsed, err := metadata.Parse(document)
+func (f *assembly) trust(added outsider) error {
+	parsed, err := metadata.Parse(added.document)
 	if err != nil {
 		return err
 	}
@@ -66,7 +30,7 @@ func (f *Federation) trust(document []byte, terms scenario.Trust) error {
 		if f.owns(entity.ID) {
 			continue
 		}
-		takers, err := f.trustEntity(entity, terms)
+		takers, err := f.trustEntity(entity, added.terms)
 		if err != nil {
 			return err
 		}
@@ -85,19 +49,22 @@ func (f *Federation) trust(document []byte, terms scenario.Trust) error {
 }
 
 // owns spots our own parties, which an aggregate may well include.
-func (f *Federation) owns(entityID string) bool {
+func (f *assembly) owns(entityID string) bool {
 	return slices.ContainsFunc(f.members, func(m *member) bool {
 		return m.EntityID == entityID || (m.settings.Proxy != nil && m.settings.Proxy.SPEntityID.Value == entityID)
 	})
 }
 
 // trustEntity returns how many parties have a use for the entity.
-func (f *Federation) trustEntity(entity *metadata.Entity, terms scenario.Trust) (takers int, err error) {
+func (f *assembly) trustEntity(entity *metadata.Entity, terms scenario.Trust) (takers int, err error) {
 	document := entity.Bytes()
 	for _, m := range f.members {
 		role := m.settings.Role
 		asClient := entity.SP != nil && (role == scenario.RoleProxy || role == scenario.RoleIdP)
-		asIdP := entity.IdP != nil && (role == scenario.RoleProxy || (role == scenario.RoleSP && m.settings.SP.IdP.Value == ""))
+		asIdP := entity.IdP != nil && (role == scenario.RoleProxy || (role == scenario.RoleSP && m.settings.SP.IdP.Value == "" && !m.settings.SP.Federated()))
+		if m.settings.Outside != "" {
+			continue
+		}
 		if asClient || asIdP {
 			takers, err = takers+1, errors.Join(err, m.saml.Trust(document))
 		} else if discovery, isWAYF := m.handler.(*wayf.WAYF); isWAYF {

@@ -7,6 +7,9 @@ type SAML struct {
 	Levels []LevelURI
 	// Faults are names from `fedrig faults`. Those of other roles do nothing.
 	Faults []string
+	// These change whom the party trusts while it runs. Both are optional.
+	Partners   *Partners
+	Membership *Membership
 }
 
 // LevelURI gives a level of assurance, "1", "1.5", "2", "3" or "4", its authentication context class.

@@ -1,6 +1,7 @@
 package mocks
 
 import (
+	"cmp"
 	"crypto/pbkdf2"
 	"crypto/sha256"
 	"crypto/subtle"
@@ -17,6 +18,8 @@ type Attribute struct {
 type User struct {
 	Username, Password string
 	Attributes         []Attribute
+	// Level, if set, is the level of assurance that the user was registered at. No login has a higher one.
+	Level string
 }
 
 // Value returns the first value of an attribute, or "". Names ignore case, as in LDAP.
@@ -45,10 +48,15 @@ type Users struct {
 	Generated *User
 	// HashRounds, if set, makes each attempt cost that many rounds of PBKDF2-HMAC-SHA256, as a real password store would.
 	HashRounds int
+	// Roster, if set, changes the users while the mock runs.
+	Roster *Roster
 }
 
 // Find returns the user of that name.
 func (u Users) Find(username string) (User, bool) {
+	if user, changed := u.Roster.find(username); changed {
+		return *cmp.Or(user, &User{}), user != nil
+	}
 	for _, user := range u.Listed {
 		if user.Username == username {
 			return user, true
@@ -63,7 +71,7 @@ func (u Users) Find(username string) (User, bool) {
 	if !hasPrefix || !hasSuffix || !isNumber(number) {
 		return User{}, false
 	}
-	user := User{Username: username, Password: u.Generated.Password}
+	user := User{Username: username, Password: u.Generated.Password, Level: u.Generated.Level}
 	for _, pattern := range u.Generated.Attributes {
 		attribute := Attribute{Name: pattern.Name}
 		for _, value := range pattern.Values {

@@ -4,19 +4,27 @@ package suites
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/reports"
+	"github.com/fedrig/fedrig/suites/internal/aggregation"
+	"github.com/fedrig/fedrig/suites/internal/campuslink"
 	"github.com/fedrig/fedrig/suites/internal/check"
+	"github.com/fedrig/fedrig/suites/internal/hakaidentity"
+	"github.com/fedrig/fedrig/suites/internal/hakatrust"
 	"github.com/fedrig/fedrig/suites/internal/idpsuite"
 	"github.com/fedrig/fedrig/suites/internal/logins4life"
 	"github.com/fedrig/fedrig/suites/internal/metadatasuite"
+	"github.com/fedrig/fedrig/suites/internal/mics"
 	"github.com/fedrig/fedrig/suites/internal/pdpsuite"
 	"github.com/fedrig/fedrig/suites/internal/proxysuite"
 	"github.com/fedrig/fedrig/suites/internal/responsesuite"
 	"github.com/fedrig/fedrig/suites/internal/spsuite"
+	"github.com/fedrig/fedrig/suites/internal/stage"
 	"github.com/fedrig/fedrig/suites/internal/target"
 )
 
@@ -46,6 +54,10 @@ const (
 func all() []suite {
 	return []suite{
 		linking(),
+		staged("aggregation", aggregation.Checks(), fault.Linking, fault.IdP, fault.SP),
+		staged("campus-link", campuslink.Checks(), fault.IdP, fault.SP),
+		staged("mics", mics.Checks(), fault.Mapping, fault.IdP, fault.SP, fault.WAYF),
+		staged("haka", slices.Concat(hakatrust.Checks(), hakaidentity.Checks()), fault.Operator, fault.WAYF, fault.IdP, fault.SP, fault.Metadirectory, fault.Gate),
 		define("idp", idpsuite.Checks(), idpsuite.Open, "metadata", browsing+"user password", fault.IdP),
 		define("sp", spsuite.Checks(), spsuite.Open, "metadata url", browsing+"expect name-id attribute", fault.SP),
 		define("proxy", proxysuite.Checks(), proxysuite.Open, "metadata sp-metadata", browsing, fault.Proxy),
@@ -113,6 +125,25 @@ func linking() suite {
 				return opened, err
 			}
 			return bench{run: runner(lab), close: lab.Close}, nil
+		},
+	}
+}
+
+// staged makes the suite of a built-in scenario. It runs on the scenario of the options if that is meant for it.
+func staged(name string, checks []stage.Check, breaks ...fault.Role) suite {
+	abouts, runner := index(checks)
+	return suite{
+		name: name, breaks: breaks, checks: abouts,
+		open: func(_ context.Context, options Options) (opened bench, err error) {
+			world, err := scenario.Handle(options.Scenario).Open()
+			listed := err == nil && slices.ContainsFunc(world.Run.Suites, func(s scenario.Text) bool { return s.Value == name })
+			if err != nil || !listed && !slices.Contains(options.Suites, name) {
+				if options.Scenario, err = federation.Load(name); err != nil {
+					return opened, err
+				}
+			}
+			lab, err := stage.Open(options.Scenario, federation.Options{State: options.State, Faults: options.Faults, Log: options.Log})
+			return bench{run: runner(lab), close: func() error { return nil }}, err
 		},
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"io/fs"
 )
 
-//go:embed */*.yaml */*.xml */trials
+//go:embed */*
 var files embed.FS
 
 // Files returns a folder for each scenario, with its scenario.yaml, and the folder plans.

@@ -20,11 +20,17 @@ type Role string
 
 // The roles that have faults.
 const (
-	Proxy    Role = "proxy"
-	Accounts Role = "accounts"
-	SP       Role = "sp"
-	IdP      Role = "idp"
-	PDP      Role = "pdp"
+	Proxy         Role = "proxy"
+	Accounts      Role = "accounts"
+	SP            Role = "sp"
+	IdP           Role = "idp"
+	PDP           Role = "pdp"
+	Linking       Role = "linking"
+	Mapping       Role = "mapping"
+	Operator      Role = "operator"
+	WAYF          Role = "wayf"
+	Metadirectory Role = "metadirectory"
+	Gate          Role = "gate"
 	// Metadata is the publisher of an aggregate.
 	Metadata Role = "metadata"
 )
@@ -78,7 +84,8 @@ type Incoming struct {
 
 // All returns every fault.
 func All() Set {
-	return slices.Concat(linkingFaults(), proxyingFaults(), idpFaults(), responseFaults(), spFaults(), metadataFaults(), pdpFaults())
+	return slices.Concat(linkingFaults(), proxyingFaults(), idpFaults(), responseFaults(), spFaults(), metadataFaults(), pdpFaults(),
+		extensionFaults(), aggregationFaults(), circleFaults(), mappingFaults(), operatorFaults(), identityFaults())
 }
 
 // Set is the faults that are switched on. The zero value is a sound party.

@@ -15,6 +15,7 @@ func spWithout(name, effect string, rules ...Rule) Fault {
 func spLaxFaults() Set {
 	return Set{
 		spWithout("ignores-decision", "Sites grant access whatever the PDP says.", DecisionObeyed),
+		spWithout("ignores-rules", "Sites let in users who meet none of their rules.", SiteRules),
 
 		spWithout("accepts-unsigned", "A signature is verified only if there is one.", SignaturePresent),
 		spWithout("ignores-digest", "A signature's digest is not compared.", SignatureDigest),

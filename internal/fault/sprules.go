@@ -52,6 +52,7 @@ const (
 	LoginsLeaveNothing Rule = "login.leaves-nothing"
 	LoginInOneBrowser  Rule = "login.in-one-browser"
 	SiteDeepLink       Rule = "site.deep-link"
+	SiteRules          Rule = "site.rules"
 	SiteLevel          Rule = "site.level"
 	SiteRelayState     Rule = "site.relay-state"
 	SiteShowsError     Rule = "site.shows-error"

@@ -71,6 +71,10 @@ type Role struct {
 	// Scopes are an IdP's; Discovery is where an SP takes a WAYF's answer.
 	Scopes    []Scope
 	Discovery []string
+	// Requested are the attributes that an SP asks for.
+	Requested []RequestedAttribute
+	// Tags are those of the entity that an SP was read from.
+	Tags []Tag
 }
 
 // EncryptionKey is a key with the algorithms that its owner lists for it.

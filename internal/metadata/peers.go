@@ -5,9 +5,21 @@ import (
 	"sync"
 )
 
+// Source knows peers that were not added one by one, such as a federation's members. It must be safe for concurrent use.
+type Source interface {
+	// Find returns nil for an entity that the source does not vouch for now.
+	Find(entityID string) *Role
+	All() []*Role
+}
+
 // Peers is the IdPs, or the SPs, that a party trusts. The zero value trusts
 // none. It is safe for concurrent use.
 type Peers struct {
+	// Sources are asked, in order, for what was not added. Veto, if set, has the
+	// last word on every peer. Both are set before the party serves.
+	Sources []Source
+	Veto    func(entityID string) bool
+
 	mutex sync.RWMutex
 	byID  map[string]int
 	roles []*Role
@@ -33,6 +45,17 @@ func (p *Peers) Add(role *Role) {
 
 // Find returns the role with that entity ID, or nil.
 func (p *Peers) Find(entityID string) *Role {
+	if p.Veto != nil && p.Veto(entityID) {
+		return nil
+	}
+	found := p.added(entityID)
+	for i := 0; found == nil && i < len(p.Sources); i++ {
+		found = p.Sources[i].Find(entityID)
+	}
+	return found
+}
+
+func (p *Peers) added(entityID string) *Role {
 	p.mutex.RLock()
 	defer p.mutex.RUnlock()
 	if i, known := p.byID[entityID]; known {
@@ -41,9 +64,23 @@ func (p *Peers) Find(entityID string) *Role {
 	return nil
 }
 
-// All returns the roles in the order in which they were added.
+// All returns the trusted roles: those that were added, in that order, and then those of the sources.
 func (p *Peers) All() []*Role {
+	return slices.DeleteFunc(p.Known(), func(role *Role) bool { return p.Veto != nil && p.Veto(role.EntityID) })
+}
+
+// Known is All with the vetoed roles too.
+func (p *Peers) Known() []*Role {
 	p.mutex.RLock()
-	defer p.mutex.RUnlock()
-	return slices.Clone(p.roles)
+	roles := slices.Clone(p.roles)
+	p.mutex.RUnlock()
+	listed := map[string]bool{}
+	for _, source := range p.Sources {
+		for _, role := range source.All() {
+			if !listed[role.EntityID] && p.added(role.EntityID) == nil {
+				roles, listed[role.EntityID] = append(roles, role), true
+			}
+		}
+	}
+	return roles
 }

@@ -88,6 +88,9 @@ func (d *Document) read(el *etree.Element, validUntil time.Time) error {
 		}
 		entity.Tags = append(entity.Tags, tag)
 	}
+	if entity.SP != nil {
+		entity.SP.Tags = entity.Tags
+	}
 	for _, contact := range xmldoc.Children(el, NS, "ContactPerson") {
 		if xmldoc.Attr(contact, "contactType") == "technical" {
 			entity.Contact = cmp.Or(entity.Contact, xmldoc.Text(xmldoc.Child(contact, NS, "EmailAddress")))
@@ -118,6 +121,7 @@ func (d *Document) readRole(id string, entity *etree.Element, tag, loginTag, sig
 		Privacy:        xmldoc.Text(xmldoc.Child(extensions, nsUI, "UIInfo", "PrivacyStatementURL")),
 		ErrorURL:       xmldoc.Attr(el, "errorURL"),
 		SignedRequests: xmldoc.Flag(el, signedFlag),
+		Requested:      ReadRequested(defaultService(el)),
 	}
 	for _, format := range xmldoc.Children(el, NS, "NameIDFormat") {
 		role.Formats = append(role.Formats, xmldoc.Text(format))

@@ -1,6 +1,7 @@
 package metadata
 
 import (
+	"cmp"
 	"encoding/xml"
 	"strconv"
 	"strings"
@@ -120,6 +121,11 @@ func (r *Role) writeSSO(el *etree.Element, loginTag string) {
 	writeEndpoints(el, "md:SingleLogoutService", r.Logout)
 	r.writeFormats(el)
 	writeEndpoints(el, loginTag, r.Login)
+	if len(r.Requested) > 0 {
+		service := xmldoc.Add(el, "md:AttributeConsumingService", "index", "0")
+		xmldoc.AddText(service, "md:ServiceName", cmp.Or(r.Name, r.EntityID), "xml:lang", "en")
+		AddRequested(service, r.Requested)
+	}
 }
 
 func (r *Role) writeFormats(el *etree.Element) {

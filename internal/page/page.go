@@ -104,6 +104,7 @@ var problem = Define[string](`<p class="notice bad" role="alert">{{.}}</p>`)
 // Problem tells the user what went wrong. The frame gives the title and the status.
 func Problem(w http.ResponseWriter, frame Frame, cause error) {
 	frame.Outcome = Failed
+	NoteRefusal(w, cause.Error())
 	problem.Render(w, frame, Sentence(cause.Error()))
 }
 

@@ -30,6 +30,8 @@ type Assertion struct {
 
 	Authn      *Authn
 	Attributes Attributes
+	// Extend, if set, adds to the written assertion before it is signed.
+	Extend func(assertion *etree.Element) error
 }
 
 // Bearer says where, when and in answer to what an assertion may be presented.

@@ -9,11 +9,14 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/xmldoc"
 )
 
 // NSECP is the namespace of the SOAP header entries of an enhanced client.
 const NSECP = "urn:oasis:names:tc:SAML:2.0:profiles:SSO:ecp"
+
+const nsRequested = "urn:oasis:names:tc:SAML:protocol:ext:req-attr"
 
 // AuthnRequest asks an IdP to log a user in (SAML Core 3.4.1).
 type AuthnRequest struct {
@@ -26,6 +29,8 @@ type AuthnRequest struct {
 	Format, SPNameQualifier string
 	Demand                  *loa.Demand
 	Scoping                 Scoping
+	// Attributes are asked for in this request alone (Protocol Extension for Requesting Attributes per Request).
+	Attributes []metadata.RequestedAttribute
 }
 
 // Scoping limits proxying (SAML Core 3.4.1.2).
@@ -39,6 +44,10 @@ type Scoping struct {
 func (a AuthnRequest) Element() *etree.Element {
 	el := a.element("AuthnRequest", "ForceAuthn", formatFlag(a.Force), "IsPassive", formatFlag(a.Passive),
 		"AssertionConsumerServiceURL", a.ConsumerURL, "AssertionConsumerServiceIndex", a.ConsumerIndex, "ProtocolBinding", a.Binding)
+	if len(a.Attributes) > 0 {
+		list := xmldoc.Add(xmldoc.Add(el, "samlp:Extensions"), "req-attr:RequestedAttributes", "xmlns:req-attr", nsRequested, "xmlns:md", metadata.NS)
+		metadata.AddRequested(list, a.Attributes)
+	}
 	if a.Subject != (NameID{}) {
 		a.Subject.addTo(xmldoc.Add(el, "saml:Subject"))
 	}
@@ -71,7 +80,8 @@ func ReadAuthnRequest(el *etree.Element) (AuthnRequest, error) {
 		Force:   xmldoc.Flag(el, "ForceAuthn"), Passive: xmldoc.Flag(el, "IsPassive"),
 		Subject: readNameID(xmldoc.Child(el, NSAssertion, "Subject", "NameID")),
 		Format:  xmldoc.Attr(policy, "Format"), SPNameQualifier: xmldoc.Attr(policy, "SPNameQualifier"),
-		Scoping: Scoping{ProxyCount: r.count(scoping, "ProxyCount"), Requesters: texts(scoping, NSProtocol, "RequesterID")},
+		Attributes: metadata.ReadRequested(xmldoc.Child(xmldoc.Child(el, NSProtocol, "Extensions"), nsRequested, "RequestedAttributes")),
+		Scoping:    Scoping{ProxyCount: r.count(scoping, "ProxyCount"), Requesters: texts(scoping, NSProtocol, "RequesterID")},
 	}
 	for _, entry := range xmldoc.Children(xmldoc.Child(scoping, NSProtocol, "IDPList"), NSProtocol, "IDPEntry") {
 		request.Scoping.IdPs = append(request.Scoping.IdPs, xmldoc.Attr(entry, "ProviderID"))

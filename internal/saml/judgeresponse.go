@@ -21,6 +21,8 @@ import (
 type Received struct {
 	Response
 	ResponseSigned, AssertionSigned, Encrypted bool
+	// Element is the assertion that was accepted, in the clear.
+	Element *etree.Element
 }
 
 // Response judges the answer of idp to the request with that ID. An error
@@ -80,7 +82,7 @@ func (j Judge) Response(in *Inbound, idp *metadata.Role, requestID string) (Rece
 	}
 	if err == nil {
 		assertion.Authn = cmp.Or(assertion.Authn, &Authn{}) // absent only under a fault
-		got.Assertion = &assertion
+		got.Assertion, got.Element = &assertion, el
 	}
 	return got, err
 }

@@ -34,7 +34,12 @@ func (r Response) Seal(s Sealing, random io.Reader) (*etree.Element, error) {
 	root := r.element("Response")
 	r.Status.addTo(root)
 	if r.Assertion != nil {
-		root.AddChild(r.Assertion.element())
+		assertion := r.Assertion.element()
+		if root.AddChild(assertion); r.Assertion.Extend != nil {
+			if err := r.Assertion.Extend(assertion); err != nil {
+				return nil, err
+			}
+		}
 	}
 	s.Faults.Apply(fault.BeforeSigning, root)
 	assertions := xmldoc.Children(root, NSAssertion, "Assertion")

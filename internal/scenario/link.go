@@ -29,7 +29,12 @@ func (s *Scenario) linkParties() error {
 			return err
 		}
 	}
-	return s.linkAccess()
+	for _, link := range []func() error{s.linkAccess, s.linkOperators, s.linkCircles, s.linkMappings, s.linkAggregation, s.linkGovernance} {
+		if err := link(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // refer returns the party of that name, which must have one of the roles.
@@ -84,32 +89,4 @@ func (s *Scenario) linkProxy(proxy *Proxy) error {
 		}
 	}
 	return nil
-}
-
-func (s *Scenario) linkWAYF(party *Party, at yamlfile.Position) error {
-	idps := party.WAYF.IdPs
-	if len(idps) == 0 {
-		return at.Errorf("the wayf %s lists no idps: expected at least one", party.Name)
-	}
-	for i, name := range idps {
-		if _, err := s.refer(name.Value, name.At, RoleIdP); err != nil {
-			return err
-		}
-		if slices.ContainsFunc(idps[:i], func(earlier Text) bool { return earlier.Value == name.Value }) {
-			return name.At.Errorf("%s is among the idps twice: expected it once", name.Value)
-		}
-	}
-	return nil
-}
-
-func (s *Scenario) linkSP(sp *SP) (err error) {
-	if sp.IdP.Value != "" {
-		_, err = s.refer(sp.IdP.Value, sp.IdP.At, RoleProxy, RoleIdP)
-	} else if idp := cmp.Or(s.First(RoleProxy), s.First(RoleIdP)); idp != nil {
-		sp.IdP.Value = idp.Name
-	}
-	if err == nil && sp.PDP.Value != "" {
-		_, err = s.refer(sp.PDP.Value, sp.PDP.At, RolePDP)
-	}
-	return err
 }

@@ -21,7 +21,16 @@ const (
 	RoleTwitter   Role = "twitter"
 	RoleOpenID    Role = "openid"
 	RoleOIDC      Role = "oidc"
+
+	RoleLinking       Role = "linking"
+	RoleMapping       Role = "mapping"
+	RoleOperator      Role = "operator"
+	RoleMetadirectory Role = "metadirectory"
+	RoleGate          Role = "gate"
 )
+
+// Place is a file and a line that no decoder fills in.
+type Place struct{ yamlfile.Position }
 
 // Party has the settings of exactly one role.
 type Party struct {
@@ -38,15 +47,24 @@ type Party struct {
 	OpenID    *Social    `yaml:"openid"`
 	OIDC      *Social    `yaml:"oidc"`
 
+	Linking       *Linking       `yaml:"linking"`
+	Mapping       *Mapping       `yaml:"mapping"`
+	Operator      *Operator      `yaml:"operator"`
+	Metadirectory *Metadirectory `yaml:"metadirectory"`
+	Gate          *Gate          `yaml:"gate"`
+
 	Conditions Conditions `yaml:"conditions"`
+	Repetition `yaml:",inline"`
 
 	Name string
 	Role Role
+	// Line is where the file names the party.
+	Line Place
 	// Entity, Users and Social point into the role's settings, and are nil for a role that has none.
 	Entity *Entity
 	Users  *Users
 	Social *Social
-	// Outside is the URL of real software that stands in for the party, which is then not started.
+	// Outside is the URL, or the metadata, of real software that stands in for the party, which is then not started.
 	Outside string
 }
 
@@ -93,20 +111,20 @@ type IdP struct {
 	Scope         string    `yaml:"scope"`
 	Level         loa.Level `yaml:"level"`
 	TransientOnly bool      `yaml:"transient-only"`
+	Methods       []Method  `yaml:"methods"`
+	// Metadata is that of a real IdP that stands in for the party.
+	Metadata Text `yaml:"metadata"`
+
+	Membership     `yaml:",inline"`
+	IdPCircle      `yaml:",inline"`
+	IdPGovernance  `yaml:",inline"`
+	IdPAggregation `yaml:",inline"`
 }
 
-// WAYF lets users choose among IdPs.
-type WAYF struct {
-	IdPs []Text `yaml:"idps,required"`
-}
-
-// Directory is the home organisation's LDAP server.
-type Directory struct {
-	Users  `yaml:",inline"`
-	URL    Text   `yaml:"url"`
-	Listen string `yaml:"listen"`
-	BaseDN Text   `yaml:"base-dn,required"`
-	Scope  string `yaml:"scope,required"`
+// Method is a way to log in at an IdP.
+type Method struct {
+	Title string    `yaml:"title,required"`
+	Level loa.Level `yaml:"level,required"`
 }
 
 // Social is a Facebook, Twitter, OpenID or OpenID Connect provider.

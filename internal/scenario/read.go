@@ -48,7 +48,7 @@ func Read(file userfile.File) (*Scenario, error) {
 	if err := yamlfile.Decode(file.Name, file.Data, s); err != nil {
 		return nil, err
 	}
-	for _, step := range []func() error{s.readName, s.readLevels, s.readParties, s.linkParties, s.checkEntityIDs, s.checkFaults} {
+	for _, step := range []func() error{s.readName, s.readLevels, s.generateParties, s.readParties, s.linkParties, s.checkEntityIDs, s.checkFaults} {
 		if err := step(); err != nil {
 			return nil, err
 		}

@@ -2,13 +2,9 @@ package scenario
 
 import (
 	"cmp"
-	"net"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/go-ldap/ldap/v3"
 
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/metadata"
@@ -25,6 +21,7 @@ func (s *Scenario) readParties() error {
 		entry := &s.Listed[i]
 		party := &entry.Value
 		party.Name, party.Title = entry.Key, cmp.Or(party.Title, entry.Key)
+		party.Line = Place{entry.At}
 		if !validName.MatchString(party.Name) || party.Name == "healthz" {
 			return entry.At.Errorf("a party is named %q: %s, and not healthz", party.Name, nameRule)
 		}
@@ -54,6 +51,8 @@ func (p *Party) findRole(at yamlfile.Position) error {
 		{RoleProxy, p.Proxy != nil}, {RoleIdP, p.IdP != nil}, {RoleSP, p.SP != nil}, {RoleAccounts, p.Accounts != nil},
 		{RolePDP, p.PDP != nil}, {RoleWAYF, p.WAYF != nil}, {RoleDirectory, p.Directory != nil},
 		{RoleFacebook, p.Facebook != nil}, {RoleTwitter, p.Twitter != nil}, {RoleOpenID, p.OpenID != nil}, {RoleOIDC, p.OIDC != nil},
+		{RoleLinking, p.Linking != nil}, {RoleMapping, p.Mapping != nil}, {RoleOperator, p.Operator != nil},
+		{RoleMetadirectory, p.Metadirectory != nil}, {RoleGate, p.Gate != nil},
 	} {
 		known = append(known, string(candidate.role))
 		if candidate.present {
@@ -80,11 +79,18 @@ func (s *Scenario) readSettings(p *Party, at yamlfile.Position) (err error) {
 		p.Proxy.SPEntityID.Value = cmp.Or(p.Proxy.SPEntityID.Value, s.DefaultEntityID(p, "sp"))
 	case RoleIdP:
 		p.Entity, p.Users, face, err = &p.IdP.Entity, &p.IdP.Users, "idp", p.IdP.Issuer.check()
-		p.IdP.Level = cmp.Or(p.IdP.Level, loa.Two)
+		for _, method := range p.IdP.Methods {
+			p.IdP.Level = max(p.IdP.Level, method.Level)
+		}
+		p.IdP.Level, p.Outside = cmp.Or(p.IdP.Level, loa.Two), p.IdP.Metadata.Value
 	case RoleSP:
-		p.Entity, p.SP.Resource = &p.SP.Entity, cmp.Or(p.SP.Resource, p.Name)
+		p.Entity, p.SP.Resource, p.Outside = &p.SP.Entity, cmp.Or(p.SP.Resource, p.Name), p.SP.Metadata.Value
 	case RoleAccounts:
 		p.Entity = p.Accounts
+	case RoleLinking:
+		p.Entity = &p.Linking.Entity
+	case RoleGate:
+		p.Entity = &p.Gate.Entity
 	case RolePDP:
 		err = cmp.Or(p.standIn(p.PDP.URL, "http", "https"), s.readPolicies(p, at))
 	case RoleDirectory:
@@ -117,28 +123,6 @@ func (i Issuer) check() error {
 	if _, err := sso.ParseProtection("", i.Encrypt.Value); err != nil {
 		return i.Encrypt.At.Errorf("%w", err)
 	}
-	return nil
-}
-
-func (d *Directory) check(at yamlfile.Position) error {
-	if dn, err := ldap.ParseDN(d.BaseDN.Value); err != nil || len(dn.RDNs) == 0 {
-		return d.BaseDN.At.Errorf("the base-dn is %q: expected a DN such as dc=home,dc=example", d.BaseDN.Value)
-	}
-	// The proxy keeps this scope from other IdPs, and one that matches nothing would let them all claim it.
-	if d.Scope == "" || strings.ContainsAny(d.Scope, "@/ ") {
-		return at.Errorf("the scope is %q: expected a domain such as home.example", d.Scope)
-	}
-	if d.Listen == "" {
-		return nil
-	}
-	if d.URL.Value != "" {
-		return d.URL.At.Errorf("a directory with a url is not started: expected either url or listen")
-	}
-	host, port, _ := net.SplitHostPort(d.Listen)
-	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
-		return at.Errorf("listen is %q: expected HOST:PORT, such as 127.0.0.1:3890", d.Listen)
-	}
-	d.Listen = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port) // other machines get in only when asked for by name
 	return nil
 }
 

@@ -16,6 +16,19 @@ type SP struct {
 	PDP      Text      `yaml:"pdp"`
 	Resource string    `yaml:"resource"`
 	Page     Page      `yaml:"page"`
+	// IdPs are offered on a page of the site's own.
+	IdPs   []Text `yaml:"idps"`
+	NameID Text   `yaml:"name-id"`
+	Wishes Wishes `yaml:"request-attributes"`
+	Allow  []Rule `yaml:"allow"`
+	// Metadata is that of a real SP that stands in for the party.
+	Metadata Text `yaml:"metadata"`
+
+	Membership    `yaml:",inline"`
+	SPCircle      `yaml:",inline"`
+	SPIntake      `yaml:",inline"`
+	SPGovernance  `yaml:",inline"`
+	SPAggregation `yaml:",inline"`
 
 	PDPTimeout yamlfile.Located[time.Duration] `yaml:"pdp-timeout"`
 	// BreakTheGlass is how long an override lasts.
@@ -32,6 +45,7 @@ type Page struct {
 	Text     string     `yaml:"text"`
 	Table    [][]string `yaml:"table"`
 	Download *Download  `yaml:"download"`
+	Sections []Section  `yaml:"sections"`
 }
 
 // Download is a text file behind a link.

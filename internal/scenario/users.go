@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/yamlfile"
 )
 
@@ -34,9 +35,11 @@ func (r *Rounds) UnmarshalText(text []byte) error {
 // User is a test account.
 type User struct {
 	At         yamlfile.Position
-	Username   string                     `yaml:"username,required"`
-	Password   string                     `yaml:"password,required"`
-	Attributes yamlfile.Mapping[[]string] `yaml:"attributes"`
+	Username   string     `yaml:"username,required"`
+	Password   string     `yaml:"password,required"`
+	Attributes Attributes `yaml:"attributes"`
+	// Level is the one that the user was registered at.
+	Level loa.Level `yaml:"level"`
 }
 
 func (u *Users) check() error {

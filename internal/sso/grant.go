@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/web"
 )
@@ -25,6 +26,12 @@ type Grant struct {
 	Authorities []string
 	Proxying    *saml.ProxyRestriction
 	Attributes  saml.Attributes
+	// SessionEnds, if set, is when the SP must end its own session.
+	SessionEnds time.Time
+	// OneTime gives a new transient identifier, whatever was asked for or given before.
+	OneTime bool
+	// Amendments see the assertion in turn, and may change it. An error means that none is sent.
+	Amendments []func(*saml.Assertion) error
 }
 
 var invalidPolicy = saml.Status{
@@ -35,6 +42,9 @@ var invalidPolicy = saml.Status{
 func (i *IdP) Grant(w http.ResponseWriter, r *http.Request, request saml.Admitted, grant Grant) {
 	p := i.party
 	subject, possible := i.identify(request, grant)
+	if grant.OneTime {
+		subject, possible = i.nameID(saml.Transient, request.Issuer, grant), true
+	}
 	if !possible {
 		i.Refuse(w, r, request, invalidPolicy)
 		return
@@ -47,13 +57,21 @@ func (i *IdP) Grant(w http.ResponseWriter, r *http.Request, request saml.Admitte
 	shared := p.ties.add(grant.Session,
 		tie{face: &p.asIdP, peer: request.Issuer, subject: subject, sessionIndex: p.Env.XMLID(), user: grant.User},
 		func(held tie) bool {
-			return held.face == &p.asIdP && held.peer == request.Issuer && held.user == grant.User &&
+			return !grant.OneTime && held.face == &p.asIdP && held.peer == request.Issuer && held.user == grant.User &&
 				held.subject.Format == subject.Format && (subject.Format == saml.Transient || held.subject == subject)
 		})
-	assertion := i.assertion(request.Issuer, shared.subject, i.withIdentifier(grant.Attributes, request.Issuer, grant.User))
+	assertion := i.assertion(request.Issuer, shared.subject, i.withIdentifier(grant.Attributes, request.SP, grant.User))
 	assertion.Bearers = []saml.Bearer{{Recipient: request.Consumer, InResponseTo: request.ID, NotOnOrAfter: assertion.NotOnOrAfter}}
-	assertion.Authn = &saml.Authn{At: grant.At, SessionIndex: shared.sessionIndex, Class: grant.Class, Authorities: grant.Authorities}
+	assertion.Authn = &saml.Authn{At: grant.At, SessionEnds: grant.SessionEnds, SessionIndex: shared.sessionIndex, Class: grant.Class, Authorities: grant.Authorities}
 	assertion.Proxying = grant.Proxying
+	for _, amend := range grant.Amendments {
+		if err := amend(assertion); err != nil {
+			i.Refuse(w, r, request, saml.Status{Code: saml.Responder, Message: page.Sentence(err.Error())})
+			return
+		}
+	}
+	page.NoteGrant(w)
+	p.Env.Log.Info("Login granted", "party", p.Name, "login", request.ID, "sp", request.Issuer)
 	i.respond(w, r, request, saml.Response{Status: saml.Status{Code: saml.Success}, Assertion: assertion})
 }
 
@@ -78,7 +96,7 @@ func (i *IdP) identify(request saml.Admitted, grant Grant) (saml.NameID, bool) {
 	formats := []string{request.Format}
 	if anyFormat(request.Format) {
 		formats = append([]string{request.Subject.Format}, request.SP.Formats...)
-		if i.identifierFor(request.Issuer) != "" {
+		if i.identifierFor(request.SP) != "" {
 			formats = append(formats, saml.Transient) // it knows users by an attribute
 		}
 		formats = append(formats, i.config.Formats...)

@@ -1,13 +1,16 @@
 package sso
 
 import (
+	"context"
 	"net/http"
+	"strings"
 
 	"github.com/beevik/etree"
 
 	"github.com/fedrig/fedrig/internal/expiring"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/web"
 )
@@ -34,7 +37,7 @@ type IdPConfig struct {
 	// ServeECP is Serve for a client that speaks SOAP, and so cannot be shown a page.
 	ServeECP func(w http.ResponseWriter, r *http.Request, request saml.Admitted)
 	// Attributes answers queries about the User of a Grant, while its session lasts.
-	Attributes func(user string) saml.Attributes
+	Attributes func(ctx context.Context, sp *metadata.Role, user string) (saml.Attributes, error)
 	// IdentifierScope ends the subject-id or pairwise-id that an SP's metadata asks for.
 	IdentifierScope string
 }
@@ -100,6 +103,9 @@ func (i *IdP) receive(w http.ResponseWriter, r *http.Request) {
 	if err == nil {
 		request, err = judge.AuthnRequest(in, &p.asIdP.peers, i.returns...)
 	}
+	if err == nil {
+		p.Env.Log.Debug("Login requested", "party", p.Name, "login", request.ID, "sp", request.Issuer)
+	}
 	switch {
 	case err != nil:
 		p.Problem(w, r, http.StatusBadRequest, requestRefused, err)
@@ -138,7 +144,8 @@ func (i *IdP) resume(w http.ResponseWriter, r *http.Request) {
 
 // Refuse answers a request with an error status.
 func (i *IdP) Refuse(w http.ResponseWriter, r *http.Request, request saml.Admitted, status saml.Status) {
-	i.party.Env.Log.Info("Login not granted", "party", i.party.Name, "sp", request.Issuer, "status", status.String(), "cause", status.Message)
+	i.party.Env.Log.Info("Login not granted", "party", i.party.Name, "login", request.ID, "sp", request.Issuer, "status", status.String(), "cause", status.Message)
+	page.NoteRefusal(w, strings.TrimSpace(status.Message+" ("+status.String()+")"))
 	i.respond(w, r, request, saml.Response{Status: status})
 }
 
@@ -167,7 +174,7 @@ func (i *IdP) respond(w http.ResponseWriter, r *http.Request, request saml.Admit
 
 func (i *IdP) seal(response saml.Response, sp *metadata.Role) (root *etree.Element, err error) {
 	sealing := i.config.Protection.sealing(sp)
-	sealing.Key, sealing.Faults = i.party.Key, i.party.Faults
+	sealing.Key, sealing.Faults = *i.party.CurrentKey(), i.party.Faults
 	i.party.crew.do(func() { root, err = response.Seal(sealing, i.party.Env.Rand) })
 	return root, err
 }

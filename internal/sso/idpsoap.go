@@ -5,6 +5,7 @@ import (
 
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/soap"
 	"github.com/fedrig/fedrig/internal/xmldoc"
@@ -48,7 +49,7 @@ func (i *IdP) sendToECP(w http.ResponseWriter, message saml.Outbound) {
 	soap.Reply(w, message.Root, entry)
 }
 
-func (i *IdP) answerQuery(w http.ResponseWriter, _ *http.Request, judge saml.Judge, in *saml.Inbound) error {
+func (i *IdP) answerQuery(w http.ResponseWriter, r *http.Request, judge saml.Judge, in *saml.Inbound) error {
 	p := i.party
 	query, sp, err := judge.AttributeQuery(in, &p.asIdP.peers)
 	if err != nil {
@@ -58,7 +59,9 @@ func (i *IdP) answerQuery(w http.ResponseWriter, _ *http.Request, judge saml.Jud
 	response.InResponseTo = query.ID
 	if user, known := p.ties.userOf(&p.asIdP, query.Issuer, query.Subject); !known {
 		response.Status = saml.Status{Code: saml.Requester, Detail: saml.UnknownPrincipal, Message: "No session has given this SP that NameID."}
-	} else if attributes := query.Filter(i.withIdentifier(i.config.Attributes(user), query.Issuer, user)); len(attributes) > 0 {
+	} else if held, err := i.config.Attributes(r.Context(), sp, user); err != nil {
+		response.Status = saml.Status{Code: saml.Responder, Message: page.Sentence(err.Error())}
+	} else if attributes := query.Filter(i.withIdentifier(held, sp, user)); len(attributes) > 0 {
 		response.Assertion = i.assertion(query.Issuer, query.Subject, attributes)
 	}
 	root, err := i.seal(response, sp)

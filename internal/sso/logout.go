@@ -143,7 +143,7 @@ func (p *Party) logoutAnswered(w http.ResponseWriter, r *http.Request, f *face, 
 
 // doubts names whoever may still have a session, after a peer's answer.
 func (p *Party) doubts(asked tie, response saml.LogoutResponse, refusal error) []string {
-	name := asked.face.peers.Find(asked.peer).Name
+	name := asked.partner().Name
 	switch {
 	case refusal != nil:
 		p.Env.Log.Warn("Logout not confirmed", "party", p.Name, "peer", asked.peer, "cause", refusal.Error())
@@ -185,9 +185,13 @@ func (p *Party) resumeLogout(w http.ResponseWriter, r *http.Request) {
 func (p *Party) advance(w http.ResponseWriter, r *http.Request, next walk) {
 	for ; len(next.ahead) > 0; next.ahead = next.ahead[1:] {
 		t := next.ahead[0]
-		endpoint, inBrowser := metadata.Prefer(t.face.peers.Find(t.peer).Logout, metadata.Redirect, metadata.POST)
+		endpoint, inBrowser := metadata.Prefer(t.partner().Logout, metadata.Redirect, metadata.POST)
 		if !inBrowser {
 			next.unconfirmed = append(next.unconfirmed, p.tellBySOAP(r.Context(), t)...)
+			continue
+		}
+		if err := p.probe(r.Context(), endpoint.Location); err != nil {
+			next.unconfirmed = append(next.unconfirmed, p.doubts(t, saml.LogoutResponse{}, err)...)
 			continue
 		}
 		request := p.logoutRequest(t, endpoint.Location)
@@ -206,7 +210,7 @@ func (p *Party) advance(w http.ResponseWriter, r *http.Request, next walk) {
 }
 
 func (p *Party) sendSigned(w http.ResponseWriter, r *http.Request, message saml.Outbound) {
-	message.Signer, message.Faults = &p.Key, p.Faults
+	message.Signer, message.Faults = p.CurrentKey(), p.Faults
 	p.send(w, r, message)
 }
 

@@ -4,7 +4,9 @@ package sso
 
 import (
 	"fmt"
+	"log/slog"
 	"net/http"
+	"sync/atomic"
 
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/expiring"
@@ -24,9 +26,10 @@ const (
 
 // Config is what the roles of one party share.
 type Config struct {
-	Env    ambient.Env
-	Base   web.Base
-	Name   string
+	Env  ambient.Env
+	Base web.Base
+	Name string
+	// Key is the one that the party starts with.
 	Key    xmlsec.KeyPair
 	Faults fault.Set
 	// Routes is where the roles add their endpoints.
@@ -35,6 +38,10 @@ type Config struct {
 	Frame func(r *http.Request, title string) page.Frame
 	// EndSession ends one of the party's own sessions.
 	EndSession func(web.SessionID)
+	// Describe holds changes to the party's metadata, made each time that it is published.
+	Describe []func(*metadata.Entity)
+	// ProbesPeers makes a logout pass over a peer that is down. The party must be able to reach every peer's logout address.
+	ProbesPeers bool
 }
 
 // Party is an IdP, an SP, or both.
@@ -46,7 +53,7 @@ type Party struct {
 	// walks await a peer's answer, and paused ones the browser.
 	walks, paused *expiring.Map[walk]
 	seen          *expiring.Map[struct{}]
-	needs         identifierNeeds
+	key           atomic.Pointer[xmlsec.KeyPair]
 	crew          crew
 }
 
@@ -58,13 +65,13 @@ type face struct {
 
 // New returns a party with no role yet.
 func New(config Config) *Party {
-	config.Key = config.Faults.Restyle(config.Key)
 	p := &Party{
 		Config: config, crew: newCrew(), ties: newTies(config.Env.Now, !config.Faults.Holds(fault.LogoutSubject)),
 		walks:  expiring.New[walk](config.Env.Now, web.FlowLifetime, web.Capacity),
 		paused: expiring.New[walk](config.Env.Now, web.FlowLifetime, web.Capacity),
 		seen:   expiring.New[struct{}](config.Env.Now, saml.ReplayWindow, web.Capacity),
 	}
+	p.SetKey(config.Key)
 	p.Routes.HandleFunc("POST "+resumeLogoutPath, p.resumeLogout)
 	p.Routes.HandleFunc("GET "+aboutPath, p.about)
 	return p
@@ -77,18 +84,31 @@ func (p *Party) Trust(document []byte) error {
 		return err
 	}
 	for _, entity := range parsed.Entities {
-		if entity.ID != p.asIdP.entityID && entity.ID != p.asSP.entityID {
-			p.needs.note(entity)
-			p.asIdP.peers.Add(entity.SP)
-			p.asSP.peers.Add(entity.IdP)
-		}
+		p.TrustEntity(entity)
 	}
 	return nil
 }
 
+// TrustEntity is Trust for an entity that has been read.
+func (p *Party) TrustEntity(entity *metadata.Entity) {
+	if entity.ID != p.asIdP.entityID && entity.ID != p.asSP.entityID {
+		p.asIdP.peers.Add(entity.SP)
+		p.asSP.peers.Add(entity.IdP)
+	}
+}
+
+// Peers returns the SPs that the party serves as IdP, and the IdPs that it relies on as SP.
+func (p *Party) Peers() (sps, idps *metadata.Peers) { return &p.asIdP.peers, &p.asSP.peers }
+
+// CurrentKey returns the key that the party signs and decrypts with.
+func (p *Party) CurrentKey() *xmlsec.KeyPair { return p.key.Load() }
+
+// SetKey replaces that key. The party may be serving.
+func (p *Party) SetKey(key xmlsec.KeyPair) { p.key.Store(new(p.Faults.Restyle(key))) }
+
 // Problem shows an error page and logs it.
-func (p *Party) Problem(w http.ResponseWriter, r *http.Request, status int, title string, cause error) {
-	p.Env.Log.Warn(title, "party", p.Name, "cause", cause.Error())
+func (p *Party) Problem(w http.ResponseWriter, r *http.Request, status int, title string, cause error, more ...slog.Attr) {
+	p.Env.Log.LogAttrs(r.Context(), slog.LevelWarn, title, append([]slog.Attr{slog.String("party", p.Name), slog.String("cause", cause.Error())}, more...)...)
 	frame := p.Frame(r, title)
 	frame.Status = status
 	page.Problem(w, frame, cause)
@@ -108,7 +128,7 @@ func (p *Party) open(f *face, entityID, prefix string, document func() []byte) {
 }
 
 func (p *Party) judge(f *face, endpoint string) saml.Judge {
-	return saml.Judge{Now: p.Env.Now(), EntityID: f.entityID, Endpoint: endpoint, Key: p.Key, Faults: p.Faults, Seen: p.seen}
+	return saml.Judge{Now: p.Env.Now(), EntityID: f.entityID, Endpoint: endpoint, Key: *p.CurrentKey(), Faults: p.Faults, Seen: p.seen}
 }
 
 func (p *Party) header(f *face, destination string) saml.Header {

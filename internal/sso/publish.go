@@ -18,8 +18,9 @@ const (
 
 // role returns the metadata that both roles have.
 func (p *Party) role(f *face) *metadata.Role {
+	certificate := p.CurrentKey().Certificate
 	role := &metadata.Role{
-		EntityID: f.entityID, Name: p.Name, Signing: []*x509.Certificate{p.Key.Certificate},
+		EntityID: f.entityID, Name: p.Name, Signing: []*x509.Certificate{certificate},
 		Logo: "data:image/svg+xml;base64," + base64.StdEncoding.EncodeToString([]byte(logo)), Privacy: p.Base.URL(aboutPath),
 		Logout: []metadata.Endpoint{
 			{Binding: metadata.Redirect, Location: f.logoutURL}, {Binding: metadata.POST, Location: f.logoutURL},
@@ -30,8 +31,8 @@ func (p *Party) role(f *face) *metadata.Role {
 			"http://www.w3.org/2001/04/xmldsig-more#rsa-sha256", "http://www.w3.org/2001/04/xmldsig-more#ecdsa-sha256",
 		},
 	}
-	if p.Key.Certificate.PublicKeyAlgorithm == x509.RSA {
-		key := metadata.EncryptionKey{Certificate: p.Key.Certificate}
+	if certificate.PublicKeyAlgorithm == x509.RSA {
+		key := metadata.EncryptionKey{Certificate: certificate}
 		for _, cipher := range xmlsec.Ciphers() {
 			key.Methods = append(key.Methods, string(cipher))
 		}
@@ -43,6 +44,9 @@ func (p *Party) role(f *face) *metadata.Role {
 
 func (p *Party) publish(entity metadata.Entity) []byte {
 	entity.Contact = "mailto:test-contact@fedrig.example"
+	for _, describe := range p.Describe {
+		describe(&entity)
+	}
 	root := entity.Element()
 	p.Faults.Apply(fault.InMetadata, root)
 	return metadata.Indented(root)

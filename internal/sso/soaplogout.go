@@ -36,7 +36,7 @@ func (p *Party) serveSOAPLogout(w http.ResponseWriter, r *http.Request, f *face)
 }
 
 func (p *Party) tellBySOAP(ctx context.Context, t tie) (unconfirmed []string) {
-	endpoint, found := metadata.Prefer(t.face.peers.Find(t.peer).Logout, metadata.SOAP)
+	endpoint, found := metadata.Prefer(t.partner().Logout, metadata.SOAP)
 	if !found {
 		return p.doubts(t, saml.LogoutResponse{}, errors.New("its metadata has no SingleLogoutService that can be used"))
 	}
@@ -54,7 +54,7 @@ func (p *Party) tellBySOAP(ctx context.Context, t tie) (unconfirmed []string) {
 
 // callBySOAP signs a request and returns what comes back, unverified.
 func (p *Party) callBySOAP(ctx context.Context, address string, request *etree.Element) (*etree.Element, error) {
-	if err := (saml.Outbound{Root: request, Signer: &p.Key, Faults: p.Faults}).SignInPlace(p.Env.Rand); err != nil {
+	if err := (saml.Outbound{Root: request, Signer: p.CurrentKey(), Faults: p.Faults}).SignInPlace(p.Env.Rand); err != nil {
 		return nil, err
 	}
 	return soap.Call(ctx, p.Env.Client, address, saml.SOAPAction, request)
@@ -62,7 +62,7 @@ func (p *Party) callBySOAP(ctx context.Context, address string, request *etree.E
 
 // replyBySOAP signs a response and sends it.
 func (p *Party) replyBySOAP(w http.ResponseWriter, response *etree.Element) {
-	if err := (saml.Outbound{Root: response, Signer: &p.Key, Faults: p.Faults}).SignInPlace(p.Env.Rand); err != nil {
+	if err := (saml.Outbound{Root: response, Signer: p.CurrentKey(), Faults: p.Faults}).SignInPlace(p.Env.Rand); err != nil {
 		soap.Refuse(w, &soap.Fault{Code: soap.Server, Reason: err.Error()})
 		return
 	}

@@ -28,6 +28,8 @@ type SPConfig[T any] struct {
 	// SignsRequests signs every AuthnRequest, Artifacts adds a consumer for the
 	// HTTP-Artifact binding, and Nameless takes assertions with no NameID.
 	SignsRequests, Artifacts, Nameless bool
+	// KeepsAssertion fills in Answer.Signed.
+	KeepsAssertion bool
 	// Answered gets each Response that passed the rules, in the browser that began the login.
 	Answered func(w http.ResponseWriter, r *http.Request, state T, answer Answer)
 }
@@ -38,6 +40,8 @@ type Answer struct {
 	Status saml.Status
 	// Assertion is nil unless the status is Success.
 	Assertion *saml.Assertion
+	// Signed is that assertion as its issuer wrote it, for passing on.
+	Signed []byte
 	// RelayState is as it came, and nothing vouches for it.
 	RelayState string
 }
@@ -102,6 +106,10 @@ func (s *SP[T]) LogIn(w http.ResponseWriter, r *http.Request, entityID string, r
 	if entityID == "" {
 		idp = cmp.Or(s.IdPs().All()...)
 	}
+	if idp == nil && entityID != "" {
+		p.Problem(w, r, http.StatusForbidden, "No way to log in", fmt.Errorf("the IdP %q is not trusted here", entityID))
+		return
+	}
 	if idp == nil {
 		p.Problem(w, r, http.StatusServiceUnavailable, "No way to log in", errors.New("this site trusts no IdP: give fedrig the metadata of one with --trust"))
 		return
@@ -114,10 +122,11 @@ func (s *SP[T]) LogIn(w http.ResponseWriter, r *http.Request, entityID string, r
 	request.Header = p.header(&p.asSP, endpoint.Location)
 	request.ID = s.logins.Begin(w, r, login[T]{idp: idp, state: state})
 	s.latest.Store(new(request.ID))
+	p.Env.Log.Debug("Login started", "party", p.Name, "login", request.ID, "idp", idp.EntityID)
 	request.ConsumerURL, request.Binding = p.Base.URL(consumerPath), metadata.POST
 	message := saml.Outbound{Root: request.Element(), Binding: endpoint.Binding, Location: endpoint.Location, RelayState: request.ID, Faults: p.Faults}
 	if idp.SignedRequests || s.config.SignsRequests {
-		message.Signer = &p.Key
+		message.Signer = p.CurrentKey()
 	}
 	p.send(w, r, message)
 }

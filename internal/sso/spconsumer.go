@@ -3,6 +3,7 @@ package sso
 import (
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/url"
 	"slices"
@@ -26,7 +27,7 @@ func (s *SP[T]) consumer(receive func(*http.Request) (parkedAnswer, error)) http
 	return func(w http.ResponseWriter, r *http.Request) {
 		parked, err := receive(r)
 		if err != nil {
-			p.Problem(w, r, http.StatusBadRequest, loginRefused, err)
+			p.Problem(w, r, http.StatusBadRequest, loginRefused, err, slog.String("login", parked.login))
 			return
 		}
 		if _, err := s.logins.Get(r, parked.login); err == nil {
@@ -97,7 +98,11 @@ func (s *SP[T]) judge(in *saml.Inbound, path string) (parkedAnswer, error) {
 			judge := p.judge(&p.asSP, p.Base.URL(path))
 			judge.Nameless = s.config.Nameless
 			got, err := judge.Response(in, pending.idp, id)
-			return parkedAnswer{id, Answer{IdP: pending.idp, Status: got.Status, Assertion: got.Assertion, RelayState: in.RelayState}}, err
+			answer := Answer{IdP: pending.idp, Status: got.Status, Assertion: got.Assertion, RelayState: in.RelayState}
+			if s.config.KeepsAssertion && got.Element != nil {
+				answer.Signed = xmldoc.Bytes(xmldoc.Detach(got.Element))
+			}
+			return parkedAnswer{id, answer}, err
 		}
 	}
 	return parkedAnswer{}, errNotAwaited
@@ -119,8 +124,9 @@ func (s *SP[T]) finish(w http.ResponseWriter, r *http.Request, parked parkedAnsw
 		err = errors.New("the Cookie header is too long")
 	}
 	if err != nil {
-		s.party.Problem(w, r, http.StatusBadRequest, loginRefused, err)
+		s.party.Problem(w, r, http.StatusBadRequest, loginRefused, err, slog.String("login", parked.login))
 		return
 	}
+	s.party.Env.Log.Debug("Login answered", "party", s.party.Name, "login", parked.login, "status", parked.answer.Status.Code)
 	s.config.Answered(w, r, pending.state, parked.answer)
 }

@@ -29,7 +29,7 @@ const (
 // Key returns a party's key and self-signed certificate, generating them the first time.
 func (f Folder) Key(party string, kind KeyType) (xmlsec.KeyPair, error) {
 	name := party + "." + string(kind) + ".pem"
-	content, err := f.keep(name, func() ([]byte, error) { return generate(party, kind) })
+	content, err := f.Keep(name, func() ([]byte, error) { return generate(party, kind) })
 	if err != nil {
 		return xmlsec.KeyPair{}, err
 	}
@@ -47,7 +47,7 @@ func (f Folder) Key(party string, kind KeyType) (xmlsec.KeyPair, error) {
 // Salt returns the secret from which a party derives persistent identifiers. It
 // is apart from the key, so that a new key does not change who users are.
 func (f Folder) Salt(party string) ([]byte, error) {
-	return f.keep(party+".salt", func() ([]byte, error) { return []byte(rand.Text()), nil })
+	return f.Keep(party+".salt", func() ([]byte, error) { return []byte(rand.Text()), nil })
 }
 
 func generate(party string, kind KeyType) ([]byte, error) {

@@ -2,6 +2,7 @@
 package state
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -46,7 +47,7 @@ func Open(root, scenario string) (Folder, error) {
 	if err := os.MkdirAll(folder.path, 0o700); err != nil {
 		return Folder{}, fmt.Errorf("state folder: %w", err)
 	}
-	marker, err := folder.keep("format", func() ([]byte, error) { return fmt.Appendln(nil, format), nil })
+	marker, err := folder.Keep("format", func() ([]byte, error) { return fmt.Appendln(nil, format), nil })
 	if err != nil {
 		return Folder{}, err
 	}
@@ -67,9 +68,9 @@ func checkName(name string) error {
 // Path returns the path of a file in the folder.
 func (f Folder) Path(name string) string { return filepath.Join(f.path, name) }
 
-// keep returns a file's content, which create supplies the first time. The file
+// Keep returns a file's content, which create supplies the first time. The file
 // appears whole or not at all, and of two racing processes both get the winner's.
-func (f Folder) keep(name string, create func() ([]byte, error)) ([]byte, error) {
+func (f Folder) Keep(name string, create func() ([]byte, error)) ([]byte, error) {
 	if err := checkName(name); err != nil {
 		return nil, err
 	}
@@ -92,6 +93,27 @@ func (f Folder) keep(name string, create func() ([]byte, error)) ([]byte, error)
 }
 
 func (f Folder) publish(name string, content []byte) error {
+	return f.draft(content, func(draft string) error {
+		if err := os.Link(draft, f.Path(name)); err == nil || errors.Is(err, fs.ErrExist) {
+			return nil
+		}
+		return os.Rename(draft, f.Path(name)) // some file systems have no hard links
+	})
+}
+
+// Publish gives a file that content. Readers see the old content or the new, whole.
+func (f Folder) Publish(name string, content []byte) error {
+	if err := checkName(name); err != nil {
+		return err
+	}
+	if held, err := os.ReadFile(f.Path(name)); err == nil && bytes.Equal(held, content) {
+		return nil
+	}
+	return f.draft(content, func(draft string) error { return os.Rename(draft, f.Path(name)) })
+}
+
+// draft writes content to a file of its own, which is on disk before place gets its path.
+func (f Folder) draft(content []byte, place func(path string) error) error {
 	draft, err := os.CreateTemp(f.path, ".draft-")
 	if err != nil {
 		return err
@@ -101,8 +123,5 @@ func (f Folder) publish(name string, content []byte) error {
 	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
 		return err
 	}
-	if err := os.Link(draft.Name(), f.Path(name)); err == nil || errors.Is(err, fs.ErrExist) {
-		return nil
-	}
-	return os.Rename(draft.Name(), f.Path(name)) // some file systems have no hard links
+	return place(draft.Name())
 }

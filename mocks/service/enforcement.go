@@ -38,7 +38,7 @@ func (s *Service) setUpEnforcement() (err error) {
 		Timeout: settings.Timeout, Signers: settings.Signers, PolicyID: settings.PolicyID,
 	}
 	if settings.SignQueries {
-		s.pdp.Signer = &s.party.Key
+		s.pdp.Signer = s.party.CurrentKey()
 	}
 	if settings.Policy != nil {
 		if s.pdp.Policy, err = xmldoc.Parse(settings.Policy); err != nil {

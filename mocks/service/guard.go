@@ -35,6 +35,11 @@ func (s *Service) guard(action string, serve func(http.ResponseWriter, *http.Req
 			s.logIn(w, r, errand{path: r.URL.Path, level: s.level}, false)
 			return
 		}
+		for _, detour := range s.hooks.detours {
+			if detour(w, r, id, held) {
+				return
+			}
+		}
 		switch refused := s.enforce(r.Context(), id, held, action); {
 		case refused == nil || !s.party.Faults.Holds(fault.DecisionObeyed):
 			serve(w, r, held)
@@ -55,17 +60,38 @@ func (s *Service) enforce(ctx context.Context, id web.SessionID, held session, a
 	answer, refused := s.decide(ctx, id, held, action)
 	if err := s.fulfil(held, action, answer); err != nil && refused == nil {
 		s.party.Env.Log.Warn("An obligation was not fulfilled", "party", s.party.Name, "cause", err.Error())
-		return &refusal{reason: "The policy permits this only with an obligation that this site could not fulfil: " + err.Error() + "."}
+		refused = &refusal{reason: "The policy permits this only with an obligation that this site could not fulfil: " + err.Error() + "."}
+	}
+	for _, witness := range s.hooks.witnesses {
+		if err := witness(ctx, decision{id, held, action, refused == nil, s.reasonOf(held, refused)}); err != nil && refused == nil {
+			refused = &refusal{reason: "This site could not record the decision, so access is denied: " + err.Error() + "."}
+		}
 	}
 	return refused
+}
+
+func (s *Service) reasonOf(held session, refused *refusal) string {
+	if refused != nil {
+		return refused.reason
+	}
+	rule, _ := s.allowed(held)
+	if s.config.PDP != "" {
+		return rule + ", and the PDP's Permit"
+	}
+	return rule
 }
 
 func (s *Service) decide(ctx context.Context, id web.SessionID, held session, action string) (samlxacml.Answer, *refusal) {
 	if held.level < s.level {
 		return samlxacml.Answer{}, &refusal{fmt.Sprintf("This needs level of assurance %s or higher.", s.level), true}
 	}
-	if s.config.PDP == "" {
-		return samlxacml.Answer{}, nil
+	for _, check := range s.hooks.guards {
+		if refused := check(ctx, id, held); refused != nil {
+			return samlxacml.Answer{}, refused
+		}
+	}
+	if _, refused := s.allowed(held); refused != nil || s.config.PDP == "" {
+		return samlxacml.Answer{}, refused
 	}
 	answer, err := s.pdp.Ask(ctx, s.question(id, held, action))
 	if err == nil && answer.Decision == xacml.Indeterminate {

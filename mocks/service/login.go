@@ -11,6 +11,7 @@ import (
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/sso"
 	"github.com/fedrig/fedrig/internal/web"
@@ -23,7 +24,11 @@ func (s *Service) logIn(w http.ResponseWriter, r *http.Request, e errand, force 
 	if e.path == r.URL.Path && len(r.URL.RawQuery) <= maxQuery && s.party.Faults.Holds(fault.SiteDeepLink) {
 		e.path = web.WithQuery(e.path, r.URL.RawQuery)
 	}
-	s.sp.LogIn(w, r, "", saml.AuthnRequest{Force: force, Demand: s.demand(e.level)}, e)
+	if s.chooses() {
+		s.discover(w, r, undirected{e, force})
+		return
+	}
+	s.logInAt(w, r, "", undirected{e, force})
 }
 
 func (s *Service) demand(least loa.Level) *loa.Demand {
@@ -53,8 +58,8 @@ func (s *Service) answered(w http.ResponseWriter, r *http.Request, e errand, ans
 		return
 	}
 	held := session{
-		level: s.scale.Level(assertion.Authn.Class), idp: answer.IdP.Name, subject: assertion.Subject,
-		attributes: assertion.Attributes, ends: assertion.Authn.SessionEnds,
+		level: s.scale.Level(assertion.Authn.Class), idp: answer.IdP.Name, issuer: answer.IdP.EntityID, subject: assertion.Subject,
+		attributes: assertion.Attributes, began: s.party.Env.Now(), ends: assertion.Authn.SessionEnds,
 	}
 	if held.level == loa.None {
 		held.level, _ = loa.Parse(assertion.Attributes.First(loa.Attribute))
@@ -65,8 +70,13 @@ func (s *Service) answered(w http.ResponseWriter, r *http.Request, e errand, ans
 	if !holds(fault.SessionUnexpired) {
 		held.ends = time.Time{}
 	}
-	if s.config.SAML2Int && holds(fault.AttributeScope) {
-		held.attributes = inScope(held.attributes, answer.IdP.Scopes)
+	held.attributes = s.scoped(held.attributes, answer.IdP)
+	for _, arrive := range s.hooks.arrivals {
+		if err := arrive(r.Context(), answer, &held); err != nil {
+			s.party.Env.Log.Warn("Access could not be decided", "party", s.party.Name, "cause", err.Error())
+			s.deny(w, r, page.Sentence(err.Error()), loa.None)
+			return
+		}
 	}
 	s.sp.Join(s.sessions.Start(w, r, held), assertion)
 	next := s.party.Base.URL(e.path)
@@ -86,6 +96,14 @@ func (s *Service) turnedDown(w http.ResponseWriter, r *http.Request, e errand, a
 	default:
 		s.deny(w, r, reason, e.level)
 	}
+}
+
+// scoped keeps one IdP among several from speaking for another's users.
+func (s *Service) scoped(attributes saml.Attributes, idp *metadata.Role) saml.Attributes {
+	if (s.config.SAML2Int || s.chooses()) && s.party.Faults.Holds(fault.AttributeScope) {
+		return inScope(attributes, idp.Scopes)
+	}
+	return attributes
 }
 
 // inScope drops the scoped values whose domain is not the IdP's.

@@ -33,13 +33,16 @@ type contentView struct {
 	Content
 	Download     string
 	OverrideEnds time.Time
+	Paragraphs   []string
+	Notices      []notice
 	Facts        []fact
 }
 
 var contentPage = page.Define[contentView](`
 <p class="notice good">Access granted.</p>
 {{if not .OverrideEnds.IsZero}}<p class="notice">You broke the glass. The override is audited, and ends at {{.OverrideEnds.Format "15:04:05"}} UTC.</p>{{end}}
-{{with .Text}}<p>{{.}}</p>{{end}}
+` + noticesBlock + `
+{{with .Text}}<p>{{.}}</p>{{end}}{{range .Paragraphs}}<p>{{.}}</p>{{end}}
 {{with .Table}}<table>{{range $i, $row := .}}<tr>{{range $row}}{{if $i}}<td>{{.}}</td>{{else}}<th>{{.}}</th>{{end}}{{end}}</tr>{{end}}</table>{{end}}
 {{with .File}}<div class="actions"><a class="button" href="{{$.Download}}">{{.Label}}</a></div>{{end}}` + factsBlock)
 
@@ -48,6 +51,7 @@ func (s *Service) showContent(w http.ResponseWriter, r *http.Request, held sessi
 	frame.Outcome = page.Granted
 	contentPage.Render(w, frame, contentView{
 		Content: s.config.Content, Download: s.party.Base.URL("/download"), OverrideEnds: s.overrideEnds(r), Facts: facts(held),
+		Paragraphs: s.paragraphs(held), Notices: held.notices,
 	})
 }
 
@@ -64,11 +68,12 @@ type deniedView struct {
 	Reason, Login, Logout string
 	Higher                loa.Level
 	Override              *overrideForm
+	Notices               []notice
 	Facts                 []fact
 }
 
 var deniedPage = page.Define[deniedView](`
-<p class="notice bad" role="alert">{{.Reason}}</p>
+<p class="notice bad" role="alert">{{.Reason}}</p>` + noticesBlock + `
 <div class="actions">{{if .Higher}}<a class="button" href="{{.Login}}?level={{.Higher}}">Log in at a higher level</a>{{end}}
 <a class="button plain" href="{{.Login}}?force">Log in with another account</a>
 {{with .Logout}}<a class="button plain" href="{{.}}">Go and log out</a>{{end}}</div>` + overrideBlock + factsBlock)
@@ -84,10 +89,11 @@ func (s *Service) showDenial(w http.ResponseWriter, r *http.Request, view denied
 		view.Higher = higher
 	}
 	if _, held, found := s.current(r); found {
-		view.Facts = facts(held)
+		view.Facts, view.Notices = facts(held), held.notices
 	} else {
 		view.Logout = s.config.LogoutPage
 	}
+	page.NoteRefusal(w, view.Reason)
 	frame := s.frame(r, "Access denied")
 	frame.Status, frame.Outcome = http.StatusForbidden, page.Denied
 	deniedPage.Render(w, frame, view)

@@ -3,6 +3,7 @@ package service
 
 import (
 	"cmp"
+	"errors"
 	"net/http"
 	"time"
 
@@ -36,29 +37,51 @@ type Config struct {
 	// LogoutPage, if set, is where a user with no session here can log out at the IdP.
 	LogoutPage string
 	Content    Content
+
+	// Discovery is a discovery service at which users choose among the IdPs that the site trusts. With Chooser the site asks them itself.
+	Discovery string
+	Chooser   bool
+	// NameID, if set, is persistent or transient.
+	NameID string
+	// Required and Optional name the attributes that the site asks for: in its metadata or, with RequestPerLogin, in each request.
+	Required, Optional []string
+	RequestPerLogin    bool
+	// Allow, if set, lets in only users who meet one of the rules.
+	Allow []Rule
+
+	// The optional parts.
+	Intake      *Intake
+	Circle      *Circle
+	Aggregation *Aggregation
+	Governance  *Governance
 }
 
 // Content is what the site protects.
 type Content struct {
 	Heading, Text string
 	// Table begins with its header row.
-	Table [][]string
-	File  *File
+	Table    [][]string
+	File     *File
+	Sections []Section
 }
 
 // File is a text file to download.
 type File struct{ Label, Name, Text string }
 
-// Service is a running site. It logs users in at the first IdP that it was told to trust.
+// Service is a running site. Unless they can choose, it logs users in at the first IdP that it was told to trust.
 type Service struct {
-	handler  http.Handler
-	config   Config
-	site     page.Site
-	party    *sso.Party
-	sp       *sso.SP[errand]
-	sessions *web.Sessions[session]
-	scale    loa.Scale
-	level    loa.Level
+	handler    http.Handler
+	config     Config
+	site       page.Site
+	party      *sso.Party
+	sp         *sso.SP[errand]
+	sessions   *web.Sessions[session]
+	scale      loa.Scale
+	level      loa.Level
+	format     string
+	choosing   *web.Flows[undirected]
+	hooks      hooks
+	aggregator *aggregator
 
 	pdp   samlxacml.Client
 	trail trail
@@ -67,11 +90,14 @@ type Service struct {
 }
 
 type session struct {
-	level      loa.Level
-	idp        string
-	subject    saml.NameID
-	attributes saml.Attributes
-	ends       time.Time
+	level loa.Level
+	// idp is the name of the IdP whose entity ID is issuer.
+	idp, issuer string
+	subject     saml.NameID
+	attributes  saml.Attributes
+	began, ends time.Time
+	notices     []notice
+	gathered    *gathered
 }
 
 // errand is what a login is for.
@@ -95,21 +121,31 @@ func New(config Config) (*Service, error) {
 			return nil, err
 		}
 	}
+	if s.format, err = formatOf(config.NameID); err != nil {
+		return nil, err
+	}
+	shared.Describe = append(shared.Describe, s.describe)
 	shared.Frame, shared.EndSession = s.frame, func(id web.SessionID) { s.sessions.End(id) }
 	s.party = sso.New(shared)
 	s.sp = sso.NewSP(s.party, sso.SPConfig[errand]{
-		EntityID: config.SAML.Entity.ID, SignsRequests: config.SAML2Int, Artifacts: true, Nameless: true, Answered: s.answered,
+		EntityID: config.SAML.Entity.ID, SignsRequests: config.SAML2Int, Artifacts: true, Nameless: true,
+		KeepsAssertion: config.Aggregation != nil, Answered: s.answered,
 	})
 	shared.Routes.HandleFunc("GET /{$}", s.guard(actionRead, s.showContent))
 	if config.Content.File != nil {
 		shared.Routes.HandleFunc("GET /download", s.guard(actionRead, s.sendFile))
+	}
+	if s.chooses() {
+		s.choosing = web.NewFlows[undirected](shared.Env, shared.Base)
+		shared.Routes.HandleFunc("GET "+discoveredPath, s.discovered)
 	}
 	shared.Routes.HandleFunc("GET /login", s.logInAgain)
 	shared.Routes.HandleFunc("POST /logout", s.party.ServeLogOut(func(r *http.Request) (web.SessionID, bool) {
 		id, _, found := s.current(r)
 		return id, found
 	}))
-	if err := s.setUpEnforcement(); err != nil {
+	err = errors.Join(samlparty.Attach(s.party, config.SAML), s.setUpEnforcement(), s.setUpAggregation(), s.setUpIntake(), s.setUpCircle(), s.setUpGovernance())
+	if err != nil {
 		return nil, err
 	}
 	s.handler = shared.Base.Mount(shared.Routes)

@@ -2,7 +2,6 @@
 package shibboleth
 
 import (
-	"cmp"
 	"errors"
 	"net/http"
 
@@ -24,46 +23,62 @@ type Config struct {
 	Site  mocks.Site
 	SAML  mocks.SAML
 	Users mocks.Users
+	// Store, if set, has the users in place of Users.
+	Store mocks.UserStore
 	// Salt is the secret behind persistent identifiers. If it is empty they change at each start.
 	Salt []byte
 	// Scope is the domain of the users' scoped attributes.
 	Scope string
 	// Level is the level of assurance of a login, "2" by default.
 	Level string
+	// Methods are the ways to log in, the default first. With none there is one, at Level.
+	Methods []Method
 	// TransientOnly makes an IdP that gives no lasting identifier.
 	TransientOnly bool
 	// Sign is both, response or assertion. Encrypt is auto, none or a cipher
 	// such as aes256-cbc. The first of each is the default.
 	Sign, Encrypt string
+
+	// The optional parts.
+	Sessions    *Sessions
+	Governance  *Governance
+	Aggregation *Aggregation
 }
 
-// IdP is a running mock. It releases all of a user's attributes to every SP that it trusts.
+// IdP is a running mock. Unless Governance says otherwise, it releases all of a user's attributes to every SP that it trusts.
 type IdP struct {
-	handler http.Handler
-	party   *sso.Party
-	role    *sso.IdP
-	desk    *signin.Desk
-	users   mocks.Users
-	shared  sso.Config
-	scale   loa.Scale
-	level   loa.Level
+	handler    http.Handler
+	party      *sso.Party
+	role       *sso.IdP
+	desk       *signin.Desk
+	store      mocks.UserStore
+	shared     sso.Config
+	scale      loa.Scale
+	steps      []step
+	filters    []filter
+	aggregator *aggregator
 }
 
 // New returns an IdP that trusts no SP yet.
 func New(config Config) (*IdP, error) {
 	shared, scale, err := samlparty.Configure(config.Env, config.Site, config.SAML, fault.IdP)
-	level, levelErr := loa.Parse(cmp.Or(config.Level, "2"))
+	methods, levelErr := methodsOf(config)
 	protection, protectionErr := sso.ParseProtection(config.Sign, config.Encrypt)
 	if err := errors.Join(err, levelErr, protectionErr); err != nil {
 		return nil, err
 	}
 	site := page.Site{Title: config.Site.Title, Kind: "mock SAML identity provider", Accent: "#8a3b12", Portal: config.Site.Portal}
-	idp := &IdP{desk: signin.New(shared.Env, shared.Base, site, config.Users), users: config.Users, shared: shared, scale: scale, level: level}
+	idp := &IdP{store: config.Store, shared: shared, scale: scale}
+	if idp.store == nil {
+		idp.store = config.Users
+	}
+	idp.desk = signin.New(shared.Env, shared.Base, site, idp.store)
+	idp.desk.Methods = methods
 	shared.Frame, shared.EndSession = idp.desk.Frame, idp.desk.End
 	idp.party = sso.New(shared)
 	role := sso.IdPConfig{
 		EntityID: config.SAML.Entity.ID, Salt: config.Salt, Protection: protection, Serve: idp.signOn,
-		Artifacts: true, ServeECP: idp.signOnClient, Attributes: idp.attributesOf, IdentifierScope: config.Scope,
+		Artifacts: true, ServeECP: idp.signOnClient, Attributes: idp.released, IdentifierScope: config.Scope,
 		Formats: []string{saml.Persistent, saml.Transient, saml.EmailAddress},
 		Scopes: func() []metadata.Scope {
 			if config.Scope == "" {
@@ -88,6 +103,10 @@ func New(config Config) (*IdP, error) {
 		session, found := idp.desk.Current(r)
 		return session.ID, found
 	}))
+	err = errors.Join(samlparty.Attach(idp.party, config.SAML), idp.setUpSessions(config), idp.setUpGovernance(config), idp.setUpAggregation(config))
+	if err != nil {
+		return nil, err
+	}
 	idp.handler = shared.Base.Mount(shared.Routes)
 	return idp, nil
 }

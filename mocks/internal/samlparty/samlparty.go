@@ -35,3 +35,8 @@ func Configure(env mocks.Env, site mocks.Site, settings mocks.SAML, role fault.R
 		Key: xmlsec.KeyPair{Key: entity.Key, Certificate: entity.Certificate},
 	}, scale, errors.Join(baseErr, faultErr)
 }
+
+// Attach adds the optional parts that both mocks have. The party must have its role.
+func Attach(party *sso.Party, settings mocks.SAML) error {
+	return errors.Join(subscribe(party, settings), administer(party, settings))
+}

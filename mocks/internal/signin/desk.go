@@ -4,14 +4,18 @@ package signin
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/mocks"
 )
+
+const loginStuck = "The login cannot go on"
 
 // Session is one browser's login at a mock.
 type Session struct {
@@ -19,6 +23,10 @@ type Session struct {
 	User mocks.User
 	// At is when the user last typed the password.
 	At time.Time
+	// Method is how, and Level what that reached. Ticked holds the values of the boxes that were ticked.
+	Method string
+	Level  loa.Level
+	Ticked []string
 }
 
 // Request asks the desk who the user is. Exactly one of Done and Cancelled
@@ -29,6 +37,8 @@ type Request struct {
 	Force bool
 	// Purpose is a sentence on why the user is asked. Username fills in the form.
 	Purpose, Username string
+	// Accepts, if set, says which levels will do. Other methods are not offered.
+	Accepts func(loa.Level) bool
 
 	Done      func(w http.ResponseWriter, r *http.Request, session Session)
 	Cancelled func(w http.ResponseWriter, r *http.Request)
@@ -36,22 +46,27 @@ type Request struct {
 
 // Desk logs the users of one mock in and out.
 type Desk struct {
+	// These are set before the desk serves. The first method is the default. Lasts, if set, may end a session early.
+	Methods []Method
+	Boxes   []page.Option
+	Lasts   func(r *http.Request, session Session) bool
+
 	env      ambient.Env
 	base     web.Base
 	site     page.Site
-	users    mocks.Users
+	users    mocks.UserStore
 	sessions *web.Sessions[Session]
 	waiting  *web.Flows[Request]
 }
 
 // New returns a desk at which nobody is logged in.
-func New(env ambient.Env, base web.Base, site page.Site, users mocks.Users) *Desk {
+func New(env ambient.Env, base web.Base, site page.Site, users mocks.UserStore) *Desk {
 	env = env.WithDefaults()
 	if site.Home == "" {
 		site.Home = base.URL("/")
 	}
 	return &Desk{
-		env: env, base: base, site: site, users: users,
+		Methods: []Method{{Title: "Password"}}, env: env, base: base, site: site, users: users,
 		sessions: web.NewSessions[Session](env, base),
 		waiting:  web.NewFlows[Request](env, base),
 	}
@@ -66,17 +81,20 @@ func (d *Desk) Routes(mux *http.ServeMux) {
 
 // Require answers the request at once from the session, or else asks for a password.
 func (d *Desk) Require(w http.ResponseWriter, r *http.Request, request Request) {
-	if session, ok := d.Current(r); ok && !request.Force {
+	if session, ok := d.Current(r); ok && !request.Force && request.accepts(session.Level) {
 		request.Done(w, r, session)
 		return
 	}
-	d.ask(w, r, page.PasswordForm{Flow: d.waiting.Begin(w, r, request), Purpose: request.Purpose, Username: request.Username})
+	d.form(d.waiting.Begin(w, r, request), request, r).Render(w, d.Frame(r, "Log in"))
 }
 
 // Current returns the session of the browser that sent r.
 func (d *Desk) Current(r *http.Request) (Session, bool) {
 	id, session, ok := d.sessions.Current(r)
-	session.ID = id
+	if session.ID = id; ok && d.Lasts != nil && !d.Lasts(r, session) {
+		d.End(id)
+		return Session{}, false
+	}
 	return session, ok
 }
 
@@ -107,38 +125,47 @@ func (d *Desk) Refuse(w http.ResponseWriter, r *http.Request, status int, title 
 	page.Problem(w, frame, cause)
 }
 
-func (d *Desk) ask(w http.ResponseWriter, r *http.Request, form page.PasswordForm) {
-	form.Action = d.base.URL("/login")
-	form.Render(w, d.Frame(r, "Log in"))
-}
-
 func (d *Desk) login(w http.ResponseWriter, r *http.Request) {
 	flow, username := r.PostFormValue("flow"), r.PostFormValue("username")
-	cancelled := r.PostFormValue("cancel") != ""
-	user, known := d.users.Authenticate(username, r.PostFormValue("password"))
-	claim := d.waiting.Take
-	if !known && !cancelled {
-		claim = d.waiting.Get // the user may try again
+	request, err := d.waiting.Get(r, flow)
+	if err != nil {
+		d.Refuse(w, r, http.StatusBadRequest, loginStuck, err)
+		return
 	}
-	request, err := claim(r, flow)
-	switch {
-	case err != nil:
-		d.Refuse(w, r, http.StatusBadRequest, "The login cannot go on", err)
-	case cancelled:
+	method, offered := d.posted(r, request)
+	if r.PostFormValue("cancel") != "" || !offered {
+		if _, err := d.waiting.Take(r, flow); err != nil {
+			d.Refuse(w, r, http.StatusBadRequest, loginStuck, err)
+			return
+		}
 		request.Cancelled(w, r)
-	case !known:
-		d.ask(w, r, page.PasswordForm{Flow: flow, Purpose: request.Purpose, Username: username, Error: page.WrongPassword})
-	default:
-		request.Done(w, r, d.admit(w, r, user))
+		return
 	}
+	switch user, err := d.users.Verify(r.Context(), username, r.PostFormValue("password")); {
+	case errors.Is(err, mocks.ErrNoUser):
+		form := d.form(flow, request, r)
+		form.Username, form.Error = username, page.WrongPassword
+		page.NoteRefusal(w, page.WrongPassword)
+		form.Render(w, d.Frame(r, "Log in"))
+	case err != nil:
+		d.Refuse(w, r, http.StatusServiceUnavailable, loginStuck, fmt.Errorf("the user store could not be asked: %w", err))
+	default:
+		d.Complete(w, r, flow, user, d.Methods[method])
+	}
+}
+
+// Unstored returns the session of a login that has just happened, with no ID.
+func (d *Desk) Unstored(user mocks.User, method Method) Session {
+	return Session{User: user, At: d.env.Now(), Method: method.Title, Level: method.reached(user)}
 }
 
 // admit keeps the session of a user who logs in again, so that the sites
 // already attached to it still take part in its logout.
-func (d *Desk) admit(w http.ResponseWriter, r *http.Request, user mocks.User) Session {
-	session := Session{User: user, At: d.env.Now()}
+func (d *Desk) admit(w http.ResponseWriter, r *http.Request, user mocks.User, method Method) Session {
+	session := d.Unstored(user, method)
+	session.Ticked = d.ticked(r)
 	if old, ok := d.Current(r); ok && old.User.Username == user.Username {
-		if _, alive := d.sessions.Update(old.ID, func(s *Session) { s.At = session.At }); alive {
+		if _, alive := d.sessions.Update(old.ID, func(s *Session) { *s = session }); alive {
 			session.ID = old.ID
 			return session
 		}

@@ -16,46 +16,15 @@ import (
 	"github.com/fedrig/fedrig/federation/internal/pdp"
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/fault"
-	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/state"
 	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/internal/xacml"
 	"github.com/fedrig/fedrig/internal/xmlsec"
-	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/service"
 )
 
-func (f *Federation) buildSP(m *member) error {
-	saml, err := f.mockSAML(m)
-	if err != nil {
-		return err
-	}
-	settings := m.settings.SP
-	config := service.Config{
-		Env: mocks.Env(f.env), Site: f.mockSite(m), SAML: saml, Resource: settings.Resource,
-		Content: service.Content{
-			Heading: settings.Page.Heading, Text: settings.Page.Text, Table: settings.Page.Table, File: (*service.File)(settings.Page.Download),
-		},
-	}
-	if settings.Level != loa.None {
-		config.Level = settings.Level.String()
-	}
-	if idp := f.member(settings.IdP.Value); idp != nil {
-		config.LogoutPage = idp.URL + "/"
-	}
-	asked, err := f.askPDP(m, &config)
-	if err != nil {
-		return err
-	}
-	site, err := service.New(config)
-	if m.handler, m.saml = site, site; err == nil && asked != nil {
-		err = asked.Trust(site.Metadata())
-	}
-	return err
-}
-
 // askPDP sets a site up to ask its PDP. It returns that PDP if it is one of our own.
-func (f *Federation) askPDP(site *member, config *service.Config) (*pdp.Server, error) {
+func (f *assembly) askPDP(site *member, config *service.Config) (*pdp.Server, error) {
 	settings := site.settings.SP
 	m := f.member(settings.PDP.Value)
 	if m == nil {
@@ -74,21 +43,14 @@ func (f *Federation) askPDP(site *member, config *service.Config) (*pdp.Server, 
 		Audit: auditFile(f.folder.Path(site.Name + ".audit.jsonl")), BreakTheGlass: settings.BreakTheGlass.Value,
 	}
 	if len(asked.authorities) > 0 {
-		config.Env.Client = f.clientThatTrusts(asked.authorities)
+		config.Env.Client = f.tap.Client(site.Name, f.clientThatTrusts(asked.authorities))
 	}
 	return asked.server, nil
 }
 
-func (f *Federation) clientThatTrusts(authorities []*x509.Certificate) *http.Client {
-	roots, err := x509.SystemCertPool()
-	if err != nil {
-		roots = x509.NewCertPool()
-	}
-	for _, authority := range authorities {
-		roots.AddCert(authority)
-	}
+func (f *assembly) clientThatTrusts(authorities []*x509.Certificate) *http.Client {
 	network := ambient.NewTransport()
-	network.TLSClientConfig = &tls.Config{RootCAs: roots}
+	network.TLSClientConfig = &tls.Config{RootCAs: f.roots(authorities...)}
 	f.closers = append(f.closers, func() error {
 		network.CloseIdleConnections()
 		return nil
@@ -117,7 +79,7 @@ type decider struct {
 }
 
 // buildPDP does nothing for a PDP that a site has had built already.
-func (f *Federation) buildPDP(m *member) (err error) {
+func (f *assembly) buildPDP(m *member) (err error) {
 	if m.handler != nil {
 		return nil
 	}
@@ -146,7 +108,7 @@ func (f *Federation) buildPDP(m *member) (err error) {
 		return err
 	}
 	server := &http.Server{
-		Handler: built.server, ReadHeaderTimeout: 30 * time.Second, ReadTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
+		Handler: f.tap.Serve(m.Name, config.Base.Origin(), built.server), ReadHeaderTimeout: 30 * time.Second, ReadTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(f.env.Log.Handler(), slog.LevelDebug),
 	}
 	go func() { _ = server.Serve(secure) }() // it ends with an error when closed
@@ -157,11 +119,11 @@ func (f *Federation) buildPDP(m *member) (err error) {
 	return err
 }
 
-func (f *Federation) pdpConfig(m *member) (pdp.Config, error) {
+func (f *assembly) pdpConfig(m *member) (pdp.Config, error) {
 	settings := m.settings.PDP
 	base, err := web.ParseBase(m.URL)
 	config := pdp.Config{
-		Env: f.env, Base: base, Site: f.site(m, "test policy decision point"), EntityID: m.EntityID, Faults: f.faults.For(fault.PDP),
+		Env: f.envOf(m), Base: base, Site: f.site(m, "test policy decision point"), EntityID: m.EntityID, Faults: f.faults.For(fault.PDP),
 		Policies: settings.Policies, Library: settings.Library, Combining: xacml.Combining(settings.Combine.Value), ByAsker: map[string]string{},
 		QueryPolicies: settings.TakesQueryPolicies(), SignedQueries: settings.SignedQueries,
 	}
@@ -177,19 +139,19 @@ func (f *Federation) pdpConfig(m *member) (pdp.Config, error) {
 	}
 	if err == nil && settings.SignedAnswers {
 		config.Signer = &xmlsec.KeyPair{}
-		*config.Signer, err = f.folder.Key(m.Name, state.RSA)
+		*config.Signer, err = f.keys.Key(m.Name, state.RSA)
 	}
 	return config, err
 }
 
 // listenWithTLS moves a PDP to a port of its own. Only its TLS certificate stays at the old address.
-func (f *Federation) listenWithTLS(m *member, built *decider) (net.Listener, error) {
+func (f *assembly) listenWithTLS(m *member, built *decider) (net.Listener, error) {
 	address := m.settings.PDP.TLS.Value
 	host, _, _ := net.SplitHostPort(address) // it was checked on reading
 	if net.ParseIP(host).IsUnspecified() {
 		host = "127.0.0.1"
 	}
-	key, err := f.folder.Key(m.Name+".tls", state.ECDSA)
+	key, err := f.keys.Key(m.Name+".tls", state.ECDSA)
 	if err != nil {
 		return nil, err
 	}
@@ -197,7 +159,7 @@ func (f *Federation) listenWithTLS(m *member, built *decider) (net.Listener, err
 	if err != nil {
 		return nil, err
 	}
-	listener, err := tls.Listen("tcp", address, &tls.Config{Certificates: []tls.Certificate{certificate}})
+	listener, err := tls.Listen("tcp", f.addressOf(m.Name, address), &tls.Config{Certificates: []tls.Certificate{certificate}})
 	if err != nil {
 		return nil, err
 	}
@@ -205,6 +167,7 @@ func (f *Federation) listenWithTLS(m *member, built *decider) (net.Listener, err
 		_ = listener.Close() // the server has, if the start got that far
 		return nil
 	})
+	f.addresses[m.Name] = listener.Addr().String()
 	routes := http.NewServeMux()
 	routes.Handle("GET /tls-certificate", pdp.Certificate(certificate.Leaf.Raw))
 	built.Handler, built.authorities = f.layout.base(m.Name).Mount(routes), []*x509.Certificate{certificate.Leaf}

@@ -1,0 +1,7 @@
+package federation
+
+import "github.com/fedrig/fedrig/mocks/service"
+
+func (*assembly) buildMapping(*member) error { return nil }
+
+func (*assembly) configureSiteIntake(*member, *service.Config) error { return nil }

@@ -1,0 +1,60 @@
+package federation
+
+import (
+	"cmp"
+
+	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/mocks"
+	"github.com/fedrig/fedrig/mocks/service"
+)
+
+func (f *assembly) buildSP(m *member) error {
+	config, err := f.siteConfig(m)
+	if err != nil {
+		return err
+	}
+	asked, err := f.askPDP(m, &config)
+	if err != nil {
+		return err
+	}
+	site, err := service.New(config)
+	if m.handler, m.saml = site, site; err == nil && asked != nil {
+		err = asked.Trust(site.Metadata())
+	}
+	return err
+}
+
+func (f *assembly) siteConfig(m *member) (service.Config, error) {
+	saml, err := f.mockSAML(m)
+	settings := m.settings.SP
+	config := service.Config{
+		Env: mocks.Env(f.envOf(m)), Site: f.mockSite(m), SAML: saml, Resource: settings.Resource, Content: content(settings.Page),
+		NameID: settings.NameID.Value, Chooser: len(settings.IdPs) > 0 || (settings.Federated() && settings.IdP.Value == ""),
+		Required: settings.Wishes.Required, Optional: settings.Wishes.Optional, RequestPerLogin: settings.Wishes.PerLogin,
+	}
+	if settings.Level != loa.None {
+		config.Level = settings.Level.String()
+	}
+	for _, rule := range settings.Allow {
+		config.Allow = append(config.Allow, service.Rule{Name: rule.Name, Attributes: mockAttributes(rule.Attributes)})
+	}
+	switch idp := f.member(settings.IdP.Value); {
+	case idp == nil || idp.settings.Outside != "":
+	case idp.settings.Role == scenario.RoleWAYF:
+		config.Discovery = idp.URL + "/"
+	default:
+		config.LogoutPage = idp.URL + "/"
+	}
+	err = cmp.Or(err, f.configureSiteCircle(m, &config), f.configureSiteIntake(m, &config),
+		f.configureSiteAggregation(m, &config), f.configureSiteGovernance(m, &config))
+	return config, err
+}
+
+func content(shown scenario.Page) service.Content {
+	content := service.Content{Heading: shown.Heading, Text: shown.Text, Table: shown.Table, File: (*service.File)(shown.Download)}
+	for _, section := range shown.Sections {
+		content.Sections = append(content.Sections, service.Section{When: mockAttributes(section.When), Text: section.Text, Otherwise: section.Otherwise})
+	}
+	return content
+}

@@ -1,0 +1,3 @@
+package fault
+
+func aggregationFaults() Set { return nil }

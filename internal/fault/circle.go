@@ -1,0 +1,3 @@
+package fault
+
+func circleFaults() Set { return nil }

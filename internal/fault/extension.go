@@ -1,0 +1,3 @@
+package fault
+
+func extensionFaults() Set { return nil }

@@ -1,0 +1,3 @@
+package fault
+
+func identityFaults() Set { return nil }

@@ -1,0 +1,3 @@
+package fault
+
+func mappingFaults() Set { return nil }

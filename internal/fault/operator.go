@@ -1,0 +1,3 @@
+package fault
+
+func operatorFaults() Set { return nil }

@@ -1,0 +1,27 @@
+package page
+
+import "net/http"
+
+// NoteRefusal tells whoever records the exchange why the request was turned down.
+func NoteRefusal(w http.ResponseWriter, cause string) {
+	tell(w, func(recorder interface{ NoteRefusal(string) }) { recorder.NoteRefusal(cause) })
+}
+
+// NoteGrant tells whoever counts them that a login was granted.
+func NoteGrant(w http.ResponseWriter) {
+	tell(w, func(counter interface{ NoteGrant() }) { counter.NoteGrant() })
+}
+
+// tell calls each of the wrapped writers that is a T.
+func tell[T any](w http.ResponseWriter, note func(T)) {
+	for {
+		if listener, listens := w.(T); listens {
+			note(listener)
+		}
+		wrapper, wraps := w.(interface{ Unwrap() http.ResponseWriter })
+		if !wraps {
+			return
+		}
+		w = wrapper.Unwrap()
+	}
+}

@@ -1,0 +1,111 @@
+package tap
+
+import (
+	"crypto/sha256"
+	"html"
+	"net/http"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+)
+
+// An answer hands the browser on with something that only this login has: a
+// token in a form, link or redirect. The request that brings one back belongs
+// to the same login. That needs no cookie of our own, so it also works across
+// sites and through outside software.
+const (
+	threadLifetime = 15 * time.Minute
+	threadCapacity = 20_000
+	shortestToken  = 16
+	mostTokens     = 64
+)
+
+var handedOn = regexp.MustCompile(`(?:href|action)="([^"]*\?[^"]*)"|name="([^"]*)" value="([^"]*)"`)
+
+// carriers are the parameters that hold a token of one login, where others repeat from login to login.
+var carriers = []string{
+	"SAMLRequest", "SAMLResponse", "SAMLart", "RelayState", "state", "code", "oauth_token", "denied", "openid.return_to",
+	"access_token", "flow", "ticket", "return", "login",
+}
+
+func key(parts ...string) string {
+	sum := sha256.Sum256([]byte(strings.Join(parts, "\x00")))
+	return string(sum[:16])
+}
+
+func tokensIn(values url.Values) (tokens []string) {
+	for _, name := range carriers {
+		if value := values.Get(name); len(value) >= shortestToken && (!strings.Contains(value, "/") || strings.HasPrefix(name, "SAML") || strings.Contains(value, "?")) {
+			tokens = append(tokens, value)
+		}
+	}
+	return tokens
+}
+
+func tokensOfURL(address string) []string {
+	u, err := url.Parse(address)
+	if err != nil {
+		return nil
+	}
+	return tokensIn(u.Query())
+}
+
+func (t *Tap) loginOf(e *Exchange, r *http.Request) (login string) {
+	form, _ := url.ParseQuery(string(e.RequestBody)) // any other body yields no carrier
+	tokens := slices.Concat(tokensIn(form), tokensOfURL(e.URL))
+	if bearer, given := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer "); given {
+		tokens = append(tokens, bearer)
+	}
+	for _, token := range tokens {
+		if login, _ = t.threads.Get(key(token)); login != "" {
+			break
+		}
+	}
+	for _, cookie := range append(r.Cookies(), &http.Cookie{}) {
+		if login == "" {
+			login, _ = t.threads.Take(key(e.URL, cookie.Value))
+		}
+	}
+	if login == "" {
+		login = t.newLogin()
+	}
+	t.remember(login, tokens) // outside software gets its own tokens back, and may bring them again
+	return login
+}
+
+func (t *Tap) remember(login string, tokens []string) {
+	for _, token := range tokens {
+		t.threads.Put(key(token), login)
+	}
+}
+
+var issuedToken = regexp.MustCompile(`"access_token": ?"([^"]+)"|(?:^|&)oauth_token=([^&]+)`)
+
+func (t *Tap) handOn(login string, r *http.Request, header http.Header, body []byte) {
+	if location := header.Get("Location"); location != "" {
+		tokens := tokensOfURL(location)
+		if t.remember(login, tokens); len(tokens) == 0 {
+			// Many browsers go to a plain address. A cookie tells this one apart.
+			cookies := append((&http.Response{Header: header}).Cookies(), &http.Cookie{})
+			if target, err := r.URL.Parse(location); err == nil {
+				target.Fragment = ""
+				t.threads.Put(key(target.String(), cookies[0].Value), login)
+			}
+		}
+	}
+	for _, found := range handedOn.FindAllSubmatch(body, mostTokens) {
+		t.remember(login, tokensOfURL(html.UnescapeString(string(found[1]))))
+		t.remember(login, tokensIn(url.Values{string(found[2]): {html.UnescapeString(string(found[3]))}}))
+	}
+	if found := issuedToken.FindSubmatch(body); found != nil {
+		t.remember(login, []string{string(found[1]) + string(found[2])})
+	}
+}
+
+func (t *Tap) handOnFrom(e *Exchange) {
+	if found := issuedToken.FindSubmatch(e.ResponseBody); found != nil {
+		t.remember(e.Login, []string{string(found[1]) + string(found[2])})
+	}
+}

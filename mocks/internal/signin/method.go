@@ -1,0 +1,80 @@
+package signin
+
+import (
+	"net/http"
+	"slices"
+	"strconv"
+
+	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/mocks"
+)
+
+// Method is one way to log in.
+type Method struct {
+	Title string
+	Level loa.Level
+	// Start is nil for a method on the password form. Otherwise it returns the address at
+	// which a login goes on. Whatever serves that ends with Desk.Complete.
+	Start func(flow string) string
+}
+
+// reached returns the lower of a method's level and the one that the user was registered at.
+func (m Method) reached(user mocks.User) loa.Level {
+	if registered, err := loa.Parse(user.Level); user.Level != "" && err == nil {
+		return min(m.Level, registered)
+	}
+	return m.Level
+}
+
+func (r Request) accepts(level loa.Level) bool { return r.Accepts == nil || r.Accepts(level) }
+
+// form offers the methods that could satisfy a request.
+func (d *Desk) form(flow string, request Request, r *http.Request) page.PasswordForm {
+	form := page.PasswordForm{Action: d.base.URL("/login"), Flow: flow, Purpose: request.Purpose, Username: request.Username}
+	chosen, _ := d.posted(r, request)
+	for i, method := range d.Methods {
+		switch {
+		case !request.accepts(method.Level):
+		case method.Start != nil:
+			form.Others = append(form.Others, page.Option{Label: method.Title, Value: method.Start(flow)})
+		default:
+			form.Methods = append(form.Methods, page.Option{Label: method.Title, Value: strconv.Itoa(i), Chosen: i == chosen})
+		}
+	}
+	form.NoPassword = len(form.Methods) == 0
+	for _, box := range d.Boxes {
+		box.Chosen = slices.Contains(r.PostForm["tick"], box.Value)
+		form.Boxes = append(form.Boxes, box)
+	}
+	return form
+}
+
+// posted returns the index of the password method that was chosen, or else of the first on offer.
+func (d *Desk) posted(r *http.Request, request Request) (index int, offered bool) {
+	usable := func(m Method) bool { return m.Start == nil && request.accepts(m.Level) }
+	if index, err := strconv.Atoi(r.PostForm.Get("method")); err == nil && index >= 0 && index < len(d.Methods) && usable(d.Methods[index]) {
+		return index, true
+	}
+	index = slices.IndexFunc(d.Methods, usable)
+	return index, index >= 0
+}
+
+func (d *Desk) ticked(r *http.Request) (values []string) {
+	for _, box := range d.Boxes {
+		if slices.Contains(r.PostForm["tick"], box.Value) {
+			values = append(values, box.Value)
+		}
+	}
+	return values
+}
+
+// Complete ends a login whose user was identified by a method with a Start. The browser must be the one that began it.
+func (d *Desk) Complete(w http.ResponseWriter, r *http.Request, flow string, user mocks.User, method Method) {
+	request, err := d.waiting.Take(r, flow)
+	if err != nil {
+		d.Refuse(w, r, http.StatusBadRequest, loginStuck, err)
+		return
+	}
+	request.Done(w, r, d.admit(w, r, user, method))
+}

@@ -1,0 +1,4 @@
+package mocks
+
+// Membership makes a party trust the members of federations.
+type Membership struct{}

@@ -1,0 +1,7 @@
+// Package campuslink checks a circle of trust with no proxy.
+package campuslink
+
+import "github.com/fedrig/fedrig/suites/internal/stage"
+
+// Checks returns the checks.
+func Checks() []stage.Check { return nil }

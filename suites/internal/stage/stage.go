@@ -1,0 +1,107 @@
+// Package stage runs a scenario for the checks that judge it from the inside: by its pages, its traffic and its stored data.
+package stage
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+
+	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/agent"
+	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/journey"
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/suites/internal/check"
+)
+
+// Check is a check of a scenario.
+type Check = check.Check[*Lab]
+
+// Lab is a scenario that is ready to start.
+type Lab struct {
+	World *scenario.Scenario
+	// Options has the state folder, the log, and the faults that break this scenario's parties.
+	Options  federation.Options
+	Scenario federation.Scenario
+}
+
+// Open starts nothing: each check has a federation of its own, so it may move the clock or change the trust.
+func Open(s federation.Scenario, options federation.Options) (*Lab, error) {
+	world, err := scenario.Handle(s).Open()
+	if err != nil {
+		return nil, err
+	}
+	options.Faults = slices.DeleteFunc(slices.Clone(options.Faults), func(name string) bool { return world.CheckFault(name) != nil })
+	return &Lab{World: world, Options: options, Scenario: s}, nil
+}
+
+// Stage is one check's federation.
+type Stage struct {
+	*federation.Federation
+	World *scenario.Scenario
+	// Env has the federation's clock, and a client that reaches every party.
+	Env ambient.Env
+
+	t         *check.T
+	mutex     sync.Mutex
+	exchanges []federation.Exchange
+}
+
+// Start serves the scenario until the check is over. Each change is made to the options first.
+func (l *Lab) Start(t *check.T, changes ...func(*federation.Options)) *Stage {
+	s, options := &Stage{World: l.World, t: t}, l.Options
+	options.Record = func(e federation.Exchange) {
+		s.mutex.Lock()
+		defer s.mutex.Unlock()
+		s.exchanges = append(s.exchanges, e)
+	}
+	for _, change := range changes {
+		change(&options)
+	}
+	var err error
+	s.Federation, err = federation.Start(t.Context(), l.Scenario, options)
+	t.Need(err)
+	t.Cleanup(func() { _ = s.Close() }) // the verdict is in, and only throwaway data is left
+	s.Env = ambient.Env{Now: s.Now, Client: s.Client()}.WithDefaults()
+	return s
+}
+
+// Exchanges returns the traffic so far, in the order in which it began.
+func (s *Stage) Exchanges() []federation.Exchange {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return slices.SortedFunc(slices.Values(s.exchanges), func(a, b federation.Exchange) int { return cmp.Compare(a.Serial, b.Serial) })
+}
+
+// User is a browser with no cookies yet.
+type User struct {
+	*agent.HTTP
+	stage *Stage
+}
+
+// NewUser returns a user.
+func (s *Stage) NewUser() User { return User{agent.NewHTTP(s.Env.Client.Transport), s} }
+
+// Try takes steps until one fails. A login step with no password gets that of the scenario's user.
+func (u User) Try(steps ...journey.Step) error {
+	walker := journey.User{Driver: u.HTTP, PartyURL: func(name string) string { return u.stage.Party(name).URL }}
+	for _, step := range steps {
+		var err error
+		if step.Login != "" && step.Password == "" {
+			step.Password, err = u.stage.World.Password(step.Login)
+		}
+		if err == nil {
+			err = walker.Take(u.stage.t.Context(), step)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Do takes steps on the way to a check's point. If one fails, the check ends as not tested.
+func (u User) Do(steps ...journey.Step) { u.stage.t.Need(u.Try(steps...)) }
+
+// Outcome returns granted or denied as the current page is marked, and error for any other page.
+func (u User) Outcome() string { return journey.Outcome(u.Page()) }
