@@ -64,7 +64,11 @@ func (g *ground) openFolders() (err error) {
 
 func (g *ground) openTap() {
 	if record := g.options.Record; record != nil {
-		g.tap = tap.New(tap.Config{Now: g.env.Now, Secret: g.env.Token(), Record: func(e tap.Exchange) { record(Exchange(e)) }})
+		g.tap = tap.New(tap.Config{Now: g.env.Now, Secret: g.env.Token(), Record: func(e tap.Exchange) {
+			if e.Method != tap.Sealed { // which was never on the wire
+				record(Exchange(e))
+			}
+		}})
 	}
 }
 

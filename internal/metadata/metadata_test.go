@@ -52,6 +52,7 @@ func TestWhatIsWrittenIsReadBack(t *testing.T) {
 			Login: at(metadata.POST, "3"), Logout: at(metadata.Redirect, ""), Discovery: []string{"https://party.example/back"}, Formats: []string{"urn:format"},
 		},
 	}
+	entity.SP.Tags, entity.SP.Requested = entity.Tags, []metadata.RequestedAttribute{{Name: "urn:mail", Required: true}, {Name: "nickname"}}
 	for _, data := range [][]byte{entity.Bytes(), metadata.Indented(metadata.Aggregate(entity))} {
 		if got := parse(t, data).Entities; len(got) != 1 || !reflect.DeepEqual(got[0], entity) {
 			t.Errorf("read something else from\n%s", data)

@@ -31,7 +31,7 @@ type Assertion struct {
 	Authn      *Authn
 	Attributes Attributes
 	// Extend, if set, adds to the written assertion before it is signed.
-	Extend func(assertion *etree.Element) error
+	Extend func(assertion *etree.Element) error `json:"-"`
 }
 
 // Bearer says where, when and in answer to what an assertion may be presented.

@@ -14,7 +14,7 @@ import (
 // Admitted is an AuthnRequest that may be answered.
 type Admitted struct {
 	AuthnRequest
-	SP *metadata.Role
+	SP *metadata.Role `json:"-"`
 	// Consumer is the address that the Response goes to, and Return the binding that takes it there.
 	Consumer, Return, RelayState string
 	// Refusal, if it has a code, is the only answer that the request may get.

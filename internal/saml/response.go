@@ -27,6 +27,8 @@ type Sealing struct {
 	Recipient *x509.Certificate
 	Cipher    xmlsec.Cipher
 	Faults    fault.Set
+	// Plain, if set, sees each assertion just before it is encrypted.
+	Plain func(assertion *etree.Element)
 }
 
 // Seal writes the response: it signs the assertion, encrypts it, and signs the whole.
@@ -71,6 +73,9 @@ func (s Sealing) protect(assertion *etree.Element, random io.Reader) error {
 	}
 	if s.Recipient == nil || !s.Faults.Holds(fault.IssueEncrypted) {
 		return nil
+	}
+	if s.Plain != nil {
+		s.Plain(assertion)
 	}
 	return s.encrypt(assertion, "saml:EncryptedAssertion", random)
 }

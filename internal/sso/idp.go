@@ -12,7 +12,9 @@ import (
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/tap"
 	"github.com/fedrig/fedrig/internal/web"
+	"github.com/fedrig/fedrig/internal/xmldoc"
 )
 
 const (
@@ -153,7 +155,7 @@ func (i *IdP) respond(w http.ResponseWriter, r *http.Request, request saml.Admit
 	p := i.party
 	response.Header = p.header(&p.asIdP, request.Consumer)
 	response.InResponseTo = request.ID
-	root, err := i.seal(response, request.SP)
+	root, err := i.seal(r.Context(), response, request.SP)
 	if err != nil {
 		p.Problem(w, r, http.StatusInternalServerError, "Response not sent", err)
 		return
@@ -172,9 +174,14 @@ func (i *IdP) respond(w http.ResponseWriter, r *http.Request, request saml.Admit
 	}
 }
 
-func (i *IdP) seal(response saml.Response, sp *metadata.Role) (root *etree.Element, err error) {
+func (i *IdP) seal(ctx context.Context, response saml.Response, sp *metadata.Role) (root *etree.Element, err error) {
 	sealing := i.config.Protection.sealing(sp)
 	sealing.Key, sealing.Faults = *i.party.CurrentKey(), i.party.Faults
+	if tap.Recording(ctx) { // nobody here holds the key of an outside SP
+		sealing.Plain = func(assertion *etree.Element) {
+			tap.Note(ctx, tap.Sealed, response.ID, string(xmldoc.Bytes(xmldoc.Detach(assertion))), "", nil)
+		}
+	}
 	i.party.crew.do(func() { root, err = response.Seal(sealing, i.party.Env.Rand) })
 	return root, err
 }

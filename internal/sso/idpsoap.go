@@ -64,7 +64,7 @@ func (i *IdP) answerQuery(w http.ResponseWriter, r *http.Request, judge saml.Jud
 	} else if attributes := query.Filter(i.withIdentifier(held, sp, user)); len(attributes) > 0 {
 		response.Assertion = i.assertion(query.Issuer, query.Subject, attributes)
 	}
-	root, err := i.seal(response, sp)
+	root, err := i.seal(r.Context(), response, sp)
 	if err == nil {
 		soap.Reply(w, root)
 	}

@@ -95,6 +95,15 @@ func threadOf(ctx context.Context) (thread, bool) {
 	return found, recorded
 }
 
+// Sealed is the Method of a note that holds an assertion as it was before encryption. Its URL is the ID of the Response.
+const Sealed = "SEAL"
+
+// Recording reports whether the request of that context is being recorded.
+func Recording(ctx context.Context) bool {
+	_, recorded := threadOf(ctx)
+	return recorded
+}
+
 // Note records a call that is not HTTP, such as an LDAP bind, if the request that it serves is being recorded.
 func Note(ctx context.Context, method, address, asked, answered string, failure error) {
 	if during, recorded := threadOf(ctx); recorded {
