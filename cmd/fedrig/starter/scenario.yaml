@@ -33,6 +33,8 @@ parties:
     title: Test Proxy
     proxy:
       logins: [university] # the providers on its chooser
+      release: # the attributes that each site gets
+        wiki: [displayName, eduPersonScopedAffiliation]
 
   wiki:
     title: Test Wiki
