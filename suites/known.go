@@ -1,6 +1,7 @@
 package suites
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -24,6 +25,9 @@ func readKnown(path string) (known, error) {
 		return nil, err
 	}
 	text, err := textfile.Decode(file.Data)
+	if wrong, ok := errors.AsType[*textfile.EncodingError](err); ok {
+		return nil, fmt.Errorf("%s:%d: %w", path, wrong.Line, err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

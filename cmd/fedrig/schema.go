@@ -7,7 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/fedrig/fedrig/internal/login"
 	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/loadtest"
+	"github.com/fedrig/fedrig/suites/trials"
 )
 
 // fileKind is a kind of YAML file that users write.
@@ -17,7 +20,7 @@ type fileKind struct {
 }
 
 func fileKinds() []fileKind {
-	return []fileKind{{"scenario", scenario.Schema}}
+	return []fileKind{{"scenario", scenario.Schema}, {"trial", trials.Schema}, {"plan", loadtest.Schema}, {"login", login.Schema}}
 }
 
 func newSchema() *cobra.Command {

@@ -73,7 +73,10 @@ func readBlocks(file userfile.File, kind string) ([][]byte, error) {
 		return [][]byte{file.Data}, nil //nolint:nilerr // what is not text is taken for DER
 	}
 	if der, err := xmlsec.DecodeBase64(string(text)); err == nil && len(der) > 0 {
-		return [][]byte{der}, nil
+		if !bytes.Contains(der, []byte("-----BEGIN ")) {
+			return [][]byte{der}, nil
+		}
+		text = der // a PEM file in base64, as in a Kubernetes secret
 	}
 	var blocks [][]byte
 	var others []string

@@ -2,6 +2,8 @@ package yamlfile
 
 import (
 	"errors"
+	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -12,6 +14,7 @@ import (
 	"github.com/goccy/go-yaml/token"
 
 	"github.com/fedrig/fedrig/internal/textfile"
+	"github.com/fedrig/fedrig/internal/xmldoc"
 )
 
 const (
@@ -57,6 +60,9 @@ func readText(file string, data []byte) (string, error) {
 			at.Line = wrong.Line
 		}
 		return "", at.Errorf("%w", err)
+	}
+	if xmldoc.IsHTML(decoded) {
+		return "", at.Errorf("%s, expected YAML: save the raw file", xmldoc.NotXML(decoded))
 	}
 	text := string(decoded)
 	for _, r := range text {
@@ -140,6 +146,9 @@ func losesTab(t *token.Token) bool {
 	return !block && t.Type != token.SingleQuoteType && t.Type != token.InvalidType && strings.Contains(strings.TrimSpace(t.Origin), "\t")
 }
 
+// falseSpace finds a no-break space in the indentation, or after a dash or a key.
+var falseSpace = regexp.MustCompile(`^[ -]*([\w-]+:)?\x{a0}`)
+
 func (s source) syntaxError(err error) error {
 	at, message := s.at(1), err.Error()
 	if syntax, ok := errors.AsType[yaml.Error](err); ok {
@@ -151,6 +160,13 @@ func (s source) syntaxError(err error) error {
 	line := s.lines[at.Line-1]
 	if indent := line[:len(line)-len(strings.TrimLeft(line, " \t"))]; strings.Contains(indent, "\t") {
 		return at.Errorf("found a tab in the indentation, expected spaces")
+	}
+	// The parser may stumble only on a line after the one that it misread.
+	if i := slices.IndexFunc(s.lines[:at.Line], falseSpace.MatchString); i >= 0 {
+		at, line = s.at(i+1), s.lines[i]
+	}
+	if strings.HasPrefix(line, "```") {
+		return at.Errorf("found a Markdown code fence, expected only what is inside it")
 	}
 	if strings.Contains(line, "\u00a0") {
 		return at.Errorf("found a no-break space in %s, expected ordinary spaces", quote(line))
