@@ -1,11 +1,13 @@
 package yamlfile
 
 import (
+	"bytes"
 	"encoding"
 	"encoding/json"
 	"fmt"
 	"path"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -24,8 +26,11 @@ func Schema(title string, forms ...reflect.Type) []byte {
 	}
 	root.Dialect, root.Title, root.Definitions = "https://json-schema.org/draft/2020-12/schema", title, defined.byName
 	document, _ := json.MarshalIndent(root, "", "  ") // it holds only strings, lists and maps
-	return append(document, '\n')
+	return append(listOfWords.ReplaceAllFunc(document, func(list []byte) []byte { return bytes.Join(bytes.Fields(list), []byte(" ")) }), '\n')
 }
+
+// listOfWords finds the lists of types and of keys, which read better on one line.
+var listOfWords = regexp.MustCompile(`\[(\n *"[\w-]+",?)+\n *\]`)
 
 // schema needs no alternatives for a short form: each keyword applies to values of one JSON type alone.
 type schema struct {
