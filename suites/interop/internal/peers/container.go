@@ -3,23 +3,20 @@ package peers
 import (
 	"cmp"
 	"context"
+	"embed"
 	"errors"
 	"fmt"
 	"io"
-	"log"
 	"net"
 	"net/url"
-	"os"
-	"runtime"
 	"testing"
 	"testing/fstest"
 	"time"
 
-	"github.com/moby/moby/api/types/container"
 	"github.com/testcontainers/testcontainers-go"
 
 	"github.com/fedrig/fedrig/internal/metadata"
-	"github.com/fedrig/fedrig/internal/testenv"
+	"github.com/fedrig/fedrig/internal/testenv/docker"
 )
 
 // contained is a peer in a container. It shares the host's network, so that it can call
@@ -30,69 +27,17 @@ type contained struct {
 	container testcontainers.Container
 }
 
+//go:embed image
+var imageFiles embed.FS
+
 func newContainer(t testing.TB, p *Peer) *contained {
 	t.Helper()
-	docker := connect(t)
-	image, err := ensureImage(t.Context(), docker)
-	if errors.Is(err, errNoBase) {
-		testenv.Missing(t, err.Error())
-	}
-	if err != nil {
-		t.Fatalf("the peers' image: %v", err)
-	}
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer listener.Close() // held while the container is made, so that nothing else is given the port
-	c := &contained{peer: p, address: listener.Addr().String()}
+	c := &contained{peer: p}
+	c.container, c.address = docker.Create(t, "fedrig-peers", imageFiles, map[string]string{"PEER": string(p.Kind)})
 	if err := p.locate(c.address); err != nil {
 		t.Fatal(err)
 	}
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
-	defer cancel()
-	c.container, err = docker.CreateContainer(ctx, testcontainers.ContainerRequest{
-		Image: image,
-		Env:   map[string]string{"PEER": string(p.Kind), "PORT": fmt.Sprint(listener.Addr().(*net.TCPAddr).Port)},
-		HostConfigModifier: func(config *container.HostConfig) {
-			config.NetworkMode, config.ShmSize = "host", 1<<30 // room for a benchmark's sessions
-		},
-	})
-	testcontainers.CleanupContainer(t, c.container, testcontainers.StopTimeout(0))
-	if err != nil {
-		t.Fatalf("%s: %v", p.Kind, err)
-	}
 	return c
-}
-
-func connect(t testing.TB) *testcontainers.DockerProvider {
-	t.Helper()
-	// Ryuk's image would have to be pulled. The library has no option for this.
-	if err := os.Setenv("TESTCONTAINERS_RYUK_DISABLED", "true"); err != nil {
-		t.Fatal(err)
-	}
-	docker, err := findDocker(t.Context())
-	if err != nil {
-		testenv.Missing(t, fmt.Sprintf("a running Docker (%v)", err))
-	}
-	if runtime.GOOS != "linux" {
-		testenv.Missing(t, "Linux, where containers can share the host's loopback")
-	}
-	return docker
-}
-
-func findDocker(ctx context.Context) (docker *testcontainers.DockerProvider, err error) {
-	defer func() {
-		if cause := recover(); cause != nil { // the library panics where it finds no socket
-			err = fmt.Errorf("%v", cause)
-		}
-	}()
-	if docker, err = testcontainers.NewDockerProvider(testcontainers.WithLogger(log.New(io.Discard, "", 0))); err != nil {
-		return nil, err
-	}
-	ctx, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	return docker, docker.Health(ctx)
 }
 
 func (p *Peer) locate(address string) error {
@@ -178,7 +123,7 @@ func (c *contained) answers(ctx context.Context) error {
 // trustArchive sorts the documents by role, as start.sh expects. The peer gets their bytes unchanged.
 func trustArchive(kind Kind, documents [][]byte) ([]byte, error) {
 	if kind == AuthOpenIDC && len(documents) == 1 {
-		return archive(fstest.MapFS{"issuer": {Data: documents[0], Mode: 0o644}})
+		return docker.Archive(fstest.MapFS{"issuer": {Data: documents[0], Mode: 0o644}})
 	}
 	files := fstest.MapFS{}
 	for i, document := range documents {
@@ -197,7 +142,7 @@ func trustArchive(kind Kind, documents [][]byte) ([]byte, error) {
 			}
 		}
 	}
-	return archive(files)
+	return docker.Archive(files)
 }
 
 func (c *contained) logs(ctx context.Context) (string, error) {

@@ -41,7 +41,12 @@ func StartMeasured(t testing.TB, kind Kind, files fs.FS, documents ...[]byte) *M
 	if err != nil {
 		t.Fatalf("%s: %v", kind, err)
 	}
-	return &Measured{Peer: p.begin(t, documents), docker: connect(t).Client(), container: c.container}
+	docker, err := testcontainers.NewDockerClientWithOpts(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = docker.Close() })
+	return &Measured{Peer: p.begin(t, documents), docker: docker, container: c.container}
 }
 
 // CPU returns the user and system time of all the container's processes, those that have ended too.
