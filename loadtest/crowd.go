@@ -86,10 +86,7 @@ func (c *crowd) rehearse(ctx context.Context) error {
 			tries = 50
 		}
 	}
-	user := c.newUser(0)
-	if c.plan.Shard.count() == 1 {
-		user.number = 0 // shards rehearse at the same time, each as its own first user
-	}
+	user := c.userAs(c.plan.Shard.rehearser(), c.plan.accountOf(0))
 	defer user.network.CloseIdleConnections()
 	for part := range c.workload.parts {
 		for try := 1; ; try++ {

@@ -32,6 +32,14 @@ func (s Shard) share(total int) int { return (total + s.count() - 1 - s.offset()
 // place is where the shard's own nth stands among those of all the shards. Both count from zero.
 func (s Shard) place(nth int) int { return nth*s.count() + s.offset() }
 
+// rehearser is user 0, or else the shard's first, since shards rehearse at the same time.
+func (s Shard) rehearser() int {
+	if s.count() == 1 {
+		return 0
+	}
+	return s.Index
+}
+
 // shareOfRate keeps to six digits, since it names the shard's own points.
 func (s Shard) shareOfRate(rate float64) float64 {
 	if s.count() > 1 {

@@ -57,7 +57,11 @@ type virtualUser struct {
 
 // newUser makes this generator's nth user, counting from zero.
 func (c *crowd) newUser(nth int) *virtualUser {
-	user := &virtualUser{number: c.plan.Shard.place(nth) + 1, account: c.plan.accountOf(nth), network: c.shared}
+	return c.userAs(c.plan.Shard.place(nth)+1, c.plan.accountOf(nth))
+}
+
+func (c *crowd) userAs(number int, account Account) *virtualUser {
+	user := &virtualUser{number: number, account: account, network: c.shared}
 	if c.shared == nil {
 		user.network = c.plan.newNetwork(user.number, c.timeout)
 	}
