@@ -113,6 +113,7 @@ func (lab *Lab) postSOAP(t *check.T, body []byte) (reply, error) {
 func (lab *Lab) send(t *check.T, q *query) reply {
 	answer, err := lab.postSOAP(t, lab.seal(t, q))
 	t.Need(err)
+	answer.needOwn(t)
 	answer.over = q.family.namespace
 	return answer
 }
@@ -157,6 +158,7 @@ func (lab *Lab) syntax(t *check.T, name string) syntax {
 func (lab *Lab) post(t *check.T, s syntax, body []byte) reply {
 	answer, err := lab.exchange(t, http.MethodPost, lab.rest, body, "Content-Type", s.mediaType, "Accept", s.mediaType)
 	t.Need(err)
+	answer.needOwn(t)
 	answer.over = s.name
 	return answer
 }

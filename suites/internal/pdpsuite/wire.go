@@ -57,10 +57,20 @@ func (lab *Lab) exchange(t *check.T, method, address string, body []byte, header
 	}
 	defer response.Body.Close()
 	r := reply{status: response.StatusCode, header: response.Header, request: response.Request}
-	r.body, err = io.ReadAll(io.LimitReader(response.Body, maxReply))
+	r.body, err = io.ReadAll(io.LimitReader(response.Body, maxReply+1))
+	if len(r.body) > maxReply {
+		return reply{}, fmt.Errorf("%s sent more than the limit of %d MiB", target.Shown(address), maxReply>>20)
+	}
 	t.Attach("Answer: "+response.Status+", "+response.Header.Get("Content-Type"), strings.ToValidUTF8(string(r.body[:min(len(r.body), 32<<10)]), "?"))
 	r.root, _ = xmldoc.Parse(r.body)
 	return r, err
+}
+
+// needOwn ends a check whose query was sent on, since a redirect is neither a decision nor a refusal.
+func (r reply) needOwn(t *check.T) {
+	if r.status/100 == 3 {
+		t.Need(fmt.Errorf("the query was answered with a redirect (HTTP %d), which is not followed", r.status))
+	}
 }
 
 func (r reply) mediaType() string {
