@@ -30,7 +30,7 @@ func OfIdP(idp IdP) *Plan {
 	again := []string{"send a second AuthnRequest", "pass with no password", "verify the second Response"}
 	begin := func(v visitor) walker {
 		catcher := &probe.Catcher{}
-		return &idpWalker{outsideIdP: v.idp, pages: v.idp.pages[v.account], browser: &probe.Browser{Driver: agent.NewHTTP(catcher.Over(v.network)), Catcher: catcher}}
+		return &idpWalker{outsideIdP: v.idp, pages: v.idp.pages[v.account], browser: &probe.Browser{Driver: agent.NewThriftyHTTP(catcher.Over(v.network)), Catcher: catcher}}
 	}
 	return &Plan{Users: []int{1, 10, 100}, Rounds: 5, Seed: 1, idp: &idp, workloads: []workload{
 		alone(&script{name: "login", actions: visit, needsAccount: true, begin: begin}),

@@ -54,7 +54,7 @@ func newScript(name string, steps []journey.Step, at yamlfile.Position, world *s
 	}
 	s.begin = func(v visitor) walker {
 		return stepWalker{steps, journey.User{
-			Driver: agent.NewHTTP(v.network), PartyURL: v.partyURL, Number: v.number, Serial: v.serial,
+			Driver: agent.NewThriftyHTTP(v.network), PartyURL: v.partyURL, Number: v.number, Serial: v.serial,
 			Username: v.account.Username, Password: v.account.Password,
 		}}
 	}

@@ -7,6 +7,9 @@ services:
   federation:
     image: ${IMAGE:-fedrig}
     command: up logins4life --throwaway --listen 0.0.0.0:8700 --base-url http://federation:8700
+    # A check that timed out under load would end the task. The shards wait for it by themselves.
+    healthcheck:
+      disable: true
     ulimits:
       nofile: ${OPEN_FILES:-20000}
     deploy:
@@ -17,6 +20,9 @@ services:
 
   shard:
     image: ${IMAGE:-fedrig}
+    # Swarm starts a job's failed task again, whatever the restart policy, and it would replace its report
+    # with a late one. So the task always succeeds, and the verdict is that of `fedrig report`.
+    entrypoint: [sh, -c, 'fedrig "$$@" || true', sh]
     command: >-
       load ${LOAD:-paper --journey form-twitter --rate 30,60 --duration 30s}
       --federation http://federation:8700 --allow-remote
@@ -35,6 +41,3 @@ services:
     deploy:
       mode: replicated-job
       replicas: ${SHARDS:-3}
-      # A shard that was started again would be late, and would replace its own report.
-      restart_policy:
-        condition: none

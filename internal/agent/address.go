@@ -29,7 +29,7 @@ func (p *Page) Resolve(reference string) (*url.URL, error) {
 
 func resolve(base *url.URL, reference string) (*url.URL, error) {
 	shown, _, _ := strings.Cut(reference, "?")
-	target, err := base.Parse(strings.TrimSpace(reference))
+	target, err := base.Parse(strings.Clone(strings.TrimSpace(reference))) // or the address would keep its whole page
 	if err != nil {
 		return nil, fmt.Errorf("the address %q is not valid: %w", shown, errors.Unwrap(err))
 	}
@@ -45,10 +45,14 @@ func resolve(base *url.URL, reference string) (*url.URL, error) {
 
 // escapeQuery applies the URL Standard's special-query percent-encode set. Escapes already there stay as they are.
 func escapeQuery(query string) string {
+	escaped := func(c rune) bool { return c <= ' ' || c > '~' || c == '"' || c == '\'' || c == '<' || c == '>' }
+	if !strings.ContainsFunc(query, escaped) {
+		return query
+	}
 	var out strings.Builder
 	out.Grow(len(query))
 	for _, c := range []byte(query) {
-		if c <= ' ' || c > '~' || c == '"' || c == '\'' || c == '<' || c == '>' {
+		if escaped(rune(c)) {
 			fmt.Fprintf(&out, "%%%02X", c)
 		} else {
 			out.WriteByte(c)

@@ -1,7 +1,6 @@
 package agent
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -27,22 +26,26 @@ type reply struct {
 	url                   *url.URL
 	status                int
 	location, contentType string
-	body                  []byte
+	body                  string
 }
 
 // document returns the body as HTML in UTF-8. Plain text stays text.
-func (r reply) document() []byte {
+func (r reply) document() string {
+	body, valid := r.body, utf8.ValidString(r.body)
+	if valid && strings.EqualFold(r.contentType, "text/html; charset=utf-8") {
+		return body
+	}
 	kind, parameters, _ := mime.ParseMediaType(r.contentType)
-	body := r.body
-	if parameters["charset"] != "" || !utf8.Valid(body) {
-		if encoding, name, _ := charset.DetermineEncoding(body, r.contentType); name != "utf-8" {
-			if decoded, err := encoding.NewDecoder().Bytes(body); err == nil {
+	if parameters["charset"] != "" || !valid {
+		const sniffed = 1024 // all that DetermineEncoding looks at
+		if encoding, name, _ := charset.DetermineEncoding([]byte(body[:min(len(body), sniffed)]), r.contentType); name != "utf-8" {
+			if decoded, err := encoding.NewDecoder().String(body); err == nil {
 				body = decoded
 			}
 		}
 	}
 	if kind != "" && !strings.Contains(kind, "html") {
-		return []byte(html.EscapeString(string(body)))
+		return html.EscapeString(body)
 	}
 	return body
 }
@@ -93,7 +96,7 @@ func (h *HTTP) exchange(ctx context.Context, next navigation) (reply, error) {
 		return reply{}, fmt.Errorf("%s sent more than the limit of %d MiB", Bare(next.target), MaxBody>>20)
 	}
 	return reply{
-		url: next.target, status: response.StatusCode, body: bytes.Clone(body.B),
+		url: next.target, status: response.StatusCode, body: string(body.B),
 		location: response.Header.Get("Location"), contentType: response.Header.Get("Content-Type"),
 	}, nil
 }
@@ -103,8 +106,7 @@ func (h *HTTP) request(ctx context.Context, next navigation) (*http.Request, err
 	if err != nil {
 		return nil, err
 	}
-	request.Header.Set("User-Agent", "fedrig")
-	request.Header.Set("Accept", "text/html,*/*;q=0.8")
+	request.Header["User-Agent"], request.Header["Accept"] = []string{"fedrig"}, []string{"text/html,*/*;q=0.8"}
 	if next.method == http.MethodPost {
 		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 		request.Header.Set("Origin", origin(next.initiator))

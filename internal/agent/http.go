@@ -19,11 +19,19 @@ type HTTP struct {
 	page      *Page
 	// foreignFrame is nil unless frames are loaded.
 	foreignFrame func(*url.URL) bool
+	thrifty      bool
 }
 
 // NewHTTP returns a user with no cookies.
 func NewHTTP(transport http.RoundTripper) *HTTP {
 	return &HTTP{transport: transport, jar: &jar{}, page: Blank()}
+}
+
+// NewThriftyHTTP returns one user among thousands. While a page that submits itself is on its way, only its address and status are kept.
+func NewThriftyHTTP(transport http.RoundTripper) *HTTP {
+	h := NewHTTP(transport)
+	h.thrifty = true
+	return h
 }
 
 // NewTab returns a second window on the same cookies. The two may be used concurrently.
@@ -86,7 +94,7 @@ func (h *HTTP) Fetch(ctx context.Context, address string) ([]byte, error) {
 	if reply.status != http.StatusOK {
 		return nil, fmt.Errorf("%s answered HTTP %d", Bare(reply.url), reply.status)
 	}
-	return reply.body, nil
+	return []byte(reply.body), nil
 }
 
 func (h *HTTP) open(ctx context.Context, address string, next navigation) (err error) {
@@ -102,13 +110,15 @@ func (h *HTTP) navigate(ctx context.Context, next navigation) error {
 		if err != nil || reply.status == http.StatusNoContent {
 			return err
 		}
-		page, err := ParsePage(reply.url, reply.status, reply.document())
+		page, err := parsePage(reply.url, reply.status, reply.document())
 		if err != nil {
 			return err
 		}
 		h.page = page
 		if form := page.SelfSubmitting(); form != nil {
-			next, err = submission(page, form, nil)
+			if next, err = submission(page, form, nil); h.thrifty {
+				h.page = &Page{URL: page.URL, Status: page.Status, Root: &html.Node{Type: html.DocumentNode}}
+			}
 		} else if address := page.refresh(); address != "" {
 			next = navigation{method: http.MethodGet, initiator: page.URL}
 			next.target, err = page.Resolve(address)

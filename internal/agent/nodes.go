@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"golang.org/x/net/html"
 )
@@ -38,15 +39,33 @@ func writeText(out *strings.Builder, n *html.Node) {
 	out.WriteString(gap)
 }
 
-func squeeze(text string) string { return strings.Join(strings.Fields(text), " ") }
+func squeeze(text string) string {
+	if words := strings.TrimSpace(text); !strings.Contains(words, "  ") && !strings.ContainsFunc(words, func(c rune) bool { return c != ' ' && unicode.IsSpace(c) }) {
+		return words
+	}
+	return strings.Join(strings.Fields(text), " ")
+}
 
 // find leaves out the content of templates, as the DOM does.
 func find(root *html.Node, tags ...string) []*html.Node {
-	var found []*html.Node
-	for n := range root.Descendants() {
-		if n.Type == html.ElementNode && slices.Contains(tags, n.Data) && closest(n, "template") == nil {
+	if closest(root, "template") != nil {
+		return nil
+	}
+	return appendFound(nil, root, tags)
+}
+
+func appendFound(found []*html.Node, parent *html.Node, tags []string) []*html.Node {
+	if parent.Data == "template" {
+		return found
+	}
+	for n := parent.FirstChild; n != nil; n = n.NextSibling {
+		if n.Type != html.ElementNode {
+			continue
+		}
+		if slices.Contains(tags, n.Data) {
 			found = append(found, n)
 		}
+		found = appendFound(found, n, tags)
 	}
 	return found
 }

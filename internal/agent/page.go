@@ -26,7 +26,14 @@ func Blank() *Page {
 
 // ParsePage reads a document in UTF-8.
 func ParsePage(address *url.URL, status int, document []byte) (*Page, error) {
-	root, err := parseHTML(document)
+	return parsePage(address, status, string(document))
+}
+
+func parsePage(address *url.URL, status int, document string) (*Page, error) {
+	if root := parseTidy(document); root != nil {
+		return &Page{URL: address, Status: status, Root: root}, nil
+	}
+	root, err := parseHTML([]byte(document))
 	if err != nil {
 		return nil, fmt.Errorf("page %s: %w", Bare(address), err)
 	}
@@ -37,7 +44,9 @@ func ParsePage(address *url.URL, status int, document []byte) (*Page, error) {
 func (p *Page) Text() string { return Text(p.Root) }
 
 // Shows reports whether the page's text holds phrase.
-func (p *Page) Shows(phrase string) bool { return strings.Contains(p.Text(), squeeze(phrase)) }
+func (p *Page) Shows(phrase string) bool {
+	return phrase == "" || strings.Contains(p.Text(), squeeze(phrase))
+}
 
 // Outcome returns the page's data-outcome mark: granted, denied, error or nothing.
 func (p *Page) Outcome() string {

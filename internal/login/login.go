@@ -17,6 +17,7 @@ type Plan struct {
 	user, password string
 	steps          []step
 	refused        atomic.Bool
+	purposes       *memo
 }
 
 // Settings are --user, --password and --login.
@@ -24,7 +25,7 @@ type Settings struct{ User, Password, Login string }
 
 // Read makes the plan of --user, --password and --login.
 func Read(flags Settings) (plan *Plan, err error) {
-	plan = &Plan{user: flags.User, password: flags.Password}
+	plan = &Plan{user: flags.User, password: flags.Password, purposes: &memo{}}
 	if flags.Login != "" {
 		if plan.steps, err = readSteps(flags); err != nil {
 			return nil, err
@@ -35,7 +36,7 @@ func Read(flags Settings) (plan *Plan, err error) {
 
 // As returns a plan with the same steps for another account.
 func (p *Plan) As(user, password string) *Plan {
-	return &Plan{user: user, password: password, steps: p.steps}
+	return &Plan{user: user, password: password, steps: p.steps, purposes: p.purposes}
 }
 
 // Passage is what the user had to do.
@@ -74,7 +75,7 @@ func (p *Plan) Through(ctx context.Context, b *probe.Browser) (Passage, error) {
 
 // Cancel presses the button or link with which a user gives up on the page. It reports false if there is none.
 func (p *Plan) Cancel(ctx context.Context, b *probe.Browser) (bool, error) {
-	v := look(b)
+	v := p.look(b)
 	controls := v.page.Links()
 	for _, form := range v.forms {
 		controls = slices.Concat(v.buttons(form), controls)

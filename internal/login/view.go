@@ -11,17 +11,18 @@ import (
 
 // view is a page as one driver can use it.
 type view struct {
-	page    *agent.Page
-	forms   []*agent.Form
-	scripts bool
+	page     *agent.Page
+	forms    []*agent.Form
+	scripts  bool
+	purposes *memo
 }
 
-func look(b *probe.Browser) view {
+func (p *Plan) look(b *probe.Browser) view {
 	plain, runsNoScript := b.Driver.(*agent.HTTP)
 	if runsNoScript {
 		plain.ShowNoscript()
 	}
-	return view{page: b.Page(), forms: b.Page().Forms(), scripts: !runsNoScript}
+	return view{page: b.Page(), forms: b.Page().Forms(), scripts: !runsNoScript, purposes: p.purposes}
 }
 
 func attr(n *html.Node, name string) string {
@@ -41,7 +42,7 @@ func (v view) is(control *html.Node, purposes ...purpose) bool {
 	if name == webFlowProceed {
 		return slices.Contains(purposes, entering)
 	}
-	return slices.ContainsFunc(purposes, func(p purpose) bool { return p.name.MatchString(name) || p.label.MatchString(label) })
+	return slices.ContainsFunc(purposes, func(p purpose) bool { return v.purposes.has(p, name, label) })
 }
 
 // buttons returns those of a form that the driver can press.

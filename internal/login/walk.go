@@ -35,7 +35,7 @@ func (w *walk) run(ctx context.Context) error {
 		if w.passage.Pages >= maxPages {
 			return &Stuck{Page: w.browser.Page(), reason: fmt.Sprintf("it is still asking after %d pages", maxPages)}
 		}
-		stuck, err := w.advance(ctx, look(w.browser))
+		stuck, err := w.advance(ctx, w.plan.look(w.browser))
 		if err != nil {
 			return err
 		}
