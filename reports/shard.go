@@ -87,6 +87,9 @@ func (h Histogram) count() (total int) {
 // percentile is the nearest-rank one, in milliseconds.
 func (h Histogram) percentile(permille int) float64 {
 	below := max(1, (h.count()*permille+999)/1000)
+	if below >= h.count() {
+		return h.Slowest
+	}
 	for _, bucket := range slices.Sorted(maps.Keys(h.Counts)) {
 		if below -= h.Counts[bucket]; below <= 0 {
 			return min(float64(bucket)/1000, h.Slowest)

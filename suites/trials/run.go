@@ -132,7 +132,7 @@ func (r runner) run(ctx context.Context, trial script) (reports.Trial, error) {
 		return reports.Trial{}, err
 	}
 	defer running.Close()
-	user := journey.User{Number: 1, PartyURL: func(name string) string { return running.Party(name).URL }}
+	user := journey.User{Number: 1, Stage: running, PartyURL: func(name string) string { return running.Party(name).URL }}
 	if r.chromium == nil {
 		network := ambient.NewTransport()
 		defer network.CloseIdleConnections()
@@ -183,7 +183,7 @@ func (r runner) take(ctx context.Context, user journey.User, step journey.Step, 
 			taken.Status = reports.Error
 		}
 	}
-	if window, visible := user.Driver.(*browser.User); visible && !step.Looks() {
+	if window, visible := user.Driver.(*browser.User); visible && !step.Looks() && !step.Directs() {
 		if taken.Image, err = window.Screenshot(ctx); err != nil && taken.Status == reports.Pass {
 			taken.Status, taken.Message = reports.Error, "no screenshot: "+err.Error()
 		}

@@ -57,7 +57,7 @@ func Load(nameOrFile string) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Set{world: world, scripts: []script{s}}, journey.Prepare(s.Steps.Value, s.Steps.At, world)
+	return &Set{world: world, scripts: []script{s}}, journey.PrepareTrial(s.Steps.Value, s.Steps.At, world)
 }
 
 // Of reads the trials that a scenario names, which may be none. They run
@@ -80,7 +80,7 @@ func Of(s federation.Scenario) (*Set, error) {
 		if slices.Contains(set.Names(), next.Name) {
 			return nil, name.At.Errorf("two trials are named %q: expected a name each", next.Name)
 		}
-		if err := journey.Prepare(next.Steps.Value, next.Steps.At, world); err != nil {
+		if err := journey.PrepareTrial(next.Steps.Value, next.Steps.At, world); err != nil {
 			return nil, err
 		}
 		set.scripts = append(set.scripts, next)
