@@ -11,13 +11,37 @@ import (
 	"github.com/fedrig/fedrig/internal/yamlfile"
 )
 
-// Directory is the home organisation's LDAP server.
+// Directory is an organisation's LDAP server.
 type Directory struct {
 	Users  `yaml:",inline"`
 	URL    Text   `yaml:"url"`
 	Listen string `yaml:"listen"`
 	BaseDN Text   `yaml:"base-dn,required"`
 	Scope  string `yaml:"scope,required"`
+	// Naming is standard or active-directory.
+	Naming Text `yaml:"naming"`
+	// The manager is the account that other parties search and write as. With no password there is none.
+	ManagerDN       Text   `yaml:"manager-dn"`
+	ManagerPassword string `yaml:"manager-password"`
+}
+
+// Active reports whether the directory has Active Directory's naming.
+func (d *Directory) Active() bool { return d.Naming.Value == "active-directory" }
+
+func (d *Directory) checkManager() error {
+	switch _, err := ldap.ParseDN(d.ManagerDN.Value); {
+	case d.Naming.Value != "" && d.Naming.Value != "standard" && !d.Active():
+		return d.Naming.At.Errorf("the naming is %q: expected standard or active-directory", d.Naming.Value)
+	case err != nil:
+		return d.ManagerDN.At.Errorf("the manager-dn is %q: expected a DN such as cn=manager,%s", d.ManagerDN.Value, d.BaseDN.Value)
+	case d.ManagerPassword == "" && d.ManagerDN.Value != "":
+		return d.ManagerDN.At.Errorf("there is a manager-dn: expected a manager-password too")
+	case d.ManagerPassword == "" && d.Active():
+		return d.Naming.At.Errorf("Active Directory answers no anonymous search: expected a manager-password")
+	case d.ManagerPassword != "":
+		d.ManagerDN.Value = cmp.Or(d.ManagerDN.Value, "cn=manager,"+d.BaseDN.Value)
+	}
+	return nil
 }
 
 func (d *Directory) check(at yamlfile.Position) error {
@@ -28,8 +52,8 @@ func (d *Directory) check(at yamlfile.Position) error {
 	if d.Scope == "" || strings.ContainsAny(d.Scope, "@/ ") {
 		return at.Errorf("the scope is %q: expected a domain such as home.example", d.Scope)
 	}
-	if d.Listen == "" {
-		return nil
+	if err := d.checkManager(); err != nil || d.Listen == "" {
+		return err
 	}
 	if d.URL.Value != "" {
 		return d.URL.At.Errorf("a directory with a url is not started: expected either url or listen")

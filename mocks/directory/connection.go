@@ -2,6 +2,7 @@ package directory
 
 import (
 	"bufio"
+	"crypto/subtle"
 	"errors"
 	"io"
 	"net"
@@ -32,6 +33,7 @@ type connection struct {
 	admit func(bind func()) bool
 	// boundDN is empty while the client is anonymous.
 	boundDN string
+	manages bool
 }
 
 func newConnection(conn net.Conn, entries *tree, admit func(func()) bool) *connection {
@@ -94,14 +96,18 @@ func (c *connection) handle(message *ber.Packet) bool {
 		outcome = result{code: ldap.LDAPResultUnavailableCriticalExtension, cause: "this directory has no controls"}
 	case operation.Tag == ldap.ApplicationBindRequest:
 		if !c.admit(func() { outcome = c.bind(operation.Children) }) {
-			c.boundDN, outcome = "", result{code: ldap.LDAPResultUnavailable, cause: "this mock failed on purpose, as its error rate asks"}
+			c.boundDN, c.manages, outcome = "", false, result{code: ldap.LDAPResultUnavailable, cause: "this mock failed on purpose, as its error rate asks"}
 		}
 	case operation.Tag == ldap.ApplicationSearchRequest:
-		outcome = c.tree.search(operation.Children, func(found *ber.Packet) { c.send(id, found) })
+		outcome = c.tree.search(operation.Children, c.boundDN != "", func(found *ber.Packet) { c.send(id, found) })
 	case operation.Tag == ldap.ApplicationExtendedRequest:
 		outcome, more = c.extended(operation.Children)
-	default:
+	case c.tree.manager == nil:
 		outcome = result{code: ldap.LDAPResultUnwillingToPerform, cause: "this directory only binds and searches"}
+	case !c.manages:
+		outcome = result{code: ldap.LDAPResultInsufficientAccessRights, cause: "only the manager may write"}
+	default:
+		outcome = c.tree.write(operation)
 	}
 	c.send(id, outcome.encode(responseTag, more...))
 	return true
@@ -113,12 +119,12 @@ func isCritical(control *ber.Packet) bool {
 
 // bind leaves the client anonymous unless it succeeds (RFC 4511 4.2.1).
 func (c *connection) bind(fields []*ber.Packet) result {
-	c.boundDN = ""
+	c.boundDN, c.manages = "", false
 	if len(fields) != 3 {
 		return malformed("bind request")
 	}
 	name, password := text(fields[1]), text(fields[2])
-	dn, err := ldap.ParseDN(name)
+	dn, err := c.tree.bindName(name)
 	switch {
 	case number(fields[0]) != 3:
 		return result{code: ldap.LDAPResultProtocolError, cause: "only LDAP version 3 is spoken here"}
@@ -131,8 +137,16 @@ func (c *connection) bind(fields []*ber.Packet) result {
 	case password == "":
 		return result{code: ldap.LDAPResultUnwillingToPerform, cause: "a bind with a name needs a password"} // RFC 4513 5.1.2
 	}
-	if found, ok := c.tree.find(dn); ok && found.username != "" {
-		if _, ok := c.tree.users.Authenticate(found.username, password); ok {
+	if manager := c.tree.manager; manager != nil && manager.dn.EqualFold(dn) {
+		if subtle.ConstantTimeCompare([]byte(manager.user.Password), []byte(password)) == 1 {
+			c.boundDN, c.manages = manager.name, true
+			return result{}
+		}
+	} else if found, ok := c.tree.find(dn); ok && found.user.Username != "" {
+		if _, ok := c.tree.users.Authenticate(found.user.Username, password); ok {
+			if c.tree.active && disabled(found) {
+				return result{code: ldap.LDAPResultInvalidCredentials, cause: "the account is disabled, data 533"}
+			}
 			c.boundDN = found.name
 			return result{}
 		}

@@ -1,5 +1,5 @@
-// Package directory is a mock LDAP server (RFC 4511), read-only, with simple
-// bind and search. Each user is the entry uid=USERNAME,ou=people,BASE.
+// Package directory is a mock LDAP server (RFC 4511) with simple bind and search, whose manager
+// may add, modify and delete users. Each user is the entry uid=USERNAME,ou=people,BASE.
 package directory
 
 import (
@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/ambient"
@@ -27,7 +28,13 @@ type Config struct {
 	Address string
 	// BaseDN is the top entry, such as dc=home,dc=example.
 	BaseDN string
-	Users  mocks.Users
+	// Users' Roster, if it has one, is where writes are kept.
+	Users mocks.Users
+	// ActiveDirectory names users CN=USERNAME,CN=Users,BASE, with sAMAccountName, userPrincipalName
+	// and userAccountControl, and lets only a client that has bound search.
+	ActiveDirectory bool
+	// ManagerDN is cn=manager,BASE by default. With no ManagerPassword there is no manager, and nobody may write.
+	ManagerDN, ManagerPassword string
 	// Conditions apply to each bind. One that fails gets the result "unavailable".
 	Conditions mocks.Conditions
 }
@@ -36,7 +43,7 @@ type Config struct {
 type Server struct {
 	listener net.Listener
 	tree     *tree
-	gate     *gate.Gate
+	gate     atomic.Pointer[gate.Gate]
 	log      *slog.Logger
 	stop     context.CancelFunc
 	running  sync.WaitGroup
@@ -44,7 +51,7 @@ type Server struct {
 
 // Start listens, and serves until Close.
 func Start(config Config) (*Server, error) {
-	entries, err := newTree(config.BaseDN, config.Users)
+	entries, err := newTree(config)
 	if err != nil {
 		return nil, fmt.Errorf("mock LDAP directory: %w", err)
 	}
@@ -57,13 +64,17 @@ func Start(config Config) (*Server, error) {
 		return nil, fmt.Errorf("mock LDAP directory cannot listen on %s: %w", address, err)
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Server{listener: listener, tree: entries, gate: gate.New(gate.Conditions(config.Conditions)), log: ambient.Env(config.Env).WithDefaults().Log, stop: stop}
+	s := &Server{listener: listener, tree: entries, log: ambient.Env(config.Env).WithDefaults().Log, stop: stop}
+	s.SetConditions(config.Conditions)
 	s.running.Go(func() { s.accept(ctx) })
 	return s, nil
 }
 
 // URL returns ldap://HOST:PORT.
 func (s *Server) URL() string { return "ldap://" + s.listener.Addr().String() }
+
+// SetConditions replaces the conditions, for open connections too.
+func (s *Server) SetConditions(c mocks.Conditions) { s.gate.Store(gate.New(gate.Conditions(c))) }
 
 // Close drops every connection and frees the port. A second call does nothing.
 func (s *Server) Close() error {
@@ -89,7 +100,7 @@ func (s *Server) accept(ctx context.Context) {
 			defer func() { <-slots }()
 			defer conn.Close()
 			defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-			newConnection(conn, s.tree, func(bind func()) bool { return s.gate.Pass(ctx, bind) }).serve()
+			newConnection(conn, s.tree, func(bind func()) bool { return s.gate.Load().Pass(ctx, bind) }).serve()
 		})
 	}
 }

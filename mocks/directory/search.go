@@ -32,7 +32,7 @@ func readQuery(fields []*ber.Packet) (query, bool) {
 }
 
 // search sends each entry that matches, and returns the final result.
-func (t *tree) search(fields []*ber.Packet, send func(*ber.Packet)) result {
+func (t *tree) search(fields []*ber.Packet, bound bool, send func(*ber.Packet)) result {
 	q, ok := readQuery(fields)
 	if !ok {
 		return malformed("search request")
@@ -40,6 +40,9 @@ func (t *tree) search(fields []*ber.Packet, send func(*ber.Packet)) result {
 	dn, err := ldap.ParseDN(q.base)
 	if err != nil {
 		return result{code: ldap.LDAPResultInvalidDNSyntax, cause: "invalid DN"}
+	}
+	if t.active && !bound && len(dn.RDNs) > 0 {
+		return result{code: ldap.LDAPResultOperationsError, cause: "a search needs a successful bind first"}
 	}
 	base, exists := t.find(dn)
 	if !exists || (base == t.rootDSE && q.scope != ldap.ScopeBaseObject) {
@@ -61,7 +64,7 @@ func (t *tree) search(fields []*ber.Packet, send func(*ber.Packet)) result {
 
 // candidates may repeat an entry.
 func (t *tree) candidates(base *entry, q query) []*entry {
-	all := append([]*entry{base}, t.listed...)
+	all := append([]*entry{base, t.base, t.people}, t.current().entries...)
 	for _, named := range q.equalities {
 		all = append(all, t.generated(named.attribute, named.value)...)
 	}
@@ -70,7 +73,7 @@ func (t *tree) candidates(base *entry, q query) []*entry {
 
 func (t *tree) nearestAbove(dn *ldap.DN) string {
 	nearest := ""
-	for _, e := range t.listed { // from the top down
+	for _, e := range append([]*entry{t.base, t.people}, t.current().entries...) { // from the top down
 		if e.dn.AncestorOfFold(dn) {
 			nearest = e.name
 		}

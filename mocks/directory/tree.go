@@ -1,99 +1,117 @@
 package directory
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
+	"sync/atomic"
 
 	"github.com/go-ldap/ldap/v3"
 
 	"github.com/fedrig/fedrig/mocks"
 )
 
-type entry struct {
-	name string
-	dn   *ldap.DN
-	// username is empty for an entry that is not a user.
-	username   string
-	attributes []mocks.Attribute
-}
+// LevelAttribute holds the level of assurance that a user was registered at, if there is one.
+const LevelAttribute = "registrationLevel"
 
-func (e *entry) values(attribute string) []string {
-	for _, a := range e.attributes {
-		if strings.EqualFold(a.Name, attribute) {
-			return a.Values
-		}
-	}
-	return nil
-}
-
-// add merges values into an attribute, since an entry has each name and each value once.
-func (e *entry) add(attribute string, values ...string) {
-	for _, value := range values {
-		i := slices.IndexFunc(e.attributes, func(a mocks.Attribute) bool { return strings.EqualFold(a.Name, attribute) })
-		if i < 0 {
-			e.attributes = append(e.attributes, mocks.Attribute{Name: attribute, Values: []string{value}})
-		} else if !slices.ContainsFunc(e.attributes[i].Values, func(v string) bool { return fold(v) == fold(value) }) {
-			e.attributes[i].Values = append(e.attributes[i].Values, value)
-		}
-	}
-}
-
-// child returns an entry below e that has only its naming attribute.
-func (e *entry) child(attribute, value string, classes ...string) *entry {
-	rdn := &ldap.RelativeDN{Attributes: []*ldap.AttributeTypeAndValue{{Type: attribute, Value: value}}}
-	below := &entry{
-		name: attribute + "=" + ldap.EscapeDN(value) + "," + e.name,
-		dn:   &ldap.DN{RDNs: append([]*ldap.RelativeDN{rdn}, e.dn.RDNs...)},
-	}
-	below.add("objectClass", classes...)
-	below.add(attribute, value)
-	return below
-}
-
-// tree is the directory's entries. It never changes.
+// tree is the directory's entries: a view of the users, who may change.
 type tree struct {
-	users           mocks.Users
-	rootDSE, people *entry
-	// listed is the base entry, ou=people and the listed users. Generated users are made on demand.
-	listed []*entry
+	users                 mocks.Users
+	active                bool
+	rootDSE, base, people *entry
+	// manager is nil if there is none. No search finds it.
+	manager *entry
+	latest  atomic.Pointer[listing]
+	writing sync.Mutex
 }
 
-func newTree(baseDN string, users mocks.Users) (*tree, error) {
-	dn, err := ldap.ParseDN(baseDN)
+// listing is the listed users at one time. Generated users are made on demand.
+type listing struct {
+	entries []*entry
+	// byName goes by folded username.
+	byName map[string]*entry
+}
+
+func newTree(config Config) (*tree, error) {
+	dn, err := ldap.ParseDN(config.BaseDN)
 	if err != nil || len(dn.RDNs) == 0 {
-		return nil, fmt.Errorf("base DN %q: expected a name such as dc=home,dc=example", baseDN)
+		return nil, fmt.Errorf("base DN %q: expected a name such as dc=home,dc=example", config.BaseDN)
 	}
-	base := &entry{name: baseDN, dn: dn}
+	base := &entry{name: config.BaseDN, dn: dn}
 	base.add("objectClass", "top", "extensibleObject")
 	for _, naming := range dn.RDNs[0].Attributes {
 		base.add(naming.Type, naming.Value)
 	}
-	t := &tree{users: users, rootDSE: &entry{dn: &ldap.DN{}}, people: base.child("ou", "people", "top", "organizationalUnit")}
+	t := &tree{users: config.Users, active: config.ActiveDirectory, rootDSE: &entry{dn: &ldap.DN{}}, base: base}
+	if t.people = base.child("ou", "people", "top", "organizationalUnit"); t.active {
+		t.people = base.child("CN", "Users", "top", "container")
+	}
 	t.rootDSE.add("objectClass", "top")
-	t.rootDSE.add("namingContexts", baseDN)
+	t.rootDSE.add("namingContexts", config.BaseDN)
 	t.rootDSE.add("supportedLDAPVersion", "3")
 	t.rootDSE.add("supportedExtension", oidWhoAmI)
-	t.listed = []*entry{base, t.people}
+	if config.ManagerPassword != "" {
+		t.manager = &entry{name: cmp.Or(config.ManagerDN, "cn=manager,"+config.BaseDN), user: mocks.User{Password: config.ManagerPassword}}
+		if t.manager.dn, err = ldap.ParseDN(t.manager.name); err != nil {
+			return nil, fmt.Errorf("manager DN %q: expected a name such as cn=manager,%s", t.manager.name, config.BaseDN)
+		}
+		t.users.Roster = cmp.Or(t.users.Roster, &mocks.Roster{})
+	}
+	t.latest.Store(&listing{})
 	taken := map[string]bool{}
-	for _, user := range users.Listed {
+	for _, user := range t.users.Listed {
 		if user.Username == "" || taken[fold(user.Username)] {
 			return nil, fmt.Errorf("user %q: expected a name that differs from the others by more than case", user.Username)
 		}
 		taken[fold(user.Username)] = true
-		t.listed = append(t.listed, t.person(user))
 	}
 	return t, nil
 }
 
+// current makes entries only for the users who have changed since it was last called.
+func (t *tree) current() *listing {
+	users, old := t.users.Current(), t.latest.Load()
+	if slices.EqualFunc(old.entries, users, (*entry).shows) {
+		return old
+	}
+	next := &listing{entries: make([]*entry, len(users)), byName: make(map[string]*entry, len(users))}
+	for i, user := range users {
+		name := fold(user.Username)
+		e := old.byName[name]
+		if e == nil || !e.shows(user) {
+			e = t.person(user)
+		}
+		next.entries[i], next.byName[name] = e, e
+	}
+	t.latest.Store(next)
+	return next
+}
+
+func (e *entry) shows(user mocks.User) bool {
+	return e.user.Username == user.Username && e.user.Password == user.Password && e.user.Level == user.Level &&
+		slices.EqualFunc(e.user.Attributes, user.Attributes, func(a, b mocks.Attribute) bool {
+			return a.Name == b.Name && slices.Equal(a.Values, b.Values)
+		})
+}
+
 // person has no userPassword, so no search can read or probe it.
 func (t *tree) person(user mocks.User) *entry {
-	e := t.people.child("uid", user.Username, "top", "person", "organizationalPerson", "inetOrgPerson", "eduPerson")
-	e.username = user.Username
+	var e *entry
+	if t.active {
+		e = t.activePerson(user)
+	} else {
+		e = t.people.child("uid", user.Username, "top", "person", "organizationalPerson", "inetOrgPerson", "eduPerson")
+	}
+	e.user = user
 	for _, attribute := range user.Attributes {
-		if !strings.EqualFold(attribute.Name, "userPassword") {
+		if !strings.EqualFold(attribute.Name, passwordAttribute) {
 			e.add(attribute.Name, attribute.Values...)
 		}
+	}
+	if user.Level != "" {
+		e.add(LevelAttribute, user.Level)
 	}
 	return e
 }
@@ -102,16 +120,15 @@ func (t *tree) find(dn *ldap.DN) (*entry, bool) {
 	if len(dn.RDNs) == 0 {
 		return t.rootDSE, true
 	}
-	named := func(e *entry) bool { return e.dn.EqualFold(dn) }
-	for _, e := range t.listed {
-		if named(e) {
-			return e, true
-		}
-	}
+	candidates := []*entry{t.base, t.people}
 	for _, naming := range dn.RDNs[0].Attributes {
-		if candidates := t.generated(naming.Type, naming.Value); slices.ContainsFunc(candidates, named) {
-			return candidates[slices.IndexFunc(candidates, named)], true
+		if listed := t.current().byName[fold(naming.Value)]; listed != nil {
+			candidates = append(candidates, listed)
 		}
+		candidates = append(candidates, t.generated(naming.Type, naming.Value)...)
+	}
+	if i := slices.IndexFunc(candidates, func(e *entry) bool { return e.dn.EqualFold(dn) }); i >= 0 {
+		return candidates[i], true
 	}
 	return nil, false
 }
@@ -141,6 +158,3 @@ func solve(pattern, value string) (n string, ok bool) {
 	n = value[strings.Index(pattern, "{n}"):][:spare/places]
 	return n, strings.ReplaceAll(pattern, "{n}", n) == value
 }
-
-// fold prepares a value for caseIgnoreMatch: case and runs of spaces do not count (RFC 4518).
-func fold(value string) string { return strings.ToLower(strings.Join(strings.Fields(value), " ")) }

@@ -1,0 +1,158 @@
+package ldapclient
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/url"
+	"sync"
+
+	"github.com/go-ldap/ldap/v3"
+
+	"github.com/fedrig/fedrig/internal/ambient"
+)
+
+// maxIdle bounds the connections that a pool keeps. It opens as many as there are callers.
+const maxIdle = 256
+
+// pool lends LDAP connections, each to one caller at a time.
+type pool struct {
+	url func() string
+	log *slog.Logger
+	// prepare, if set, runs on each new connection. Its error holds no *ldap.Error, so that the connection is dropped.
+	prepare func(*ldap.Conn) error
+
+	mu     sync.Mutex
+	idle   []link
+	closed bool
+}
+
+// link keeps the socket at hand, since closing it is the only way to interrupt an operation.
+type link struct {
+	conn   *ldap.Conn
+	socket net.Conn
+}
+
+func (l link) close() {
+	_ = l.socket.Close()
+	_ = l.conn.Close()
+}
+
+// use runs an operation that is safe to repeat. An idle connection may have
+// died with its server, so a failure on one earns a second try on a new one.
+func (p *pool) use(ctx context.Context, operation func(*ldap.Conn) error) error {
+	ctx, cancel := context.WithTimeout(ctx, ambient.BackChannelTimeout)
+	defer cancel()
+	l, reused, err := p.take()
+	if err != nil {
+		return err
+	}
+	if reused {
+		if err := p.run(ctx, l, operation); !errors.Is(err, ErrUnavailable) || ctx.Err() != nil {
+			return err
+		}
+		p.log.Debug("an idle LDAP connection had failed", "url", p.url())
+	}
+	if l, err = p.dial(ctx); err != nil {
+		return err
+	}
+	return p.run(ctx, l, func(conn *ldap.Conn) error {
+		if p.prepare != nil {
+			if err := p.prepare(conn); err != nil {
+				return err
+			}
+		}
+		return operation(conn)
+	})
+}
+
+func (p *pool) run(ctx context.Context, l link, operation func(*ldap.Conn) error) error {
+	stop := context.AfterFunc(ctx, func() { _ = l.socket.Close() })
+	err := operation(l.conn)
+	intact := stop()
+	if err != nil && !answered(err) {
+		l.close()
+		return newOutage(p.url(), cmp.Or(ctx.Err(), err))
+	}
+	if !intact || !p.keep(l) {
+		l.close()
+	}
+	return err
+}
+
+// answered reports whether an error is a working server's verdict. The library numbers its own from ErrorNetwork up.
+func answered(err error) bool {
+	result, ok := errors.AsType[*ldap.Error](err)
+	return ok && result.ResultCode < ldap.ErrorNetwork && !ldap.IsErrorAnyOf(err, ldap.LDAPResultBusy, ldap.LDAPResultUnavailable)
+}
+
+func (p *pool) dial(ctx context.Context) (link, error) {
+	u, err := url.Parse(p.url())
+	if err != nil || u.Hostname() == "" || (u.Scheme != "ldap" && u.Scheme != "ldaps") {
+		return link{}, fmt.Errorf("directory URL %q: expected ldap://HOST[:PORT] or the same with ldaps", p.url())
+	}
+	dial, port := new(net.Dialer).DialContext, ldap.DefaultLdapPort
+	if u.Scheme == "ldaps" {
+		dial, port = new(tls.Dialer).DialContext, ldap.DefaultLdapsPort
+	}
+	socket, err := dial(ctx, "tcp", net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), port)))
+	if err != nil {
+		return link{}, newOutage(p.url(), err)
+	}
+	conn := ldap.NewConn(socket, u.Scheme == "ldaps")
+	conn.Start()
+	return link{conn: conn, socket: socket}, nil
+}
+
+func (p *pool) take() (l link, reused bool, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.closed {
+		return link{}, false, newOutage(p.url(), net.ErrClosed)
+	}
+	if last := len(p.idle) - 1; last >= 0 {
+		l, p.idle = p.idle[last], p.idle[:last]
+		return l, true, nil
+	}
+	return link{}, false, nil
+}
+
+func (p *pool) keep(l link) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.closed || len(p.idle) == maxIdle {
+		return false
+	}
+	p.idle = append(p.idle, l)
+	return true
+}
+
+func (p *pool) close() {
+	p.mu.Lock()
+	idle := p.idle
+	p.idle, p.closed = nil, true
+	p.mu.Unlock()
+	for _, l := range idle {
+		l.close()
+	}
+}
+
+// Outage is a server that cannot be reached, or cannot serve.
+type Outage struct {
+	URL   string
+	Cause error
+}
+
+func newOutage(url string, cause error) *Outage {
+	if failed, ok := errors.AsType[*net.OpError](cause); ok {
+		cause = failed.Err // without the socket addresses, which differ every time
+	}
+	return &Outage{URL: url, Cause: cause}
+}
+
+func (o *Outage) Error() string   { return fmt.Sprintf("%v: %s: %v", ErrUnavailable, o.URL, o.Cause) }
+func (o *Outage) Unwrap() []error { return []error{ErrUnavailable, o.Cause} }
