@@ -25,14 +25,17 @@ func (e exit) Error() string { return fmt.Sprint("exit code ", int(e)) }
 
 // globals are the flags of every command.
 type globals struct {
-	state   string
-	verbose bool
+	state            string
+	verbose, logJSON bool
 }
 
 // log returns a logger that shows the given level and up, or everything with --verbose.
 func (g *globals) log(least slog.Level) *slog.Logger {
 	if g.verbose {
 		least = slog.LevelDebug
+	}
+	if g.logJSON {
+		return slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: least}))
 	}
 	return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: least}))
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -8,12 +9,16 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strings"
 	"syscall"
 	"text/tabwriter"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/federation/scenarios"
+	"github.com/fedrig/fedrig/internal/scenario"
 )
 
 const conditionsUsage = "make a party slow or unreliable, as `PARTY:KEY=VALUE,...` with latency, jitter, error-rate and concurrency"
@@ -23,14 +28,16 @@ func newUp(g *globals) *cobra.Command {
 	var throwaway, attached bool
 	command := &cobra.Command{
 		Use: "up [SCENARIO]", Short: "Serve a scenario until interrupted", Args: cobra.MaximumNArgs(1),
-		Long:    "Serve a scenario until interrupted. SCENARIO is logins4life (the default), break-the-glass, idp, proxy or a YAML file.",
+		Long:    "Serve a scenario until interrupted. SCENARIO is a YAML file, or one of " + strings.Join(scenario.Shelf(scenarios.Files()).Names(), ", ") + ".\nThe default is " + federation.DefaultScenario + ".",
 		Example: "  fedrig up\n  fedrig up idp --trust my-sp.xml\n  fedrig up proxy --trust my-sp.xml --trust https://idp.example/metadata",
 		RunE: func(command *cobra.Command, arguments []string) error {
 			s, err := federation.Load(argument(arguments, federation.DefaultScenario))
 			if err != nil {
 				return err
 			}
-			options.State, options.KeepAccounts, options.Log = g.state, !throwaway, g.log(slog.LevelInfo)
+			options.State, options.KeepAccounts, options.AwaitTrust = g.state, !throwaway, !attached
+			options.Database = cmp.Or(options.Database, os.Getenv("FEDRIG_DATABASE"))
+			options.Log = g.log(slog.LevelInfo)
 			ctx, stop := context.WithCancel(command.Context())
 			defer stop()
 			if attached {
@@ -51,6 +58,9 @@ func newUp(g *globals) *cobra.Command {
 				fmt.Fprintf(table, "%s\t%s\t%s\n", party.Name, party.Role, party.URL)
 			}
 			_ = table.Flush()
+			if options.TLS {
+				fmt.Printf("\nHave clients trust the certificate authority in %s\n", running.CAFile())
+			}
 			fmt.Printf("\nScenario %s is up. Start at %s/ and stop with Ctrl-C.\n", s.Name(), running.URL())
 			<-ctx.Done()
 			return running.Close()
@@ -60,7 +70,11 @@ func newUp(g *globals) *cobra.Command {
 	flags.StringVar(&options.Listen, "listen", "127.0.0.1:8700", "`address` to listen on")
 	flags.StringVar(&options.BaseURL, "base-url", "", "`URL` at which browsers reach the federation, if not the listen address")
 	flags.BoolVar(&options.Sites, "sites", false, "put each party on NAME.localhost, as a separate site")
-	flags.StringArrayVar(&options.Trust, "trust", nil, "trust the SPs and IdPs in this `metadata` file or URL")
+	flags.BoolVar(&options.TLS, "tls", false, "serve HTTPS, under a certificate authority in the state folder")
+	flags.StringVar(&options.Database, "database", "", "keep accounts and logins in PostgreSQL at this `URL`, for replicas (default: $FEDRIG_DATABASE)")
+	flags.DurationVar(&options.Grace, "grace", 10*time.Second, "`time` that requests under way get to finish at shutdown")
+	flags.BoolVar(&g.logJSON, "log-json", false, "log one JSON object a line")
+	flags.StringArrayVar(&options.Trust, "trust", nil, "trust the SPs and IdPs in this `metadata` file or URL; a URL is tried until it answers")
 	flags.StringSliceVar(&options.Faults, "fault", nil, "break a party on purpose, by `name`; \"fedrig faults\" lists them")
 	flags.StringSliceVar(&options.Only, "only", nil, "serve only these `parties`")
 	flags.StringVar(&options.Others, "others", "", "with --only: the `URL` of the fedrig that serves the rest")

@@ -93,6 +93,9 @@ type Set []Fault
 
 // Find returns the faults with those names.
 func Find(names ...string) (Set, error) {
+	if len(names) == 0 {
+		return nil, nil
+	}
 	all := All()
 	var set Set
 	for _, name := range names {

@@ -89,6 +89,7 @@ type Proxy struct {
 	Scopes     []string                   `yaml:"scopes"`
 	Logins     []yamlfile.Located[Login]  `yaml:"logins"`
 	Release    yamlfile.Mapping[[]string] `yaml:"release"`
+	Membership `yaml:",inline"`
 }
 
 // Login is one entry of the proxy's chooser.
@@ -96,6 +97,10 @@ type Login struct {
 	Party string    `yaml:"party,required"`
 	Title string    `yaml:"title"`
 	Level loa.Level `yaml:"level"`
+	// TrustedUpTo is the highest level that a SAML upstream may assert for one login. Level counts when it asserts none.
+	TrustedUpTo loa.Level `yaml:"trusted-up-to"`
+	// Supplies are the attributes that it is known to give. Nil means unknown.
+	Supplies *[]string `yaml:"supplies"`
 }
 
 // UnmarshalText takes the short form, a party's name alone.

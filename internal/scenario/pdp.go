@@ -3,7 +3,6 @@ package scenario
 import (
 	"cmp"
 	"crypto/x509"
-	"encoding/pem"
 	"errors"
 	"net"
 	"regexp"
@@ -11,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/keyfile"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/xacml"
@@ -152,13 +152,8 @@ func (s *Scenario) readCertificates(name Text) (certificates []*x509.Certificate
 	if err != nil {
 		return nil, name.At.Errorf("%w", err)
 	}
-	for block, rest := pem.Decode(file.Data); block != nil; block, rest = pem.Decode(rest) {
-		if certificate, err := metadata.ParseCertificate(block.Bytes); err == nil {
-			certificates = append(certificates, certificate)
-		}
-	}
-	if len(certificates) == 0 {
-		return nil, name.At.Errorf("%s holds no certificate: expected PEM", file.Name)
+	if certificates, err = keyfile.Certificates(file); err != nil {
+		return nil, name.At.Errorf("%w", err)
 	}
 	return certificates, nil
 }

@@ -28,8 +28,8 @@ func (s *Scenario) readParties() error {
 		if err := party.findRole(entry.At); err != nil {
 			return err
 		}
-		if other := s.First(party.Role); other != nil && party.Role == RoleProxy {
-			return entry.At.Errorf("%s and %s are both proxies: expected one in a scenario", other.Name, party.Name)
+		if party.Role == RoleProxy && s.First(RoleProxy) != nil {
+			return entry.At.Errorf("%s and %s are both proxies: expected one in a scenario", s.First(RoleProxy).Name, party.Name)
 		}
 		s.Parties = append(s.Parties, party)
 		if err := s.readSettings(party, entry.At); err != nil {

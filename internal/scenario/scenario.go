@@ -2,7 +2,6 @@
 package scenario
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -112,7 +111,14 @@ func (s *Scenario) WithRole(role Role) []*Party {
 }
 
 // First returns the first party of a role, or nil.
-func (s *Scenario) First(role Role) *Party { return cmp.Or(s.WithRole(role)...) }
+func (s *Scenario) First(role Role) *Party {
+	for _, party := range s.Parties {
+		if party.Role == role {
+			return party
+		}
+	}
+	return nil
+}
 
 // Handle carries a scenario through exported signatures without exporting its fields.
 type Handle struct{ scenario *Scenario }

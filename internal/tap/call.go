@@ -82,7 +82,7 @@ func (c transport) RoundTrip(r *http.Request) (*http.Response, error) {
 		e.Took = time.Since(started)
 		body.into(&e.ResponseBody, e)
 		underWay.describe(e)
-		t.handOnFrom(e)
+		t.rememberIssued(e.Login, e.ResponseBody)
 		t.record(*e)
 	})
 	if err != nil {

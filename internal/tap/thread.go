@@ -22,12 +22,18 @@ const (
 	mostTokens     = 64
 )
 
-var handedOn = regexp.MustCompile(`(?:href|action)="([^"]*\?[^"]*)"|name="([^"]*)" value="([^"]*)"`)
+var (
+	handedOn = regexp.MustCompile(`(?:href|action)="([^"]*\?[^"]*)"|name="([^"]*)" value="([^"]*)"`)
+	// These tie in the back-channel calls of outside software.
+	issuedToken      = regexp.MustCompile(`"access_token": ?"([^"]+)"|(?:^|&)oauth_token=([^&]+)`)
+	presentedToken   = regexp.MustCompile(`^Bearer (\S+)|oauth_token="([^"]+)"`)
+	resolvedArtifact = regexp.MustCompile(`[<:]Artifact(?: [^>]*)?>\s*([^<\s]+)`)
+)
 
 // carriers are the parameters that hold a token of one login, where others repeat from login to login.
 var carriers = []string{
 	"SAMLRequest", "SAMLResponse", "SAMLart", "RelayState", "state", "code", "oauth_token", "denied", "openid.return_to",
-	"access_token", "flow", "ticket", "return", "login",
+	"openid.response_nonce", "access_token", "flow", "ticket", "return", "login",
 }
 
 func key(parts ...string) string {
@@ -37,11 +43,16 @@ func key(parts ...string) string {
 
 func tokensIn(values url.Values) (tokens []string) {
 	for _, name := range carriers {
-		if value := values.Get(name); len(value) >= shortestToken && (!strings.Contains(value, "/") || strings.HasPrefix(name, "SAML") || strings.Contains(value, "?")) {
+		if value := values.Get(name); len(value) >= shortestToken && !isPlainAddress(value) {
 			tokens = append(tokens, value)
 		}
 	}
 	return tokens
+}
+
+// isPlainAddress spots the RelayState of an SP that puts the same page there for every login.
+func isPlainAddress(value string) bool {
+	return (strings.HasPrefix(value, "/") || strings.Contains(value, "://")) && !strings.Contains(value, "?")
 }
 
 func tokensOfURL(address string) []string {
@@ -55,8 +66,11 @@ func tokensOfURL(address string) []string {
 func (t *Tap) loginOf(e *Exchange, r *http.Request) (login string) {
 	form, _ := url.ParseQuery(string(e.RequestBody)) // any other body yields no carrier
 	tokens := slices.Concat(tokensIn(form), tokensOfURL(e.URL))
-	if bearer, given := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer "); given {
-		tokens = append(tokens, bearer)
+	if found := presentedToken.FindStringSubmatch(r.Header.Get("Authorization")); found != nil {
+		tokens = append(tokens, found[1]+found[2])
+	}
+	if found := resolvedArtifact.FindSubmatch(e.RequestBody); found != nil {
+		tokens = append(tokens, string(found[1]))
 	}
 	for _, token := range tokens {
 		if login, _ = t.threads.Get(key(token)); login != "" {
@@ -81,8 +95,6 @@ func (t *Tap) remember(login string, tokens []string) {
 	}
 }
 
-var issuedToken = regexp.MustCompile(`"access_token": ?"([^"]+)"|(?:^|&)oauth_token=([^&]+)`)
-
 func (t *Tap) handOn(login string, r *http.Request, header http.Header, body []byte) {
 	if location := header.Get("Location"); location != "" {
 		tokens := tokensOfURL(location)
@@ -99,13 +111,11 @@ func (t *Tap) handOn(login string, r *http.Request, header http.Header, body []b
 		t.remember(login, tokensOfURL(html.UnescapeString(string(found[1]))))
 		t.remember(login, tokensIn(url.Values{string(found[2]): {html.UnescapeString(string(found[3]))}}))
 	}
-	if found := issuedToken.FindSubmatch(body); found != nil {
-		t.remember(login, []string{string(found[1]) + string(found[2])})
-	}
+	t.rememberIssued(login, body)
 }
 
-func (t *Tap) handOnFrom(e *Exchange) {
-	if found := issuedToken.FindSubmatch(e.ResponseBody); found != nil {
-		t.remember(e.Login, []string{string(found[1]) + string(found[2])})
+func (t *Tap) rememberIssued(login string, body []byte) {
+	if found := issuedToken.FindSubmatch(body); found != nil {
+		t.remember(login, []string{string(found[1]) + string(found[2])})
 	}
 }
