@@ -10,7 +10,13 @@ import (
 // checkEncodable finds the parts of a type that JSON would drop in silence, or could not bring back.
 func checkEncodable(t reflect.Type, seen map[reflect.Type]bool) error {
 	pointer := reflect.PointerTo(t)
-	if seen[t] || pointer.Implements(reflect.TypeFor[json.Unmarshaler]()) || pointer.Implements(reflect.TypeFor[encoding.TextUnmarshaler]()) {
+	switch {
+	case seen[t] || pointer.Implements(reflect.TypeFor[json.Unmarshaler]()):
+		return nil
+	case pointer.Implements(reflect.TypeFor[encoding.TextUnmarshaler]()):
+		if !t.Implements(reflect.TypeFor[encoding.TextMarshaler]()) {
+			return fmt.Errorf("%s is read from text, and not written as text", t)
+		}
 		return nil
 	}
 	seen[t] = true

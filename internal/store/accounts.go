@@ -19,6 +19,7 @@ type Login struct {
 	Nickname string
 	// DN is set for a home account.
 	DN string
+	Supplies Supplies
 }
 
 // Account is one row.
@@ -32,6 +33,9 @@ type Account struct {
 	// HomeDN is that of the set's home account, if it has one. Home marks that account.
 	HomeDN string
 	Home   bool
+	// LastUsed is zero if the account has not been used since that is recorded.
+	LastUsed Day
+	Supplies Supplies
 }
 
 // Assurance returns the level of a login with the account as it is linked now.
@@ -44,19 +48,14 @@ func (a Account) Assurance() loa.Level {
 
 const (
 	selectAccounts = `SELECT a.id, a.internal_id, a.idp_entity_id, a.persistent_id, a.loa, a.nickname,
-		coalesce(h.dn, ''), coalesce(h.account_id = a.id, FALSE) FROM accounts a LEFT JOIN home_dns h USING (internal_id) WHERE `
+		coalesce(h.dn, ''), coalesce(h.account_id = a.id, FALSE), coalesce(a.last_used, 0), a.supplies
+		FROM accounts a LEFT JOIN home_dns h USING (internal_id) WHERE `
 	byID    = selectAccounts + `a.id = $1`
-	byLogin = selectAccounts + `a.persistent_id = $1 AND a.idp_entity_id = $2`
 	bySet   = selectAccounts + `a.internal_id = (SELECT internal_id FROM accounts WHERE id = $1) ORDER BY a.position`
-
-	addAccount = `INSERT INTO accounts (id, internal_id, persistent_id, idp_entity_id, loa, nickname)
-		VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (persistent_id, idp_entity_id) DO UPDATE SET loa = excluded.loa RETURNING id`
-	addHome = `INSERT INTO home_dns (internal_id, account_id, dn) SELECT internal_id, id, $2 FROM accounts WHERE id = $1
-		ON CONFLICT (internal_id) DO UPDATE SET dn = excluded.dn WHERE home_dns.account_id = excluded.account_id`
 )
 
 func (a *Account) fields() []any {
-	return []any{&a.ID, &a.Set, &a.Issuer, &a.Subject, (*storedLevel)(&a.Level), &a.Nickname, &a.HomeDN, &a.Home}
+	return []any{&a.ID, &a.Set, &a.Issuer, &a.Subject, (*storedLevel)(&a.Level), &a.Nickname, &a.HomeDN, &a.Home, &a.LastUsed, &a.Supplies.lines}
 }
 
 // storedLevel reads a level from its text.
@@ -70,26 +69,6 @@ func (l *storedLevel) Scan(column any) error {
 	level, err := loa.Parse(text)
 	*l = storedLevel(level)
 	return err
-}
-
-// Enrol returns the account of a login, which the first login creates.
-func (s *Store) Enrol(ctx context.Context, login Login) (Account, error) {
-	account, err := one(ctx, s.tables, byLogin, login.Subject, login.Issuer)
-	current := account.Level == login.Level && (login.DN == "" || login.DN == account.HomeDN)
-	if (err == nil && current) || (err != nil && !errors.Is(err, ErrNoAccount)) {
-		return account, err
-	}
-	err = s.tables.change(ctx, together, func(tx *Tx) error {
-		id, err := Row(ctx, tx, Column[string], addAccount, s.env.Token(), s.env.Token(), login.Subject, login.Issuer, login.Level.String(), login.Nickname)
-		if err == nil && login.DN != "" {
-			_, err = tx.Exec(addHome, id, login.DN)
-		}
-		if err == nil {
-			account, err = one(ctx, tx, byID, id)
-		}
-		return err
-	})
-	return account, err
 }
 
 // Get returns one account.

@@ -39,6 +39,9 @@ func (s *Store) Link(ctx context.Context, ownerID, addedID string, way Way) erro
 		if err != nil {
 			return err
 		}
+		if err := s.useSet(tx, addedID); err != nil {
+			return err
+		}
 		wholeSet := way == Merge || len(theirs) == 1
 		bringsHome := added.Home || (wholeSet && added.HomeDN != "")
 		const moveSet = `UPDATE accounts SET internal_id = $1 WHERE internal_id = $2`
@@ -64,22 +67,37 @@ func (s *Store) Link(ctx context.Context, ownerID, addedID string, way Way) erro
 	})
 }
 
+// useSet is for a set that may lose the account by which its user logs in. The rest must not then seem dormant.
+func (s *Store) useSet(tx *Tx, id string) error {
+	_, err := tx.Exec(`UPDATE accounts SET last_used = $2
+		WHERE internal_id = (SELECT internal_id FROM accounts WHERE id = $1) AND coalesce(last_used, 0) < $2`, id, s.today())
+	return err
+}
+
 const ownedBy = ` WHERE id = $1 AND internal_id = (SELECT internal_id FROM accounts WHERE id = $2)`
 
 // Rename changes the nickname of an account in the owner's set.
 func (s *Store) Rename(ctx context.Context, ownerID, id, nickname string) error {
-	return s.changeOne(ctx, `UPDATE accounts SET nickname = $3`+ownedBy, id, ownerID, nickname)
+	return s.changeOwned(ctx, `UPDATE accounts SET nickname = $3`+ownedBy, id, ownerID, nickname)
 }
 
 // Remove deletes an account in the owner's set. Its next login creates it anew, unlinked.
 func (s *Store) Remove(ctx context.Context, ownerID, id string) error {
-	return s.changeOne(ctx, `DELETE FROM accounts`+ownedBy, id, ownerID)
+	return s.changeOwned(ctx, `DELETE FROM accounts`+ownedBy, id, ownerID)
 }
 
-func (s *Store) changeOne(ctx context.Context, statement string, arguments ...any) error {
-	changed, err := s.tables.Exec(ctx, statement, arguments...)
-	if err == nil && changed == 0 {
+func (s *Store) changeOwned(ctx context.Context, statement, id, ownerID string, more ...any) error {
+	if !storable(id + " " + ownerID) {
 		return ErrNoAccount
 	}
-	return err
+	return s.tables.Change(ctx, func(tx *Tx) error {
+		if err := s.useSet(tx, ownerID); err != nil {
+			return err
+		}
+		changed, err := tx.Exec(statement, append([]any{id, ownerID}, more...)...)
+		if err == nil && changed == 0 {
+			return ErrNoAccount
+		}
+		return err
+	})
 }

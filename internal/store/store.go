@@ -4,6 +4,7 @@ import (
 	"context"
 	"embed"
 	"errors"
+	"fmt"
 
 	"github.com/fedrig/fedrig/internal/ambient"
 )
@@ -17,6 +18,8 @@ var migrations embed.FS
 type Store struct {
 	env    ambient.Env
 	tables *Tables
+	// since is the day on which the recording of use began.
+	since Day
 }
 
 // Accounts returns the accounts in a database, whose tables it creates or brings up to date.
@@ -25,7 +28,11 @@ func Accounts(ctx context.Context, db *DB) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Store{db.env, tables}, nil
+	s := &Store{env: db.env, tables: tables}
+	if err := s.beginRecording(ctx); err != nil {
+		return nil, fmt.Errorf("database %s: %w", db, err)
+	}
+	return s, nil
 }
 
 // Open is Accounts in the SQLite database at path.
