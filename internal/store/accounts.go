@@ -18,7 +18,7 @@ type Login struct {
 	// Nickname is used only when the row is created.
 	Nickname string
 	// DN is set for a home account.
-	DN string
+	DN       string
 	Supplies Supplies
 }
 
@@ -50,8 +50,8 @@ const (
 	selectAccounts = `SELECT a.id, a.internal_id, a.idp_entity_id, a.persistent_id, a.loa, a.nickname,
 		coalesce(h.dn, ''), coalesce(h.account_id = a.id, FALSE), coalesce(a.last_used, 0), a.supplies
 		FROM accounts a LEFT JOIN home_dns h USING (internal_id) WHERE `
-	byID    = selectAccounts + `a.id = $1`
-	bySet   = selectAccounts + `a.internal_id = (SELECT internal_id FROM accounts WHERE id = $1) ORDER BY a.position`
+	byID  = selectAccounts + `a.id = $1`
+	bySet = selectAccounts + `a.internal_id = (SELECT internal_id FROM accounts WHERE id = $1) ORDER BY a.position`
 )
 
 func (a *Account) fields() []any {

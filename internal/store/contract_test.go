@@ -31,6 +31,12 @@ func TestContract(t *testing.T) {
 			{"another package's tables", testTables},
 			{"short-lived tables act as memory does", testShortLivedTablesActAsMemoryDoes},
 			{"short-lived tables are atomic", testShortLivedTablesAreAtomic},
+			{"linking and levels follow a model", testLinkingFollowsTheModel},
+			{"concurrent first logins make one account", testConcurrentFirstLogins},
+			{"concurrent merges and moves take turns", testConcurrentLinking},
+			{"odd text", testOddText},
+			{"dormant accounts", testDormantAccounts},
+			{"a login writes once a day", testALoginWritesOnceADay},
 		} {
 			t.Run(clause.name, func(t *testing.T) { clause.test(t, fresh()) })
 		}

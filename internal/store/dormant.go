@@ -60,7 +60,10 @@ const pageSize, batchSize = 10_000, 200
 // idle is the condition on an account a, with the first day that counts as recent in $1, and Store.since in $2.
 func (r Retirement) idle() string {
 	const own = `coalesce(a.last_used, $2) < $1`
-	if !r.Faults.Holds(fault.DormantWholeSet) {
+	switch {
+	case !r.Faults.Holds(fault.DormantFound):
+		return own + ` AND FALSE`
+	case !r.Faults.Holds(fault.DormantWholeSet):
 		return own
 	}
 	return own + ` AND NOT EXISTS (SELECT 1 FROM accounts b WHERE b.internal_id = a.internal_id AND coalesce(b.last_used, $2) >= $1)`

@@ -5,7 +5,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/fedrig/fedrig/internal/ambient"
@@ -83,32 +82,6 @@ func TestUnreadableDatabasesAreRefusedByName(t *testing.T) {
 	for path, want := range map[string]string{newer: "has version 9999", text: "not a database", filepath.Join(text, "below"): "unable to open"} {
 		if _, err := openAt(t, path); err == nil || !strings.Contains(err.Error(), path) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want the path and %q", err, want)
-		}
-	}
-}
-
-func TestConcurrentFirstLoginsMakeOneRowEach(t *testing.T) {
-	path := newPath(t)
-	stores := []*Store{mustOpen(t, path), mustOpen(t, path)} // as two processes would
-	names := []string{"home", "a", "b"}
-	accounts := make([]Account, 60)
-	var logins sync.WaitGroup
-	for i := range accounts {
-		logins.Go(func() {
-			var err error
-			if accounts[i], err = stores[i%2].Enrol(t.Context(), login(names[i%3])); err != nil {
-				t.Error(err)
-			}
-		})
-	}
-	logins.Wait()
-	distinct := map[Account]int{}
-	for _, account := range accounts {
-		distinct[account]++
-	}
-	for _, name := range names {
-		if got := distinct[enrol(t, stores[0], name)]; got != 20 {
-			t.Errorf("%d of 20 logins got the stored account of %s", got, name)
 		}
 	}
 }

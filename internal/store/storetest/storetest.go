@@ -18,12 +18,7 @@ type Database func(t testing.TB, env ambient.Env) *store.DB
 // PostgreSQL takes a second to start, so one Each with subtests is better than many.
 func Each(t *testing.T, test func(t *testing.T, fresh func() Database)) {
 	t.Run("sqlite", func(t *testing.T) {
-		test(t, func() Database {
-			path := filepath.Join(t.TempDir(), "accounts.db")
-			return closing(func(_ testing.TB, env ambient.Env) (*store.DB, error) {
-				return store.OpenSQLite(env, path, store.Throwaway)
-			})
-		})
+		test(t, func() Database { return SQLite(filepath.Join(t.TempDir(), "accounts.db")) })
 	})
 	t.Run("postgres", func(t *testing.T) {
 		server, made := servers.StartPostgres(t), 0
@@ -31,6 +26,13 @@ func Each(t *testing.T, test func(t *testing.T, fresh func() Database)) {
 			made++
 			return Postgres(server.URL(), fmt.Sprint("test-", made))
 		})
+	})
+}
+
+// SQLite is the database at a path.
+func SQLite(path string) Database {
+	return closing(func(_ testing.TB, env ambient.Env) (*store.DB, error) {
+		return store.OpenSQLite(env, path, store.Throwaway)
 	})
 }
 
