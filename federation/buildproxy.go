@@ -18,13 +18,14 @@ func (f *assembly) buildProxy(m *member) error {
 	settings := m.settings.Proxy
 	salt, saltErr := f.folder.Salt(m.Name)
 	protection, err := sso.ParseProtection(settings.Sign.Value, settings.Encrypt.Value)
-	if err := errors.Join(saltErr, err); err != nil {
+	place, placeErr := f.placeOf(m)
+	if err := errors.Join(saltErr, placeErr, err); err != nil {
 		return err
 	}
 	config := proxy.Config{
 		Env: f.envOf(m), Base: f.layout.base(m.Name), Site: f.site(m, "test proxy identity provider"),
 		EntityID: m.EntityID, SPEntityID: settings.SPEntityID.Value, Key: m.key, Salt: salt, Protection: protection,
-		Scale: f.scenario.Scale, Faults: f.faults.For(fault.Proxy), Store: f.store,
+		Scale: f.scenario.Scale, Faults: f.faults.For(fault.Proxy), Store: f.store, Place: place,
 	}
 	for _, domain := range settings.Scopes {
 		scope := metadata.Scope{Value: domain}
@@ -52,6 +53,7 @@ func (f *assembly) method(login scenario.Login) proxy.Method {
 	var settings upstream.Settings
 	if social := m.settings.Social; social != nil {
 		settings = upstream.Settings{URL: m.URL, ClientID: social.ClientID, ClientSecret: social.ClientSecret, CallbackURL: f.callbackURL(m)}
+		settings.Place = f.proxy.Party().Place.Named("upstream").Named(m.Name)
 	}
 	switch m.settings.Role {
 	case scenario.RoleDirectory:
@@ -81,9 +83,13 @@ func (f *assembly) method(login scenario.Login) proxy.Method {
 }
 
 func (f *assembly) buildAccounts(m *member) error {
+	place, err := f.placeOf(m)
+	if err != nil {
+		return err
+	}
 	site := accounts.New(accounts.Config{
 		Env: f.envOf(m), Base: f.layout.base(m.Name), Site: f.site(m, "test account management site"), EntityID: m.EntityID, Key: m.key,
-		Scale: f.scenario.Scale, Faults: f.faults.For(fault.Accounts), Store: f.store,
+		Scale: f.scenario.Scale, Faults: f.faults.For(fault.Accounts), Store: f.store, Place: place,
 		Provider: func(issuer string) string { return f.proxy.ProviderTitle(issuer) },
 	})
 	m.handler, m.saml = site, site

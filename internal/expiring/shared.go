@@ -37,6 +37,9 @@ type Table interface {
 	Put(key string, value []byte) error
 	// Swap stores value if key still holds old, and reports whether it did. A new entry's lifetime always starts afresh.
 	Swap(key string, old, value []byte, afresh bool) (bool, error)
+	// Append and List are for a table whose keys have many values, each with its own lifetime.
+	Append(key string, value []byte) error
+	List(key string) ([][]byte, error)
 }
 
 // Unavailable is what a shared Map panics with when its backend fails, since neither

@@ -22,7 +22,21 @@ func newCrew() crew {
 }
 
 // do returns when work is done. The work must not wait for the network, nor call do.
+// The zero crew leaves it to the caller, and so does an idle one, since waking a worker costs CPU.
 func (c crew) do(work func()) {
+	if c.places == nil {
+		work()
+		return
+	}
+	if len(c.places) == 0 {
+		select {
+		case c.places <- struct{}{}:
+			defer func() { <-c.places }()
+			work()
+			return
+		default:
+		}
+	}
 	done := make(chan error, 1)
 	job := func() {
 		defer close(done)

@@ -55,14 +55,14 @@ func (i *IdP) Grant(w http.ResponseWriter, r *http.Request, request saml.Admitte
 	}
 	// One session keeps one identifier and index for each SP, and shares none between SPs.
 	shared := p.ties.add(grant.Session,
-		tie{face: &p.asIdP, peer: request.Issuer, subject: subject, sessionIndex: p.Env.XMLID(), user: grant.User},
+		tie{Side: asIdP, Peer: request.Issuer, Subject: subject, SessionIndex: p.Env.XMLID(), User: grant.User},
 		func(held tie) bool {
-			return !grant.OneTime && held.face == &p.asIdP && held.peer == request.Issuer && held.user == grant.User &&
-				held.subject.Format == subject.Format && (subject.Format == saml.Transient || held.subject == subject)
+			return !grant.OneTime && held.Side == asIdP && held.Peer == request.Issuer && held.User == grant.User &&
+				held.Subject.Format == subject.Format && (subject.Format == saml.Transient || held.Subject == subject)
 		})
-	assertion := i.assertion(request.Issuer, shared.subject, i.withIdentifier(grant.Attributes, request.SP, grant.User))
+	assertion := i.assertion(request.Issuer, shared.Subject, i.withIdentifier(grant.Attributes, request.SP, grant.User))
 	assertion.Bearers = []saml.Bearer{{Recipient: request.Consumer, InResponseTo: request.ID, NotOnOrAfter: assertion.NotOnOrAfter}}
-	assertion.Authn = &saml.Authn{At: grant.At, SessionEnds: grant.SessionEnds, SessionIndex: shared.sessionIndex, Class: grant.Class, Authorities: grant.Authorities}
+	assertion.Authn = &saml.Authn{At: grant.At, SessionEnds: grant.SessionEnds, SessionIndex: shared.SessionIndex, Class: grant.Class, Authorities: grant.Authorities}
 	assertion.Proxying = grant.Proxying
 	for _, amend := range grant.Amendments {
 		if err := amend(assertion); err != nil {
@@ -138,6 +138,6 @@ func (i *IdP) pseudonym(sp, user string) string {
 func (i *IdP) isRequested(request saml.Admitted, grant Grant) bool {
 	return i.nameID(request.Subject.Format, request.Issuer, grant).Names(request.Subject) ||
 		slices.ContainsFunc(i.party.ties.of(grant.Session), func(held tie) bool {
-			return held.peer == request.Issuer && held.user == grant.User && held.subject.Names(request.Subject)
+			return held.Peer == request.Issuer && held.User == grant.User && held.Subject.Names(request.Subject)
 		})
 }

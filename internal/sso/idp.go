@@ -57,13 +57,14 @@ type IdP struct {
 // NewIdP makes the party an IdP.
 func NewIdP(party *Party, config IdPConfig) *IdP {
 	idp := &IdP{party: party, config: config, parked: expiring.New[saml.Admitted](party.Env.Now, saml.Lifetime, web.Capacity)}
+	idp.parked.Share(party.Place.Named("requests"), idp.Revive)
 	idp.returns = []string{metadata.POST}
 	party.open(&party.asIdP, config.EntityID, "/idp", idp.Metadata)
 	party.Routes.HandleFunc("GET "+signOnPath, idp.receive)
 	party.Routes.HandleFunc("POST "+signOnPath, idp.receive)
 	party.Routes.HandleFunc("GET "+signOnPath+"/resume", idp.resume)
 	if config.Artifacts {
-		idp.held = expiring.New[heldResponse](party.Env.Now, artifactLifetime, web.Capacity)
+		idp.held = expiring.New[heldResponse](party.Env.Now, artifactLifetime, web.Capacity).Share(party.Place.Named("artifacts"))
 		idp.returns = append(idp.returns, metadata.Artifact)
 		idp.serveSOAP(resolutionPath, idp.resolve)
 	}
@@ -74,6 +75,12 @@ func NewIdP(party *Party, config IdPConfig) *IdP {
 		idp.serveSOAP(queryPath, idp.answerQuery)
 	}
 	return idp
+}
+
+// Revive finds the SP of a request that was kept in a shared table, and reports whether it is still trusted.
+func (i *IdP) Revive(request *saml.Admitted) bool {
+	request.SP = i.party.asIdP.peers.Find(request.Issuer)
+	return request.SP != nil
 }
 
 // Metadata returns the IdP's metadata.

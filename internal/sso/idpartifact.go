@@ -22,13 +22,23 @@ const (
 
 // heldResponse waits for its SP to fetch it.
 type heldResponse struct {
-	sp   string
-	root *etree.Element
+	SP   string
+	Root heldElement
+}
+
+// heldElement is written out only for a shared table.
+type heldElement struct{ *etree.Element }
+
+func (h heldElement) MarshalText() ([]byte, error) { return xmldoc.Bytes(h.Element), nil }
+
+func (h *heldElement) UnmarshalText(text []byte) (err error) {
+	h.Element, err = xmldoc.Parse(text)
+	return err
 }
 
 func (i *IdP) sendArtifact(w http.ResponseWriter, r *http.Request, sp string, message saml.Outbound) {
 	artifact := saml.Artifact{Source: saml.SourceID(i.config.EntityID), Handle: [20]byte(i.party.Env.Bytes(20))}
-	i.held.Put(string(artifact.Handle[:]), heldResponse{sp, message.Root})
+	i.held.Put(string(artifact.Handle[:]), heldResponse{sp, heldElement{message.Root}})
 	route := fault.Route{
 		Message: message.Root, Binding: metadata.Artifact, RelayState: message.RelayState, Header: w.Header(),
 		Location: web.WithQuery(message.Location, "SAMLart="+url.QueryEscape(artifact.String())),
@@ -64,7 +74,7 @@ func (i *IdP) release(request saml.ArtifactResolve) (*etree.Element, error) {
 	}
 	handle, faults := string(artifact.Handle[:]), i.party.Faults
 	held, found := i.held.Get(handle)
-	if found && held.sp != request.Issuer && faults.Holds(fault.IdPArtifactOwner) {
+	if found && held.SP != request.Issuer && faults.Holds(fault.IdPArtifactOwner) {
 		return nil, errors.New("the artifact was issued to another SP")
 	}
 	if faults.Holds(fault.IdPArtifactOnce) {
@@ -73,5 +83,5 @@ func (i *IdP) release(request saml.ArtifactResolve) (*etree.Element, error) {
 	if !found {
 		return nil, errors.New("the artifact was used before, has expired, or was never issued here")
 	}
-	return xmldoc.Detach(held.root), nil
+	return xmldoc.Detach(held.Root.Element), nil
 }

@@ -21,23 +21,23 @@ const (
 
 // walk is a logout that leads the browser from peer to peer.
 type walk struct {
-	// ahead begins with the peer whose answer is awaited.
-	ahead []tie
-	// unconfirmed names the peers that may still have a session.
-	unconfirmed []string
-	// origin is nil if no peer awaits a response.
-	origin *origin
+	// Ahead begins with the peer whose answer is awaited.
+	Ahead []tie
+	// Unconfirmed names the peers that may still have a session.
+	Unconfirmed []string
+	// Origin is nil if no peer awaits a response.
+	Origin *origin
 }
 
 type origin struct {
-	face                  *face
-	endpoint              metadata.Endpoint
-	requestID, relayState string
+	Side                  side
+	Endpoint              metadata.Endpoint
+	RequestID, RelayState string
 }
 
 // LogOut ends a session, here and at every peer that shares it.
 func (p *Party) LogOut(w http.ResponseWriter, r *http.Request, session web.SessionID) {
-	p.advance(w, r, walk{ahead: p.end(session)})
+	p.advance(w, r, walk{Ahead: p.end(session)})
 }
 
 // ServeLogOut is the handler behind a party's Log out button.
@@ -60,9 +60,9 @@ func (p *Party) end(session web.SessionID) []tie {
 	var upstream, sites []tie
 	for _, t := range p.ties.take(session) {
 		switch {
-		case t.face == &p.asSP && p.Faults.Holds(fault.LogoutReachesIdP):
+		case t.Side == asSP && p.Faults.Holds(fault.LogoutReachesIdP):
 			upstream = append(upstream, t)
-		case t.face == &p.asIdP && p.Faults.Holds(fault.LogoutReachesSites):
+		case t.Side == asIdP && p.Faults.Holds(fault.LogoutReachesSites):
 			sites = append(sites, t)
 		}
 	}
@@ -88,10 +88,10 @@ func (p *Party) logoutRequested(w http.ResponseWriter, r *http.Request, f *face,
 	if err != nil {
 		return err
 	}
-	next := walk{ahead: p.endNamed(f, request)}
+	next := walk{Ahead: p.endNamed(f, request)}
 	endpoint, found := metadata.Prefer(peer.Logout, in.Binding, metadata.Redirect, metadata.POST)
 	if found && !request.Asynchronous && p.Faults.Holds(fault.LogoutAnswered) {
-		next.origin = &origin{face: f, endpoint: endpoint, requestID: request.ID, relayState: in.RelayState}
+		next.Origin = &origin{Side: f.side, Endpoint: endpoint, RequestID: request.ID, RelayState: in.RelayState}
 	}
 	p.advance(w, r, next)
 	return nil
@@ -102,18 +102,13 @@ func (p *Party) endNamed(f *face, request saml.LogoutRequest) (others []tie) {
 	if !p.Faults.Holds(fault.LogoutSessionIndex) {
 		request.SessionIndexes = nil
 	}
-	sessions := p.ties.named(f, request.Issuer, request.Subject, request.SessionIndexes)
-	if !p.Faults.Holds(fault.LogoutSubject) {
-		for _, index := range request.SessionIndexes {
-			sessions = append(sessions, p.ties.indexed(f, request.Issuer, index)...)
-		}
-	}
+	sessions := p.ties.named(f.side, request.Issuer, request.Subject, request.SessionIndexes)
 	if !p.Faults.Holds(fault.LogoutEverySession) {
 		sessions = sessions[:min(1, len(sessions))]
 	}
 	for _, session := range sessions {
 		others = append(others, slices.DeleteFunc(p.end(session), func(t tie) bool {
-			return t.face == f && t.peer == request.Issuer && p.Faults.Holds(fault.IdPSparesOriginator)
+			return t.Side == f.side && t.Peer == request.Issuer && p.Faults.Holds(fault.IdPSparesOriginator)
 		})...)
 	}
 	return others
@@ -126,11 +121,11 @@ func (p *Party) logoutAnswered(w http.ResponseWriter, r *http.Request, f *face, 
 	if !waiting {
 		return cmp.Or(err, errors.New("this LogoutResponse answers no logout that is waiting here: it was used before, or has expired"))
 	}
-	next.unconfirmed = append(next.unconfirmed, p.doubts(next.ahead[0], response, err)...)
-	if len(next.unconfirmed) > 0 && !p.Faults.Holds(fault.IdPLogoutGoesOn) {
-		next.ahead = next.ahead[:1]
+	next.Unconfirmed = append(next.Unconfirmed, p.doubts(next.Ahead[0], response, err)...)
+	if len(next.Unconfirmed) > 0 && !p.Faults.Holds(fault.IdPLogoutGoesOn) {
+		next.Ahead = next.Ahead[:1]
 	}
-	if next.ahead = next.ahead[1:]; len(next.ahead) == 0 {
+	if next.Ahead = next.Ahead[1:]; len(next.Ahead) == 0 {
 		p.advance(w, r, next)
 		return nil
 	}
@@ -143,12 +138,12 @@ func (p *Party) logoutAnswered(w http.ResponseWriter, r *http.Request, f *face, 
 
 // doubts names whoever may still have a session, after a peer's answer.
 func (p *Party) doubts(asked tie, response saml.LogoutResponse, refusal error) []string {
-	name := asked.partner().Name
+	name := p.partner(asked).Name
 	switch {
 	case refusal != nil:
-		p.Env.Log.Warn("Logout not confirmed", "party", p.Name, "peer", asked.peer, "cause", refusal.Error())
+		p.Env.Log.Warn("Logout not confirmed", "party", p.Name, "peer", asked.Peer, "cause", refusal.Error())
 		return []string{name}
-	case response.Issuer != asked.peer || response.Status.Code != saml.Success:
+	case response.Issuer != asked.Peer || response.Status.Code != saml.Success:
 		return []string{name}
 	case response.Status.Detail == saml.PartialLogout:
 		return []string{"another site that uses " + name}
@@ -157,10 +152,10 @@ func (p *Party) doubts(asked tie, response saml.LogoutResponse, refusal error) [
 }
 
 func (p *Party) logoutRequest(t tie, destination string) saml.LogoutRequest {
-	request := saml.LogoutRequest{Header: p.header(t.face, destination), Subject: t.subject}
+	request := saml.LogoutRequest{Header: p.header(p.face(t.Side), destination), Subject: t.Subject}
 	request.NotOnOrAfter = request.Issued.Add(saml.Lifetime)
-	if t.sessionIndex != "" {
-		request.SessionIndexes = []string{t.sessionIndex}
+	if t.SessionIndex != "" {
+		request.SessionIndexes = []string{t.SessionIndex}
 	}
 	return request
 }
@@ -183,15 +178,15 @@ func (p *Party) resumeLogout(w http.ResponseWriter, r *http.Request) {
 }
 
 func (p *Party) advance(w http.ResponseWriter, r *http.Request, next walk) {
-	for ; len(next.ahead) > 0; next.ahead = next.ahead[1:] {
-		t := next.ahead[0]
-		endpoint, inBrowser := metadata.Prefer(t.partner().Logout, metadata.Redirect, metadata.POST)
+	for ; len(next.Ahead) > 0; next.Ahead = next.Ahead[1:] {
+		t := next.Ahead[0]
+		endpoint, inBrowser := metadata.Prefer(p.partner(t).Logout, metadata.Redirect, metadata.POST)
 		if !inBrowser {
-			next.unconfirmed = append(next.unconfirmed, p.tellBySOAP(r.Context(), t)...)
+			next.Unconfirmed = append(next.Unconfirmed, p.tellBySOAP(r.Context(), t)...)
 			continue
 		}
 		if err := p.probe(r.Context(), endpoint.Location); err != nil {
-			next.unconfirmed = append(next.unconfirmed, p.doubts(t, saml.LogoutResponse{}, err)...)
+			next.Unconfirmed = append(next.Unconfirmed, p.doubts(t, saml.LogoutResponse{}, err)...)
 			continue
 		}
 		request := p.logoutRequest(t, endpoint.Location)
@@ -199,14 +194,14 @@ func (p *Party) advance(w http.ResponseWriter, r *http.Request, next walk) {
 		p.sendSigned(w, r, saml.Outbound{Root: request.Element(), Binding: endpoint.Binding, Location: endpoint.Location})
 		return
 	}
-	if next.origin == nil {
-		loggedOutPage.Render(w, p.Frame(r, "You are logged out"), loggedOut{Unconfirmed: next.unconfirmed, Home: p.Base.URL("/")})
+	if next.Origin == nil {
+		loggedOutPage.Render(w, p.Frame(r, "You are logged out"), loggedOut{Unconfirmed: next.Unconfirmed, Home: p.Base.URL("/")})
 		return
 	}
-	to := next.origin
-	location := cmp.Or(to.endpoint.ResponseLocation, to.endpoint.Location)
-	response := p.logoutResponse(to.face, location, to.requestID, next.unconfirmed)
-	p.sendSigned(w, r, saml.Outbound{Root: response.Element(), Binding: to.endpoint.Binding, Location: location, RelayState: to.relayState})
+	to := next.Origin
+	location := cmp.Or(to.Endpoint.ResponseLocation, to.Endpoint.Location)
+	response := p.logoutResponse(p.face(to.Side), location, to.RequestID, next.Unconfirmed)
+	p.sendSigned(w, r, saml.Outbound{Root: response.Element(), Binding: to.Endpoint.Binding, Location: location, RelayState: to.RelayState})
 }
 
 func (p *Party) sendSigned(w http.ResponseWriter, r *http.Request, message saml.Outbound) {

@@ -42,6 +42,8 @@ type Config struct {
 	Describe []func(*metadata.Entity)
 	// ProbesPeers makes a logout pass over a peer that is down. The party must be able to reach every peer's logout address.
 	ProbesPeers bool
+	// Place holds pending logins and logouts, ties and the replay cache. If it is set, serve the routes under web.Guard.
+	Place expiring.Place
 }
 
 // Party is an IdP, an SP, or both.
@@ -57,8 +59,24 @@ type Party struct {
 	crew          crew
 }
 
+// side names a face in what is stored.
+type side uint8
+
+const (
+	asIdP side = iota
+	asSP
+)
+
+func (p *Party) face(s side) *face {
+	if s == asSP {
+		return &p.asSP
+	}
+	return &p.asIdP
+}
+
 // face is a party in one role.
 type face struct {
+	side                side
 	entityID, logoutURL string
 	peers               metadata.Peers
 }
@@ -66,10 +84,13 @@ type face struct {
 // New returns a party with no role yet.
 func New(config Config) *Party {
 	p := &Party{
-		Config: config, crew: newCrew(), ties: newTies(config.Env.Now, !config.Faults.Holds(fault.LogoutSubject)),
-		walks:  expiring.New[walk](config.Env.Now, web.FlowLifetime, web.Capacity),
-		paused: expiring.New[walk](config.Env.Now, web.FlowLifetime, web.Capacity),
-		seen:   expiring.New[struct{}](config.Env.Now, saml.ReplayWindow, web.Capacity),
+		Config: config, asSP: face{side: asSP}, ties: newTies(config),
+		walks:  expiring.New[walk](config.Env.Now, web.FlowLifetime, web.Capacity).Share(config.Place.Named("walks")),
+		paused: expiring.New[walk](config.Env.Now, web.FlowLifetime, web.Capacity).Share(config.Place.Named("paused")),
+		seen:   expiring.New[struct{}](config.Env.Now, saml.ReplayWindow, web.Capacity).Share(config.Place.Named("seen")),
+	}
+	if config.Place.Backend == nil { // the replay cache is asked in the midst of the crew's work
+		p.crew = newCrew()
 	}
 	p.SetKey(config.Key)
 	p.Routes.HandleFunc("POST "+resumeLogoutPath, p.resumeLogout)

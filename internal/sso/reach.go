@@ -12,11 +12,11 @@ import (
 const probeTimeout = 2 * time.Second
 
 // partner returns the peer of a tie. One that is no longer trusted has a name and no endpoint.
-func (t tie) partner() *metadata.Role {
-	if role := t.face.peers.Find(t.peer); role != nil {
+func (p *Party) partner(t tie) *metadata.Role {
+	if role := p.face(t.Side).peers.Find(t.Peer); role != nil {
 		return role
 	}
-	return &metadata.Role{EntityID: t.peer, Name: t.peer}
+	return &metadata.Role{EntityID: t.Peer, Name: t.Peer}
 }
 
 // probe finds out whether a peer is up, since a browser that is sent to one that is down never comes back.

@@ -36,7 +36,7 @@ func (p *Party) serveSOAPLogout(w http.ResponseWriter, r *http.Request, f *face)
 }
 
 func (p *Party) tellBySOAP(ctx context.Context, t tie) (unconfirmed []string) {
-	endpoint, found := metadata.Prefer(t.partner().Logout, metadata.SOAP)
+	endpoint, found := metadata.Prefer(p.partner(t).Logout, metadata.SOAP)
 	if !found {
 		return p.doubts(t, saml.LogoutResponse{}, errors.New("its metadata has no SingleLogoutService that can be used"))
 	}
@@ -44,7 +44,7 @@ func (p *Party) tellBySOAP(ctx context.Context, t tie) (unconfirmed []string) {
 	var response saml.LogoutResponse
 	answer, err := p.callBySOAP(ctx, endpoint.Location, request.Element())
 	if err == nil {
-		response, err = p.judge(t.face, "").LogoutResponse(saml.Arrived(answer, metadata.SOAP, ""), &t.face.peers)
+		response, err = p.judge(p.face(t.Side), "").LogoutResponse(saml.Arrived(answer, metadata.SOAP, ""), &p.face(t.Side).peers)
 	}
 	if err == nil && response.InResponseTo != request.ID {
 		err = errors.New("it answered another request")

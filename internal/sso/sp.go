@@ -36,7 +36,7 @@ type SPConfig[T any] struct {
 
 // Answer is what an IdP said.
 type Answer struct {
-	IdP    *metadata.Role
+	IdP    *metadata.Role `json:"-"`
 	Status saml.Status
 	// Assertion is nil unless the status is Success.
 	Assertion *saml.Assertion
@@ -57,13 +57,14 @@ type SP[T any] struct {
 }
 
 type login[T any] struct {
-	idp   *metadata.Role
-	state T
+	// IdP is looked up for each use, so that a change of trust or keys takes effect at once.
+	IdP   string
+	State T
 }
 
 type parkedAnswer struct {
-	login  string
-	answer Answer
+	Login  string
+	Answer Answer
 }
 
 // NewSP makes the party an SP.
@@ -72,6 +73,11 @@ func NewSP[T any](party *Party, config SPConfig[T]) *SP[T] {
 		party: party, config: config, logins: web.NewFlows[login[T]](party.Env, party.Base),
 		answers: expiring.New[parkedAnswer](party.Env.Now, saml.Lifetime, web.Capacity),
 	}
+	if party.Place != (expiring.Place{}) { // other parties may keep any T
+		sp.logins.Share(party.Place.Named("logins"))
+		sp.answers.Share(party.Place.Named("answers"))
+	}
+	sp.latest.Store(new(""))
 	party.open(&party.asSP, config.EntityID, "/sp", sp.Metadata)
 	for _, method := range []string{"GET ", "POST "} {
 		party.Routes.HandleFunc(method+consumerPath, sp.consumer(sp.receive))
@@ -99,8 +105,8 @@ func (s *SP[T]) Metadata() []byte {
 func (s *SP[T]) IdPs() *metadata.Peers { return &s.party.asSP.peers }
 
 // LogIn sends the browser to an IdP, or to the first that is trusted if entityID
-// is empty. It fills in the request's header and consumer.
-func (s *SP[T]) LogIn(w http.ResponseWriter, r *http.Request, entityID string, request saml.AuthnRequest, state T) {
+// is empty. It fills in the request's header and consumer, and returns its ID, or "" if none was sent.
+func (s *SP[T]) LogIn(w http.ResponseWriter, r *http.Request, entityID string, request saml.AuthnRequest, state T) string {
 	p := s.party
 	idp := s.IdPs().Find(entityID)
 	if entityID == "" {
@@ -108,19 +114,19 @@ func (s *SP[T]) LogIn(w http.ResponseWriter, r *http.Request, entityID string, r
 	}
 	if idp == nil && entityID != "" {
 		p.Problem(w, r, http.StatusForbidden, "No way to log in", fmt.Errorf("the IdP %q is not trusted here", entityID))
-		return
+		return ""
 	}
 	if idp == nil {
 		p.Problem(w, r, http.StatusServiceUnavailable, "No way to log in", errors.New("this site trusts no IdP: give fedrig the metadata of one with --trust"))
-		return
+		return ""
 	}
 	endpoint, found := metadata.Prefer(idp.Login, metadata.Redirect, metadata.POST)
 	if !found {
 		p.Problem(w, r, http.StatusBadGateway, "No way to log in", fmt.Errorf("the metadata of %s has no SingleSignOnService for HTTP-Redirect or HTTP-POST", idp.EntityID))
-		return
+		return ""
 	}
 	request.Header = p.header(&p.asSP, endpoint.Location)
-	request.ID = s.logins.Begin(w, r, login[T]{idp: idp, state: state})
+	request.ID = s.logins.Begin(w, r, login[T]{IdP: idp.EntityID, State: state})
 	s.latest.Store(new(request.ID))
 	p.Env.Log.Debug("Login started", "party", p.Name, "login", request.ID, "idp", idp.EntityID)
 	request.ConsumerURL, request.Binding = p.Base.URL(consumerPath), metadata.POST
@@ -129,6 +135,7 @@ func (s *SP[T]) LogIn(w http.ResponseWriter, r *http.Request, entityID string, r
 		message.Signer = p.CurrentKey()
 	}
 	p.send(w, r, message)
+	return request.ID
 }
 
 // Join records that a session rests on an IdP's assertion, so that each tells the other of a logout.
@@ -136,6 +143,6 @@ func (s *SP[T]) Join(session web.SessionID, assertion *saml.Assertion) {
 	if assertion.Subject.Value == "" {
 		return // a logout has to name its subject
 	}
-	joined := tie{face: &s.party.asSP, peer: assertion.Issuer, subject: assertion.Subject, sessionIndex: assertion.Authn.SessionIndex}
+	joined := tie{Side: asSP, Peer: assertion.Issuer, Subject: assertion.Subject, SessionIndex: assertion.Authn.SessionIndex}
 	s.party.ties.add(session, joined, func(held tie) bool { return held == joined })
 }

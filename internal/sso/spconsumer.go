@@ -27,10 +27,10 @@ func (s *SP[T]) consumer(receive func(*http.Request) (parkedAnswer, error)) http
 	return func(w http.ResponseWriter, r *http.Request) {
 		parked, err := receive(r)
 		if err != nil {
-			p.Problem(w, r, http.StatusBadRequest, loginRefused, err, slog.String("login", parked.login))
+			p.Problem(w, r, http.StatusBadRequest, loginRefused, err, slog.String("login", parked.Login))
 			return
 		}
-		if _, err := s.logins.Get(r, parked.login); err == nil {
+		if _, err := s.logins.Get(r, parked.Login); err == nil {
 			s.finish(w, r, parked)
 			return
 		}
@@ -46,12 +46,19 @@ func (s *SP[T]) receive(r *http.Request) (parked parkedAnswer, err error) {
 	if err := saml.ReadForm(r); err != nil { // first, so that the crew waits for no browser
 		return parked, err
 	}
-	s.party.crew.do(func() {
-		var in *saml.Inbound
-		if in, err = s.party.judge(&s.party.asSP, "").Receive(r); err == nil {
-			parked, err = s.judge(in, consumerPath)
+	p := s.party
+	// Finding a login and its IdP may wait for the network, so the crew must not do it.
+	awaited := s.await(r.PostForm.Get("RelayState"))
+	var in *saml.Inbound
+	p.crew.do(func() {
+		if in, err = p.judge(&p.asSP, "").Receive(r); err == nil && awaited.id != "" {
+			parked, err = s.judge(in, awaited, consumerPath)
 		}
 	})
+	if err == nil && awaited.id == "" {
+		awaited = s.await(in.RelayState, xmldoc.Attr(in.Root, "InResponseTo"))
+		p.crew.do(func() { parked, err = s.judge(in, awaited, consumerPath) })
+	}
 	r.Form, r.PostForm = url.Values{}, url.Values{} // the rest of the login need not carry the message
 	return parked, err
 }
@@ -61,7 +68,7 @@ func (s *SP[T]) receiveArtifact(r *http.Request) (parkedAnswer, error) {
 	if err != nil {
 		return parkedAnswer{}, err
 	}
-	return s.judge(in, artifactConsumerPath)
+	return s.judge(in, s.await(in.RelayState, xmldoc.Attr(in.Root, "InResponseTo")), artifactConsumerPath)
 }
 
 // resolve fetches the Response that an artifact stands for (SAML Core 3.5).
@@ -91,21 +98,42 @@ func (s *SP[T]) resolve(r *http.Request) (*saml.Inbound, error) {
 	return p.judge(&p.asSP, "").Resolved(answer, idp, request.ID, r.FormValue("RelayState"))
 }
 
-func (s *SP[T]) judge(in *saml.Inbound, path string) (parkedAnswer, error) {
-	p := s.party
-	for _, id := range []string{in.RelayState, xmldoc.Attr(in.Root, "InResponseTo")} {
-		if pending, waiting := s.logins.Peek(id); waiting && (p.Faults.Holds(fault.LoginsInParallel) || id == *s.latest.Load()) {
-			judge := p.judge(&p.asSP, p.Base.URL(path))
-			judge.Nameless = s.config.Nameless
-			got, err := judge.Response(in, pending.idp, id)
-			answer := Answer{IdP: pending.idp, Status: got.Status, Assertion: got.Assertion, RelayState: in.RelayState}
-			if s.config.KeepsAssertion && got.Element != nil {
-				answer.Signed = xmldoc.Bytes(xmldoc.Detach(got.Element))
-			}
-			return parkedAnswer{id, answer}, err
+// awaitedLogin has no id if no login waits, and no idp if the one that was asked is no longer trusted.
+type awaitedLogin struct {
+	id, asked string
+	idp       *metadata.Role
+}
+
+// await finds the first of these logins that waits.
+func (s *SP[T]) await(ids ...string) awaitedLogin {
+	for _, id := range ids {
+		if pending, waiting := s.logins.Peek(id); waiting && (s.party.Faults.Holds(fault.LoginsInParallel) || id == *s.latest.Load()) {
+			return awaitedLogin{id, pending.IdP, s.IdPs().Find(pending.IdP)}
 		}
 	}
-	return parkedAnswer{}, errNotAwaited
+	return awaitedLogin{}
+}
+
+func noLongerTrusted(idp string) error {
+	return fmt.Errorf("the IdP %q is no longer trusted here", idp)
+}
+
+func (s *SP[T]) judge(in *saml.Inbound, awaited awaitedLogin, path string) (parkedAnswer, error) {
+	p := s.party
+	switch {
+	case awaited.id == "":
+		return parkedAnswer{}, errNotAwaited
+	case awaited.idp == nil:
+		return parkedAnswer{Login: awaited.id}, noLongerTrusted(awaited.asked)
+	}
+	judge := p.judge(&p.asSP, p.Base.URL(path))
+	judge.Nameless = s.config.Nameless
+	got, err := judge.Response(in, awaited.idp, awaited.id)
+	answer := Answer{IdP: awaited.idp, Status: got.Status, Assertion: got.Assertion, RelayState: in.RelayState}
+	if s.config.KeepsAssertion && got.Element != nil {
+		answer.Signed = xmldoc.Bytes(xmldoc.Detach(got.Element))
+	}
+	return parkedAnswer{awaited.id, answer}, err
 }
 
 func (s *SP[T]) resume(w http.ResponseWriter, r *http.Request) {
@@ -115,18 +143,23 @@ func (s *SP[T]) resume(w http.ResponseWriter, r *http.Request) {
 
 func (s *SP[T]) finish(w http.ResponseWriter, r *http.Request, parked parkedAnswer) {
 	holds := s.party.Faults.Holds
-	pending, err := s.logins.Take(r, parked.login)
+	pending, err := s.logins.Take(r, parked.Login)
 	switch {
 	case errors.Is(err, web.ErrFlowForeign) && !holds(fault.LoginInOneBrowser):
-		pending, _ = s.logins.Peek(parked.login)
+		pending, _ = s.logins.Peek(parked.Login)
 		err = nil
 	case !holds(fault.LoginsLeaveNothing) && len(r.Header.Get("Cookie")) > usualHeaderLimit:
 		err = errors.New("the Cookie header is too long")
 	}
+	if err == nil && parked.Answer.IdP == nil { // a shared table does not keep it
+		if parked.Answer.IdP = s.IdPs().Find(pending.IdP); parked.Answer.IdP == nil {
+			err = noLongerTrusted(pending.IdP)
+		}
+	}
 	if err != nil {
-		s.party.Problem(w, r, http.StatusBadRequest, loginRefused, err, slog.String("login", parked.login))
+		s.party.Problem(w, r, http.StatusBadRequest, loginRefused, err, slog.String("login", parked.Login))
 		return
 	}
-	s.party.Env.Log.Debug("Login answered", "party", s.party.Name, "login", parked.login, "status", parked.answer.Status.Code)
-	s.config.Answered(w, r, pending.state, parked.answer)
+	s.party.Env.Log.Debug("Login answered", "party", s.party.Name, "login", parked.Login, "status", parked.Answer.Status.Code)
+	s.config.Answered(w, r, pending.State, parked.Answer)
 }

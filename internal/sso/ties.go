@@ -2,44 +2,51 @@ package sso
 
 import (
 	"slices"
-	"sync"
-	"time"
 
 	"github.com/fedrig/fedrig/internal/expiring"
+	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/web"
 )
 
 // tie is a peer that shares a session, with what a logout must say to it.
 type tie struct {
-	face         *face
-	peer         string
-	subject      saml.NameID
-	sessionIndex string
-	// user is who an IdP issued the identifier for.
-	user string
+	Side         side
+	Peer         string
+	Subject      saml.NameID
+	SessionIndex string
+	// User is who an IdP issued the identifier for.
+	User string
 }
 
-// principal holds both directions apart: an entity may be our SP and our IdP.
-func principal(f *face, peer string, subject saml.NameID) string {
-	return f.logoutURL + "\x00" + peer + "\x00" + subject.Value
+// listing is a session under the name that one peer knows it by.
+type listing struct {
+	Session web.SessionID
+	Index   string
 }
 
 // ties finds a session's peers, and the sessions that a LogoutRequest names.
 type ties struct {
-	mutex       sync.Mutex
 	bySession   *expiring.Map[[]tie]
-	byPrincipal *expiring.Map[[]web.SessionID]
-	// byIndexToo serves a party that does not check a logout's subject.
-	byIndexToo bool
+	byPrincipal expiring.Lists[listing]
+	// anySubject lets a session index stand for its session, whoever's that is.
+	anySubject bool
 }
 
-func newTies(now func() time.Time, byIndexToo bool) *ties {
-	return &ties{
-		byIndexToo:  byIndexToo,
-		bySession:   expiring.New[[]tie](now, web.SessionLifetime, web.Capacity),
-		byPrincipal: expiring.New[[]web.SessionID](now, web.SessionLifetime, 4*web.Capacity),
+func newTies(config Config) *ties {
+	t := &ties{anySubject: !config.Faults.Holds(fault.LogoutSubject)}
+	t.bySession = expiring.New[[]tie](config.Env.Now, web.SessionLifetime, web.Capacity).Share(config.Place.Named("ties"))
+	t.byPrincipal = expiring.NewLists(config.Place.Named("principals"), config.Env.Now, web.SessionLifetime, 4*web.Capacity,
+		func(l listing) bool { return t.of(l.Session) != nil })
+	return t
+}
+
+// principal holds both directions apart: an entity may be our SP and our IdP.
+func (t *ties) principal(s side, peer string, subject saml.NameID) string {
+	if t.anySubject {
+		subject.Value = ""
 	}
+	return string(rune(s)) + peer + "\x00" + subject.Value
 }
 
 func (t *ties) of(session web.SessionID) []tie {
@@ -48,65 +55,47 @@ func (t *ties) of(session web.SessionID) []tie {
 }
 
 // add stores a tie, unless the session has one that is the same, and returns the stored one.
-func (t *ties) add(session web.SessionID, added tie, same func(tie) bool) tie {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	held := t.of(session)
-	if i := slices.IndexFunc(held, same); i >= 0 {
-		return held[i]
-	}
-	t.bySession.Put(string(session), append(slices.Clip(held), added))
-	t.index(principal(added.face, added.peer, added.subject), session)
-	if t.byIndexToo {
-		t.index(principal(added.face, added.peer, saml.NameID{Value: added.sessionIndex}), session)
-	}
-	return added
-}
-
-func (t *ties) index(key string, session web.SessionID) {
-	t.byPrincipal.Upsert(key, func(sessions []web.SessionID) []web.SessionID {
-		if len(sessions) == cap(sessions) { // sweeping only when full keeps adding cheap
-			sessions = slices.DeleteFunc(sessions, func(id web.SessionID) bool { return t.of(id) == nil })
-			sessions = slices.Grow(sessions, len(sessions))
+func (t *ties) add(session web.SessionID, added tie, same func(tie) bool) (stored tie) {
+	var isNew bool
+	t.bySession.Upsert(string(session), func(held []tie) []tie {
+		i := slices.IndexFunc(held, same)
+		if isNew = i < 0; isNew {
+			i, held = len(held), append(slices.Clip(held), added)
 		}
-		return append(sessions, session)
+		stored = held[i]
+		return held
 	})
-}
-
-// indexed returns the sessions with an index, whoever's they are.
-func (t *ties) indexed(f *face, peer, sessionIndex string) []web.SessionID {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	sessions, _ := t.byPrincipal.Get(principal(f, peer, saml.NameID{Value: sessionIndex}))
-	return slices.Clone(sessions)
+	// A shared listing is made again, since the request that added the tie may have failed before it got here.
+	if isNew || t.byPrincipal.Shared() {
+		t.byPrincipal.Append(t.principal(stored.Side, stored.Peer, stored.Subject), listing{session, stored.SessionIndex})
+	}
+	return stored
 }
 
 func (t *ties) take(session web.SessionID) []tie {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
 	found, _ := t.bySession.Take(string(session))
 	return found
 }
 
 // named returns the sessions of a subject, all of them if indexes is empty (SAML Core 3.7.3.1).
-func (t *ties) named(f *face, peer string, subject saml.NameID, indexes []string) []web.SessionID {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	sessions, _ := t.byPrincipal.Get(principal(f, peer, subject))
-	return slices.DeleteFunc(slices.Clone(sessions), func(id web.SessionID) bool {
-		return !slices.ContainsFunc(t.of(id), func(held tie) bool {
-			return held.face == f && held.peer == peer && held.subject.Names(subject) &&
-				(len(indexes) == 0 || slices.Contains(indexes, held.sessionIndex))
-		})
-	})
+func (t *ties) named(s side, peer string, subject saml.NameID, indexes []string) (sessions []web.SessionID) {
+	for _, l := range t.byPrincipal.Get(t.principal(s, peer, subject)) {
+		indexed := slices.Contains(indexes, l.Index)
+		if (indexed || len(indexes) == 0) && slices.ContainsFunc(t.of(l.Session), func(held tie) bool {
+			return held.Side == s && held.Peer == peer && held.SessionIndex == l.Index && (held.Subject.Names(subject) || (indexed && t.anySubject))
+		}) {
+			sessions = append(sessions, l.Session)
+		}
+	}
+	return sessions
 }
 
 // userOf returns whom an identifier was issued for, if one of its sessions lasts.
-func (t *ties) userOf(f *face, peer string, subject saml.NameID) (string, bool) {
-	for _, session := range t.named(f, peer, subject, nil) {
-		for _, held := range t.of(session) {
-			if held.face == f && held.peer == peer && held.subject.Names(subject) {
-				return held.user, true
+func (t *ties) userOf(s side, peer string, subject saml.NameID) (string, bool) {
+	for _, l := range slices.Backward(t.byPrincipal.Get(t.principal(s, peer, subject))) {
+		for _, held := range t.of(l.Session) {
+			if held.Side == s && held.Peer == peer && held.Subject.Names(subject) {
+				return held.User, true
 			}
 		}
 	}
@@ -116,6 +105,9 @@ func (t *ties) userOf(f *face, peer string, subject saml.NameID) (string, bool) 
 // Carry hands a session's peers to the session that replaces it, as after a
 // step-up, so that a later logout still reaches them.
 func (p *Party) Carry(from, to web.SessionID) {
+	if from == "" {
+		return
+	}
 	for _, carried := range p.ties.take(from) {
 		p.ties.add(to, carried, func(held tie) bool { return held == carried })
 	}

@@ -1,10 +1,12 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"embed"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -35,9 +37,8 @@ type sharedTable struct {
 }
 
 // run gives the statement the table's name, the key and the time as $1 to $3, and returns its one column, or nil.
-func (t *sharedTable) run(text, key string, more ...any) ([]byte, error) {
-	hash := sha256.Sum256([]byte(key))
-	value, err := Row(context.Background(), t.tables, Column[[]byte], text, append([]any{t.name, hash[:], t.now().UnixMicro()}, more...)...)
+func (t *sharedTable) run(text string, key []byte, more ...any) ([]byte, error) {
+	value, err := Row(context.Background(), t.tables, Column[[]byte], text, append([]any{t.name, key, t.now().UnixMicro()}, more...)...)
 	if errors.Is(err, ErrNoRow) {
 		return nil, nil
 	}
@@ -45,21 +46,41 @@ func (t *sharedTable) run(text, key string, more ...any) ([]byte, error) {
 }
 
 const (
-	whereLive = ` WHERE name = $1 AND key = $2 AND expires > $3`
-	putEntry  = `INSERT INTO short_lived AS held (name, key, value, expires) VALUES ($1, $2, $4, $3::bigint + $5)
-		ON CONFLICT (name, key) DO UPDATE SET value = excluded.value, expires = excluded.expires, turn = DEFAULT`
+	// The subtraction keeps the planner, which may take the table for empty, off the index by age.
+	whereLive = ` WHERE name = $1 AND key = $2 AND expires - $3 > 0`
+	putEntry  = `INSERT INTO short_lived AS held (name, digest(key), value, expires) VALUES ($1, $2, $4, $3::bigint + $5)
+		ON CONFLICT (name, digest(key)) DO UPDATE SET value = excluded.value, expires = excluded.expires, turn = DEFAULT`
 	confirm = ` RETURNING 'y'::bytea`
 )
 
 func (t *sharedTable) Get(key string) ([]byte, error) {
-	return t.run(`SELECT value FROM short_lived`+whereLive, key)
+	return t.run(`SELECT value FROM short_lived`+whereLive, digest(key))
 }
 
 func (t *sharedTable) Take(key string) ([]byte, error) {
-	return t.run(`DELETE FROM short_lived`+whereLive+` RETURNING value`, key)
+	return t.run(`DELETE FROM short_lived`+whereLive+` RETURNING value`, digest(key))
 }
 
-func (t *sharedTable) Put(key string, value []byte) error {
+func (t *sharedTable) Put(key string, value []byte) error { return t.put(digest(key), value) }
+
+// Append gives each value a key of its own, which begins with that of its list.
+func (t *sharedTable) Append(key string, value []byte) error {
+	return t.put(append(digest(key), digest(string(value))...), value)
+}
+
+func (t *sharedTable) List(key string) ([][]byte, error) {
+	first := digest(key)
+	last := slices.Concat(first, bytes.Repeat([]byte{0xff}, sha256.Size))
+	return Rows(context.Background(), t.tables, Column[[]byte],
+		`SELECT value FROM short_lived WHERE name = $1 AND key BETWEEN $2 AND $3 AND expires - $4 > 0 ORDER BY turn`, t.name, first, last, t.now().UnixMicro())
+}
+
+func digest(text string) []byte {
+	sum := sha256.Sum256([]byte(text))
+	return sum[:]
+}
+
+func (t *sharedTable) put(key, value []byte) error {
 	if _, err := t.run(putEntry+confirm, key, value, t.lifetime.Microseconds()); err != nil {
 		return err
 	}
@@ -71,14 +92,14 @@ func (t *sharedTable) Swap(key string, old, value []byte, afresh bool) (bool, er
 	var err error
 	switch {
 	case old == nil:
-		if stored, err = t.run(putEntry+` WHERE held.expires <= $3`+confirm, key, value, t.lifetime.Microseconds()); stored != nil {
+		if stored, err = t.run(putEntry+` WHERE held.expires <= $3`+confirm, digest(key), value, t.lifetime.Microseconds()); stored != nil {
 			err = t.sweep()
 		}
 	case afresh:
 		stored, err = t.run(`UPDATE short_lived SET value = $4, expires = $3::bigint + $6, turn = DEFAULT`+whereLive+` AND value = $5`+confirm,
-			key, value, old, t.lifetime.Microseconds())
+			digest(key), value, old, t.lifetime.Microseconds())
 	default:
-		stored, err = t.run(`UPDATE short_lived SET value = $4`+whereLive+` AND value = $5`+confirm, key, value, old)
+		stored, err = t.run(`UPDATE short_lived SET value = $4`+whereLive+` AND value = $5`+confirm, digest(key), value, old)
 	}
 	return stored != nil, err
 }

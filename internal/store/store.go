@@ -48,5 +48,8 @@ func Open(ctx context.Context, env ambient.Env, path string, durability Durabili
 	return s, nil
 }
 
+// DB returns the database that the accounts are in.
+func (s *Store) DB() *DB { return s.tables.db }
+
 // Close closes the database.
 func (s *Store) Close() error { return s.tables.db.Close() }

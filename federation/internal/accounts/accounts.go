@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/expiring"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/page"
@@ -29,6 +30,8 @@ type Config struct {
 	Scale    loa.Scale
 	Faults   fault.Set
 	Store    *store.Store
+	// Place holds sessions and whatever else replicas must share.
+	Place expiring.Place
 	// Provider returns the name that people know an issuer by.
 	Provider func(issuer string) string
 }
@@ -43,15 +46,17 @@ type Site struct {
 }
 
 type session struct {
-	// proven are the accounts that the user has logged in with and holds, the first login first.
-	proven []string
-	// undecided is a proven account that awaits merge, move or cancel.
-	undecided string
-	notice    notice
+	// Proven are the accounts that the user has logged in with and holds, the first login first.
+	Proven []string
+	// Undecided is a proven account that awaits merge, move or cancel.
+	Undecided string
+	Notice    notice
+	// Asserted is the level of the first login, which an IdP may have put above or below that of its account.
+	Asserted loa.Level
 }
 
 // purpose is the session that adds an account. It is empty for an ordinary login.
-type purpose struct{ adding web.SessionID }
+type purpose struct{ Adding web.SessionID }
 
 // visit is a request from a user who is logged in.
 type visit struct {
@@ -63,11 +68,11 @@ type visit struct {
 
 // New returns the site, which trusts no IdP yet.
 func New(config Config) *Site {
-	s := &Site{config: config, sessions: web.NewSessions[session](config.Env, config.Base)}
+	s := &Site{config: config, sessions: web.NewSessions[session](config.Env, config.Base).Share(config.Place.Named("sessions"))}
 	routes := http.NewServeMux()
 	s.party = sso.New(sso.Config{
 		Env: config.Env, Base: config.Base, Name: config.Site.Title, Key: config.Key, Faults: config.Faults,
-		Routes: routes, Frame: s.frame, EndSession: func(id web.SessionID) { s.sessions.End(id) },
+		Place: config.Place, Routes: routes, Frame: s.frame, EndSession: func(id web.SessionID) { s.sessions.End(id) },
 	})
 	s.sp = sso.NewSP(s.party, sso.SPConfig[purpose]{EntityID: config.EntityID, Answered: s.answered})
 	routes.HandleFunc("GET /{$}", s.page(s.showList))
@@ -82,7 +87,7 @@ func New(config Config) *Site {
 		id, _, found := s.sessions.Current(r)
 		return id, found
 	}))
-	s.Handler = config.Base.Mount(routes)
+	s.Handler = web.Guard(config.Env.Log, config.Site, config.Base.Mount(routes))
 	return s
 }
 
@@ -97,10 +102,10 @@ var errNotLoggedIn = errors.New("you are not logged in, or your session has ende
 // visitOf takes the first proven account that still exists for the owner.
 func (s *Site) visitOf(r *http.Request) (visit, error) {
 	id, held, _ := s.sessions.Current(r)
-	for _, accountID := range held.proven {
+	for _, accountID := range held.Proven {
 		linked, err := s.config.Store.Linked(r.Context(), accountID)
 		if err != nil {
-			return visit{}, fmt.Errorf("the account database failed: %w", err)
+			return visit{}, err
 		}
 		if i := slices.IndexFunc(linked, func(a store.Account) bool { return a.ID == accountID }); i >= 0 {
 			return visit{id: id, session: held, owner: linked[i], linked: linked}, nil
@@ -121,7 +126,7 @@ func (s *Site) page(serve handler) http.HandlerFunc {
 		case errors.Is(err, errNotLoggedIn):
 			s.askProxy(w, r, false, purpose{})
 		case err != nil:
-			s.party.Problem(w, r, http.StatusInternalServerError, "Accounts not available", err)
+			s.unavailable(w, err)
 		default:
 			serve(w, r, v)
 		}
@@ -131,6 +136,9 @@ func (s *Site) page(serve handler) http.HandlerFunc {
 func (s *Site) form(serve handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		v, err := s.visitOf(r)
+		if s.unavailable(w, err) {
+			return
+		}
 		if err == nil && !v.id.Posted(r) && s.holds(fault.AccountsCSRF) {
 			err = errors.New("the form did not come from a page of this session: reload the page and try again")
 		}
@@ -142,6 +150,24 @@ func (s *Site) form(serve handler) http.HandlerFunc {
 	}
 }
 
+// unavailable shows the page for an error of the database, and reports whether err was one.
+func (s *Site) unavailable(w http.ResponseWriter, err error) bool {
+	failed := errors.Is(err, store.ErrFailed)
+	if failed {
+		web.ShowUnavailable(w, s.config.Env.Log, s.config.Site, err)
+	}
+	return failed
+}
+
+// level is that of the login that the session rests on, as the account is linked now.
+func (v visit) level() loa.Level {
+	account := v.owner
+	if account.ID == v.Proven[0] && v.Asserted != loa.None && v.Asserted != loa.Linked {
+		account.Level = v.Asserted
+	}
+	return account.Assurance()
+}
+
 func (s *Site) frame(r *http.Request, title string) page.Frame {
 	if v, err := s.visitOf(r); err == nil {
 		return s.frameOf(v, title)
@@ -151,7 +177,7 @@ func (s *Site) frame(r *http.Request, title string) page.Frame {
 
 func (s *Site) frameOf(v visit, title string) page.Frame {
 	return page.Frame{Site: s.config.Site, Title: title, Login: page.Login{
-		Text:      fmt.Sprintf("Logged in with %s at level %s", s.config.Provider(v.owner.Issuer), v.owner.Assurance()),
+		Text:      fmt.Sprintf("Logged in with %s at level %s", s.config.Provider(v.owner.Issuer), v.level()),
 		LogoutURL: s.config.Base.URL("/logout"), CSRF: v.id.CSRFToken(),
 	}}
 }

@@ -17,17 +17,20 @@ var errTransient = errors.New("that provider gives only a transient identifier, 
 
 // add forces a new login, which is the user's proof of holding the account.
 func (s *Site) add(w http.ResponseWriter, r *http.Request, v visit) {
-	s.askProxy(w, r, true, purpose{adding: v.id})
+	s.askProxy(w, r, true, purpose{Adding: v.id})
 }
 
 func (s *Site) answered(w http.ResponseWriter, r *http.Request, p purpose, answer sso.Answer) {
 	accountID, refusal := accountIn(answer)
-	if p.adding == "" {
+	if p.Adding == "" {
 		s.logIn(w, r, answer.Assertion, accountID, refusal)
 		return
 	}
 	v, err := s.visitOf(r)
-	if err != nil || v.id != p.adding {
+	if s.unavailable(w, err) {
+		return
+	}
+	if err != nil || v.id != p.Adding {
 		s.party.Problem(w, r, http.StatusForbidden, "Nothing was changed", errors.New("the session that began adding this account has ended"))
 		return
 	}
@@ -61,23 +64,26 @@ func (s *Site) logIn(w http.ResponseWriter, r *http.Request, assertion *saml.Ass
 		// Without its row the session would count for nothing, and the browser would go round for ever.
 		_, refusal = s.config.Store.Get(r.Context(), accountID)
 	}
+	if s.unavailable(w, refusal) {
+		return
+	}
 	if refusal != nil {
 		s.showDenied(w, r, refusal)
 		return
 	}
-	s.sp.Join(s.sessions.Start(w, r, session{proven: []string{accountID}}), assertion)
+	s.sp.Join(s.sessions.Start(w, r, session{Proven: []string{accountID}, Asserted: s.config.Scale.Level(assertion.Authn.Class)}), assertion)
 	web.Redirect(w, r, s.config.Base.URL("/"))
 }
 
 func (s *Site) link(w http.ResponseWriter, r *http.Request, v visit, accountID string, way store.Way) {
 	switch err := s.config.Store.Link(r.Context(), v.owner.ID, accountID, way); {
 	case errors.Is(err, store.ErrLinkedElsewhere):
-		s.sessions.Update(v.id, func(held *session) { held.undecided = accountID })
+		s.sessions.Update(v.id, func(held *session) { held.Undecided = accountID })
 		web.Redirect(w, r, s.config.Base.URL("/"))
 	case err != nil:
-		s.finish(w, r, v, failed("No account was added", err))
+		s.fail(w, r, v, "No account was added", err)
 	default:
-		s.sessions.Update(v.id, func(held *session) { held.proven = append(slices.Clip(held.proven), accountID) })
+		s.sessions.Update(v.id, func(held *session) { held.Proven = append(slices.Clip(held.Proven), accountID) })
 		s.finish(w, r, v, done("The account was added."))
 	}
 }
@@ -85,12 +91,12 @@ func (s *Site) link(w http.ResponseWriter, r *http.Request, v visit, accountID s
 func (s *Site) decide(w http.ResponseWriter, r *http.Request, v visit) {
 	choice := r.PostFormValue("choice")
 	switch {
-	case v.undecided == "" || v.undecided != r.PostFormValue("account"):
+	case v.Undecided == "" || v.Undecided != r.PostFormValue("account"):
 		s.finish(w, r, v, failed("Nothing was changed", errors.New("that question was already answered")))
 	case choice == "merge" && s.holds(fault.AccountsMerge), choice == "move" && !s.holds(fault.AccountsMove):
-		s.link(w, r, v, v.undecided, store.Merge)
+		s.link(w, r, v, v.Undecided, store.Merge)
 	case choice == "merge", choice == "move", !s.holds(fault.AccountsCancel):
-		s.link(w, r, v, v.undecided, store.Move)
+		s.link(w, r, v, v.Undecided, store.Move)
 	default:
 		s.finish(w, r, v, done("Nothing was changed."))
 	}

@@ -29,9 +29,16 @@ func failed(what string, cause error) notice {
 	return notice{Text: page.Sentence(what + ": " + strings.TrimSpace(cause.Error())), Bad: true}
 }
 
+// fail claims nothing after an error of the database, which may have stored the change and lost the answer.
+func (s *Site) fail(w http.ResponseWriter, r *http.Request, v visit, what string, cause error) {
+	if !s.unavailable(w, cause) {
+		s.finish(w, r, v, failed(what, cause))
+	}
+}
+
 // finish goes back to the list.
 func (s *Site) finish(w http.ResponseWriter, r *http.Request, v visit, n notice) {
-	s.sessions.Update(v.id, func(held *session) { held.notice, held.undecided = n, "" })
+	s.sessions.Update(v.id, func(held *session) { held.Notice, held.Undecided = n, "" })
 	web.Redirect(w, r, s.config.Base.URL("/"))
 }
 
@@ -62,7 +69,7 @@ func (s *Site) rename(w http.ResponseWriter, r *http.Request, v visit) {
 	}
 	if s.holds(fault.AccountsRename) {
 		if err := s.config.Store.Rename(r.Context(), s.ownerFor(v, id), id, nickname); err != nil {
-			s.finish(w, r, v, failed("Nothing was renamed", err))
+			s.fail(w, r, v, "Nothing was renamed", err)
 			return
 		}
 	}
@@ -73,7 +80,7 @@ func (s *Site) remove(w http.ResponseWriter, r *http.Request, v visit) {
 	id := r.PostFormValue("account")
 	if s.holds(fault.AccountsRemove) {
 		if err := s.config.Store.Remove(r.Context(), s.ownerFor(v, id), id); err != nil {
-			s.finish(w, r, v, failed("Nothing was removed", err))
+			s.fail(w, r, v, "Nothing was removed", err)
 			return
 		}
 	}
@@ -86,5 +93,5 @@ func (s *Site) remove(w http.ResponseWriter, r *http.Request, v visit) {
 
 // lastProof reports whether removing an account leaves the session with none that the user logged in with.
 func (v visit) lastProof(accountID string) bool {
-	return !slices.ContainsFunc(v.linked, func(a store.Account) bool { return a.ID != accountID && slices.Contains(v.proven, a.ID) })
+	return !slices.ContainsFunc(v.linked, func(a store.Account) bool { return a.ID != accountID && slices.Contains(v.Proven, a.ID) })
 }

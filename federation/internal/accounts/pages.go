@@ -55,11 +55,11 @@ var questionPage = page.Define[questionView](`
 
 func (s *Site) showList(w http.ResponseWriter, r *http.Request, v visit) {
 	base, csrf := s.config.Base.URL(""), v.id.CSRFToken()
-	if v.undecided != "" {
-		theirs, err := s.config.Store.Linked(r.Context(), v.undecided)
-		i := slices.IndexFunc(theirs, func(a store.Account) bool { return a.ID == v.undecided })
+	if v.Undecided != "" {
+		theirs, err := s.config.Store.Linked(r.Context(), v.Undecided)
+		i := slices.IndexFunc(theirs, func(a store.Account) bool { return a.ID == v.Undecided })
 		if i < 0 {
-			s.finish(w, r, v, failed("No account was added", cmp.Or(err, store.ErrNoAccount)))
+			s.fail(w, r, v, "No account was added", cmp.Or(err, store.ErrNoAccount))
 			return
 		}
 		rows := s.rows(theirs)
@@ -67,10 +67,12 @@ func (s *Site) showList(w http.ResponseWriter, r *http.Request, v visit) {
 			questionView{Base: base, CSRF: csrf, Added: rows[i], Others: slices.Concat(rows[:i], rows[i+1:])})
 		return
 	}
-	s.sessions.Update(v.id, func(held *session) { held.notice = notice{} })
+	if v.Notice != (notice{}) {
+		s.sessions.Update(v.id, func(held *session) { held.Notice = notice{} })
+	}
 	frame := s.frameOf(v, "Your accounts")
 	frame.Outcome = page.Granted
-	listPage.Render(w, frame, listView{Base: base, CSRF: csrf, Rows: s.rows(v.linked), Notice: v.notice})
+	listPage.Render(w, frame, listView{Base: base, CSRF: csrf, Rows: s.rows(v.linked), Notice: v.Notice})
 }
 
 type accountView struct {

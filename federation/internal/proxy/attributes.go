@@ -39,8 +39,8 @@ func (p *Proxy) release(sp string, now standing, level loa.Level) saml.Attribute
 			released = append(released, attribute)
 		}
 	}
-	if now.accountID != "" && policy.names(saml.AccountAttribute) {
-		released = append(released, saml.Texts(saml.AccountAttribute, now.accountID))
+	if now.AccountID != "" && policy.names(saml.AccountAttribute) {
+		released = append(released, saml.Texts(saml.AccountAttribute, now.AccountID))
 	}
 	return released
 }

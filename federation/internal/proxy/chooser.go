@@ -1,8 +1,8 @@
 package proxy
 
 import (
-	"errors"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/url"
 	"slices"
@@ -16,7 +16,7 @@ import (
 
 const loginStopped = "The login cannot go on"
 
-// offer is the methods that can meet a request: always, or only with a link to a home account.
+// offer is the methods that can meet a Request: always, or only with a link to a home account.
 type offer struct{ always, ifLinked []*Method }
 
 func (o offer) all() []*Method { return slices.Concat(o.always, o.ifLinked) }
@@ -42,7 +42,7 @@ func (p *Proxy) offer(request saml.Admitted) offer {
 	return o
 }
 
-func (p *Proxy) chooserURL(a attempt) string { return p.config.Base.URL("/choose?flow=" + a.id) }
+func (p *Proxy) chooserURL(a attempt) string { return p.config.Base.URL("/choose?flow=" + a.ID) }
 
 type choice struct {
 	*Method
@@ -69,14 +69,14 @@ var chooserPage = page.Define[chooserView](`
 func (p *Proxy) showChooser(w http.ResponseWriter, r *http.Request, a attempt) {
 	choices := func(methods []*Method) (list []choice) {
 		for _, method := range methods {
-			list = append(list, choice{method, p.loginURL(method) + "?flow=" + a.id})
+			list = append(list, choice{method, p.loginURL(method) + "?flow=" + a.ID})
 		}
 		return list
 	}
-	offered := p.offer(a.request)
+	offered := p.offer(a.Request)
 	view := chooserView{
-		Site: a.request.SP.Name, Notice: a.notice, Cancel: p.config.Base.URL("/cancel"), Flow: a.id,
-		Needed: p.config.Scale.Lowest(a.request.Demand), Always: choices(offered.always), IfLinked: choices(offered.ifLinked),
+		Site: a.Request.SP.Name, Notice: a.Notice, Cancel: p.config.Base.URL("/cancel"), Flow: a.ID,
+		Needed: p.config.Scale.Lowest(a.Request.Demand), Always: choices(offered.always), IfLinked: choices(offered.ifLinked),
 	}
 	if home := p.homeMethod(); home != nil {
 		view.Home = home.Title
@@ -92,29 +92,34 @@ func (p *Proxy) loginURL(method *Method) string {
 
 func (p *Proxy) cancel(w http.ResponseWriter, r *http.Request, a attempt) {
 	message := "The login was cancelled."
-	if a.request.Demand != nil {
-		message += fmt.Sprintf(" This needs level of assurance %s or higher.", p.config.Scale.Lowest(a.request.Demand))
+	if a.Request.Demand != nil {
+		message += fmt.Sprintf(" This needs level of assurance %s or higher.", p.config.Scale.Lowest(a.Request.Demand))
 	}
 	p.giveUp(w, r, a, saml.Failure(saml.NoAuthnContext, message))
 }
 
 // setback tells the user of a login that failed, at the chooser if there is one and else at the site.
 func (p *Proxy) setback(w http.ResponseWriter, r *http.Request, a attempt, status saml.Status) {
-	if a.direct {
+	if a.Direct {
 		p.giveUp(w, r, a, status)
 		return
 	}
-	p.config.Env.Log.Info("Login failed upstream", "party", p.config.Site.Title, "cause", status.Message)
-	p.attempts.Update(a.id, func(a *attempt) { a.notice = status.Message })
+	p.config.Env.Log.Info("Login failed upstream", "party", p.config.Site.Title, "login", a.Request.ID, "cause", status.Message)
+	p.attempts.Update(a.ID, func(a *attempt) { a.Notice = status.Message })
 	web.Redirect(w, r, p.chooserURL(a))
 }
 
 func (p *Proxy) giveUp(w http.ResponseWriter, r *http.Request, a attempt, status saml.Status) {
-	if _, err := p.attempts.Take(r, a.id); err != nil {
-		p.party.Problem(w, r, http.StatusBadRequest, loginStopped, err)
+	if _, err := p.attempts.Take(r, a.ID); err != nil {
+		p.stop(w, r, a, err)
 		return
 	}
-	p.idp.Refuse(w, r, a.request, status)
+	p.idp.Refuse(w, r, a.Request, status)
+}
+
+// stop ends an attempt on a page of the proxy.
+func (p *Proxy) stop(w http.ResponseWriter, r *http.Request, a attempt, cause error) {
+	p.party.Problem(w, r, http.StatusBadRequest, loginStopped, cause, slog.String("login", a.Request.ID))
 }
 
 // resume finds the browser's attempt, or else tells it why not.
@@ -123,7 +128,7 @@ func (p *Proxy) resume(w http.ResponseWriter, r *http.Request, id string) (attem
 	if err != nil {
 		p.party.Problem(w, r, http.StatusBadRequest, loginStopped, err)
 	}
-	a.id = id
+	a.ID = id
 	return a, err == nil
 }
 
@@ -142,13 +147,15 @@ func (p *Proxy) withMethod(serve func(http.ResponseWriter, *http.Request, attemp
 		if name == "" {
 			name = r.FormValue("method")
 		}
-		for _, method := range p.offer(a.request).all() {
-			if method.Name == name {
+		var offered []string
+		for _, method := range p.offer(a.Request).all() {
+			if offered = append(offered, method.Name); method.Name == name {
 				serve(w, r, a, method)
 				return
 			}
 		}
-		p.party.Problem(w, r, http.StatusBadRequest, loginStopped, errors.New("that way to log in is not on offer for this site"))
+		p.stop(w, r, a, fmt.Errorf("that way to log in is not on offer for this site, which needs level %s: it is %.50q, and on offer are %q",
+			p.config.Scale.Lowest(a.Request.Demand), name, offered))
 	})
 }
 

@@ -3,6 +3,7 @@ package proxy
 import (
 	"cmp"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/url"
 	"slices"
@@ -25,7 +26,7 @@ const (
 
 // askWAYF speaks the Identity Provider Discovery Service protocol.
 func (p *Proxy) askWAYF(w http.ResponseWriter, r *http.Request, a attempt, method *Method) {
-	back := web.WithQuery(p.config.Base.URL(discoveredPath), url.Values{"flow": {a.id}, "method": {method.Name}}.Encode())
+	back := web.WithQuery(p.config.Base.URL(discoveredPath), url.Values{"flow": {a.ID}, "method": {method.Name}}.Encode())
 	web.Redirect(w, r, web.WithQuery(method.WAYF, url.Values{"entityID": {p.config.SPEntityID}, "return": {back}}.Encode()))
 }
 
@@ -33,7 +34,7 @@ func (p *Proxy) discovered(w http.ResponseWriter, r *http.Request, a attempt, me
 	switch chosen := r.URL.Query().Get("entityID"); {
 	case chosen == "":
 		p.setback(w, r, a, failure(method, upstream.ErrCancelled))
-	case !slices.Contains(method.IdPs, chosen):
+	case len(method.IdPs) > 0 && !slices.Contains(method.IdPs, chosen), p.sp.IdPs().Find(chosen) == nil:
 		p.setback(w, r, a, failure(method, fmt.Errorf("%q is not one of its IdPs", chosen)))
 	default:
 		p.askIdP(w, r, a, method, chosen)
@@ -42,7 +43,7 @@ func (p *Proxy) discovered(w http.ResponseWriter, r *http.Request, a attempt, me
 
 // askIdP passes on the site's terms (SAML Core 3.4.1.5.1).
 func (p *Proxy) askIdP(w http.ResponseWriter, r *http.Request, a attempt, method *Method, entityID string) {
-	asked := a.request
+	asked := a.Request
 	request := saml.AuthnRequest{Force: asked.Force, Passive: asked.Passive, Scoping: saml.Scoping{
 		IdPs: asked.Scoping.IdPs, Requesters: append(slices.Clip(asked.Scoping.Requesters), asked.Issuer),
 	}}
@@ -53,17 +54,18 @@ func (p *Proxy) askIdP(w http.ResponseWriter, r *http.Request, a attempt, method
 	if idp := p.sp.IdPs().Find(entityID); idp != nil && slices.Contains(idp.Formats, saml.Persistent) {
 		request.Format = saml.Persistent
 	}
-	p.sp.LogIn(w, r, entityID, request, leg{attemptID: a.id, method: method})
+	id := p.sp.LogIn(w, r, entityID, request, leg{AttemptID: a.ID, Method: method.Name})
+	p.config.Env.Log.Debug("Login passed upstream", "party", p.config.Site.Title, "login", asked.ID, "upstream_login", id, "idp", entityID)
 }
 
 func (p *Proxy) upstreamAnswered(w http.ResponseWriter, r *http.Request, trip leg, answer sso.Answer) {
-	a, found := p.resume(w, r, trip.attemptID)
+	a, method, found := p.resumeLeg(w, r, trip)
 	if !found {
 		return
 	}
 	assertion := answer.Assertion
 	if assertion == nil && !p.holds(fault.UpstreamErrorRelayed) {
-		p.party.Problem(w, r, http.StatusBadGateway, loginStopped, fmt.Errorf("%s answered %s", answer.IdP.Name, answer.Status))
+		p.party.Problem(w, r, http.StatusBadGateway, loginStopped, fmt.Errorf("%s answered %s %s", answer.IdP.Name, answer.Status, answer.Status.Message), slog.String("login", a.Request.ID))
 		return
 	}
 	if assertion == nil && !p.holds(fault.UpstreamErrorHeeded) {
@@ -74,18 +76,18 @@ func (p *Proxy) upstreamAnswered(w http.ResponseWriter, r *http.Request, trip le
 			strings.TrimSpace(fmt.Sprintf("%s did not log you in (%s). %s", answer.IdP.Name, answer.Status, answer.Status.Message))))
 		return
 	}
-	level := trip.method.Level
+	level := method.Level
 	if asserted := p.config.Scale.Level(assertion.Authn.Class); asserted != loa.None && p.holds(fault.LevelUpstream) {
 		level = min(level, asserted)
 	}
 	attributes := p.believable(assertion.Attributes, answer.IdP)
-	p.admit(w, r, a, session{
-		login: store.Login{
-			Issuer: answer.IdP.EntityID, Subject: assertion.Subject.Value, Level: trip.method.Level,
-			Nickname: cmp.Or(attributes.First("eduPersonPrincipalName"), attributes.First("displayName"), assertion.Subject.Value),
-		},
-		provider: answer.IdP.Name, level: level, at: cmp.Or(assertion.Authn.At, p.config.Env.Now()), ends: assertion.Authn.SessionEnds,
-		attributes: attributes, proxying: assertion.Proxying,
-		authorities: append(slices.Clip(assertion.Authn.Authorities), answer.IdP.EntityID),
+	login := store.Login{
+		Issuer: answer.IdP.EntityID, Subject: assertion.Subject.Value, Level: method.Level,
+		Nickname: cmp.Or(attributes.First("eduPersonPrincipalName"), attributes.First("displayName"), assertion.Subject.Value),
+	}
+	p.admit(w, r, a, login, session{
+		Provider: answer.IdP.Name, Level: level, At: cmp.Or(assertion.Authn.At, p.config.Env.Now()), Ends: assertion.Authn.SessionEnds,
+		Attributes: attributes, Proxying: assertion.Proxying,
+		Authorities: append(slices.Clip(assertion.Authn.Authorities), answer.IdP.EntityID),
 	}, assertion)
 }

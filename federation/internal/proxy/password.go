@@ -10,13 +10,13 @@ import (
 )
 
 func (p *Proxy) askPassword(w http.ResponseWriter, r *http.Request, a attempt, method *Method, form page.PasswordForm) {
-	form.Action, form.Flow, form.Purpose = p.loginURL(method), a.id, "To go on to "+a.request.SP.Name+"."
+	form.Action, form.Flow, form.Purpose = p.loginURL(method), a.ID, "To go on to "+a.Request.SP.Name+"."
 	form.Render(w, p.frame(r, "Log in with "+method.Title))
 }
 
 func (p *Proxy) checkPassword(w http.ResponseWriter, r *http.Request, a attempt, method *Method) {
 	if method.Directory == nil {
-		p.party.Problem(w, r, http.StatusBadRequest, loginStopped, errors.New("that way to log in takes no password here"))
+		p.stop(w, r, a, errors.New("that way to log in takes no password here"))
 		return
 	}
 	if r.PostFormValue("cancel") != "" {
@@ -31,9 +31,7 @@ func (p *Proxy) checkPassword(w http.ResponseWriter, r *http.Request, a attempt,
 	case err != nil:
 		p.setback(w, r, a, failure(method, err))
 	default:
-		p.admit(w, r, a, session{
-			login:    store.Login{Issuer: method.Issuer, Subject: entry.Username, Level: method.Level, Nickname: entry.Username, DN: entry.DN},
-			provider: method.Title, level: method.Level, at: p.config.Env.Now(),
-		}, nil)
+		login := store.Login{Issuer: method.Issuer, Subject: entry.Username, Level: method.Level, Nickname: entry.Username, DN: entry.DN}
+		p.admit(w, r, a, login, session{Provider: method.Title, Level: method.Level, At: p.config.Env.Now()}, nil)
 	}
 }

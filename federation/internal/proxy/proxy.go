@@ -9,6 +9,7 @@ import (
 
 	"github.com/fedrig/fedrig/federation/internal/upstream"
 	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/expiring"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/metadata"
@@ -36,6 +37,8 @@ type Config struct {
 	Scale                loa.Scale
 	Faults               fault.Set
 	Store                *store.Store
+	// Place holds sessions and whatever else replicas must share.
+	Place expiring.Place
 	// Scopes are published beside the home scope and those of the upstream IdPs.
 	Scopes []metadata.Scope
 	// AccountsURL, if set, is where users link accounts.
@@ -55,7 +58,7 @@ type Method struct {
 	Directory *upstream.Directory
 	Scope     string
 	Provider  upstream.Provider
-	// IdPs are entity IDs. The WAYF at that URL, if set, picks among them.
+	// IdPs are entity IDs. The WAYF at that URL, if set, picks among them, or among all that are trusted if there are none.
 	IdPs []string
 	WAYF string
 }
@@ -80,19 +83,19 @@ type Proxy struct {
 func New(config Config) *Proxy {
 	p := &Proxy{
 		config: config, releases: map[string]Release{},
-		sessions: web.NewSessions[session](config.Env, config.Base),
-		attempts: web.NewFlows[attempt](config.Env, config.Base),
-		socials:  web.NewFlows[socialLeg](config.Env, config.Base),
+		sessions: web.NewSessions[session](config.Env, config.Base).Share(config.Place.Named("sessions")),
+		socials:  web.NewFlows[socialLeg](config.Env, config.Base).Share(config.Place.Named("socials")),
 	}
 	routes := http.NewServeMux()
 	p.party = sso.New(sso.Config{
 		Env: config.Env, Base: config.Base, Name: config.Site.Title, Key: config.Key, Faults: config.Faults,
-		Routes: routes, Frame: p.frame, EndSession: func(id web.SessionID) { p.sessions.End(id) },
+		Place: config.Place, Routes: routes, Frame: p.frame, EndSession: func(id web.SessionID) { p.sessions.End(id) },
 	})
 	p.idp = sso.NewIdP(p.party, sso.IdPConfig{
 		EntityID: config.EntityID, Salt: config.Salt, Protection: config.Protection, Scopes: p.scopes, Serve: p.signOn,
 		Formats: []string{saml.Persistent, saml.Transient, saml.EmailAddress},
 	})
+	p.attempts = web.NewFlows[attempt](config.Env, config.Base).Share(config.Place.Named("attempts"), func(a *attempt) bool { return p.idp.Revive(&a.Request) })
 	p.sp = sso.NewSP(p.party, sso.SPConfig[leg]{
 		EntityID: config.SPEntityID, Discovery: []string{config.Base.URL(discoveredPath)}, Answered: p.upstreamAnswered,
 	})
@@ -107,9 +110,12 @@ func New(config Config) *Proxy {
 		id, _, found := p.sessions.Current(r)
 		return id, found
 	}))
-	p.Handler = config.Base.Mount(routes)
+	p.Handler = web.Guard(config.Env.Log, config.Site, config.Base.Mount(routes))
 	return p
 }
+
+// Party returns what the proxy's two faces share.
+func (p *Proxy) Party() *sso.Party { return p.party }
 
 // Metadata returns the metadata of the face that sites see.
 func (p *Proxy) Metadata() []byte { return p.idp.Metadata() }
@@ -132,6 +138,16 @@ func (p *Proxy) Methods() []*Method {
 	p.mutex.RLock()
 	defer p.mutex.RUnlock()
 	return p.methods
+}
+
+// methodNamed returns nil if there is none, as at a replica with other settings.
+func (p *Proxy) methodNamed(name string) *Method {
+	for _, method := range p.Methods() {
+		if method.Name == name {
+			return method
+		}
+	}
+	return nil
 }
 
 // homeMethod returns the home login, or nil.

@@ -19,18 +19,19 @@ import (
 // session is what the last login proved. What depends on links is looked up
 // at each use, so that unlinking takes effect at once.
 type session struct {
-	// accountID is empty if the upstream gave only a transient identifier.
-	accountID string
-	login     store.Login
-	provider  string
-	// level is the login's own, which an upstream may have put below the account's.
-	level    loa.Level
-	at, ends time.Time
+	// AccountID is empty if the upstream gave only a transient identifier. Stranger then names the user.
+	AccountID, Stranger string
+	Provider            string
+	// Level is the login's own, which an upstream may have put above or below the account's.
+	Level    loa.Level
+	At, Ends time.Time
 	// The rest is from the upstream.
-	attributes  saml.Attributes
-	authorities []string
-	proxying    *saml.ProxyRestriction
+	Attributes  saml.Attributes
+	Authorities []string
+	Proxying    *saml.ProxyRestriction
 }
+
+func userName(issuer, subject string) string { return issuer + "\x00" + subject }
 
 // standing is what a session is worth now.
 type standing struct {
@@ -46,25 +47,25 @@ var errVoid = errors.New("the login is no longer valid")
 // stand gives errVoid if the session has ended, or its account was removed here or at home.
 // The account is looked up, unless it is known.
 func (p *Proxy) stand(ctx context.Context, id web.SessionID, s session, known store.Account) (standing, error) {
-	now := standing{session: s, id: id, user: s.login.Issuer + "\x00" + s.login.Subject, assurance: s.level, attributes: s.attributes}
-	if !s.ends.IsZero() && !p.config.Env.Now().Before(s.ends) {
+	now := standing{session: s, id: id, user: s.Stranger, assurance: s.Level, attributes: s.Attributes}
+	if !s.Ends.IsZero() && !p.config.Env.Now().Before(s.Ends) {
 		return now, errVoid
 	}
-	if s.accountID == "" {
+	if s.AccountID == "" {
 		return now, nil
 	}
 	account, err := known, error(nil)
 	if account.ID == "" {
-		account, err = p.config.Store.Get(ctx, s.accountID)
+		account, err = p.config.Store.Get(ctx, s.AccountID)
 	}
 	if errors.Is(err, store.ErrNoAccount) {
 		return now, errVoid
 	}
 	if err != nil {
-		return now, fmt.Errorf("the account database failed: %w", err)
+		return now, err
 	}
-	if p.holds(fault.LinkedIdentifier) {
-		now.user = account.Set
+	if now.user = account.Set; !p.holds(fault.LinkedIdentifier) {
+		now.user = userName(account.Issuer, account.Subject)
 	}
 	home := p.homeMethod()
 	if account.HomeDN == "" || home == nil {
@@ -79,11 +80,11 @@ func (p *Proxy) stand(ctx context.Context, id web.SessionID, s session, known st
 	case err != nil:
 		return now, fmt.Errorf("the directory of %s could not be read: %w", home.Title, err)
 	}
-	if s.level == loa.One && !account.Home && p.holds(fault.LinkedLevel) {
+	if s.Level == loa.One && !account.Home && p.holds(fault.LinkedLevel) {
 		now.assurance = loa.Linked
 	}
 	if account.Home || p.holds(fault.LinkedAttributes) {
-		now.attributes = withHome(s.attributes, entry)
+		now.attributes = withHome(s.Attributes, entry)
 	}
 	return now, nil
 }
@@ -106,7 +107,7 @@ func (p *Proxy) frame(r *http.Request, title string) page.Frame {
 	// A void session keeps its button, since sites may still share it.
 	frame.Login = page.Login{LogoutURL: p.config.Base.URL("/logout"), CSRF: now.id.CSRFToken()}
 	if !errors.Is(err, errVoid) {
-		frame.Login.Text = fmt.Sprintf("Logged in with %s at level %s", now.provider, now.assurance)
+		frame.Login.Text = fmt.Sprintf("Logged in with %s at level %s", now.Provider, now.assurance)
 	}
 	return frame
 }

@@ -17,12 +17,13 @@ import (
 
 // attempt is a site's request while the user logs in.
 type attempt struct {
-	id      string
-	request saml.Admitted
-	// direct means that there was one way to log in, and so no chooser to come back to.
-	direct bool
-	// notice says why the user is back at the chooser.
-	notice string
+	// ID is that of the flow, and Request.ID names the login in the log.
+	ID      string `json:"-"`
+	Request saml.Admitted
+	// Direct means that there was one way to log in, and so no chooser to come back to.
+	Direct bool
+	// Notice says why the user is back at the chooser.
+	Notice string
 }
 
 // signOn answers from the session if that is enough, and otherwise starts a login.
@@ -31,8 +32,11 @@ func (p *Proxy) signOn(w http.ResponseWriter, r *http.Request, request saml.Admi
 		request.Demand = &loa.Demand{Comparison: loa.Minimum, Classes: request.Demand.Classes}
 	}
 	request.Force = request.Force && p.holds(fault.SessionForced)
-	now, err := p.current(r)
-	if err == nil && !request.Force && p.holds(fault.SessionReused) {
+	now, err := standing{}, errVoid
+	if !request.Force {
+		now, err = p.current(r)
+	}
+	if err == nil && p.holds(fault.SessionReused) {
 		if _, met := p.config.Scale.Meet(request.Demand, now.assurance); met || !p.holds(fault.LevelStepUp) {
 			p.answer(w, r, request, now)
 			return
@@ -40,16 +44,16 @@ func (p *Proxy) signOn(w http.ResponseWriter, r *http.Request, request saml.Admi
 	}
 	offered := p.offer(request).all()
 	switch {
-	case err != nil && !errors.Is(err, errVoid) && !request.Force:
-		p.idp.Refuse(w, r, request, saml.Failure(saml.AuthnFailed, page.Sentence(err.Error())))
+	case err != nil && !errors.Is(err, errVoid):
+		p.fail(w, r, request, err)
 	case len(offered) == 0:
 		p.idp.Refuse(w, r, request, p.noWay(request))
 	case request.Passive && p.holds(fault.SessionPassive) && (len(offered) > 1 || len(offered[0].IdPs) == 0 || offered[0].WAYF != ""):
 		p.idp.Refuse(w, r, request, saml.Failure(saml.NoPassive, "The user would have to log in."))
 	default:
-		a := attempt{request: request, direct: len(offered) == 1}
-		a.id = p.attempts.Begin(w, r, a)
-		if a.direct {
+		a := attempt{Request: request, Direct: len(offered) == 1}
+		a.ID = p.attempts.Begin(w, r, a)
+		if a.Direct {
 			p.begin(w, r, a, offered[0])
 			return
 		}
@@ -69,20 +73,31 @@ func (p *Proxy) noWay(request saml.Admitted) saml.Status {
 	return saml.Failure(saml.NoAuthnContext, "No way to log in here gives the level of assurance that was asked for.")
 }
 
+// fail ends a login that the directory or the database cannot vouch for.
+func (p *Proxy) fail(w http.ResponseWriter, r *http.Request, request saml.Admitted, cause error) {
+	if errors.Is(cause, store.ErrFailed) {
+		web.ShowUnavailable(w, p.config.Env.Log.With("login", request.ID), p.config.Site, cause)
+		return
+	}
+	p.idp.Refuse(w, r, request, saml.Failure(saml.AuthnFailed, page.Sentence(cause.Error())))
+}
+
 // admit starts a session after any kind of login, and answers the site.
-func (p *Proxy) admit(w http.ResponseWriter, r *http.Request, a attempt, s session, assertion *saml.Assertion) {
-	if _, err := p.attempts.Take(r, a.id); err != nil {
-		p.party.Problem(w, r, http.StatusBadRequest, loginStopped, err)
+func (p *Proxy) admit(w http.ResponseWriter, r *http.Request, a attempt, login store.Login, s session, assertion *saml.Assertion) {
+	if _, err := p.attempts.Take(r, a.ID); err != nil {
+		p.stop(w, r, a, err)
 		return
 	}
 	var account store.Account
 	if assertion == nil || assertion.Subject.Format != saml.Transient || !p.holds(fault.TransientNoRow) {
 		var err error
-		if account, err = p.enrol(r, s.login); err != nil {
-			p.idp.Refuse(w, r, a.request, saml.Failure(saml.AuthnFailed, page.Sentence(err.Error())))
+		if account, err = p.config.Store.Enrol(r.Context(), login); err != nil {
+			p.fail(w, r, a.Request, err)
 			return
 		}
-		s.accountID = account.ID
+		s.AccountID = account.ID
+	} else {
+		s.Stranger = userName(login.Issuer, login.Subject)
 	}
 	previous, _, _ := p.sessions.Current(r)
 	id := p.sessions.Start(w, r, s)
@@ -92,18 +107,10 @@ func (p *Proxy) admit(w http.ResponseWriter, r *http.Request, a attempt, s sessi
 	}
 	now, err := p.stand(r.Context(), id, s, account)
 	if err != nil {
-		p.idp.Refuse(w, r, a.request, saml.Failure(saml.AuthnFailed, page.Sentence(err.Error())))
+		p.fail(w, r, a.Request, err)
 		return
 	}
-	p.answer(w, r, a.request, now)
-}
-
-func (p *Proxy) enrol(r *http.Request, login store.Login) (store.Account, error) {
-	account, err := p.config.Store.Enrol(r.Context(), login)
-	if err != nil {
-		return account, fmt.Errorf("the account database failed: %w", err)
-	}
-	return account, nil
+	p.answer(w, r, a.Request, now)
 }
 
 // answer never gives Success with less than was asked for.
@@ -116,20 +123,20 @@ func (p *Proxy) answer(w http.ResponseWriter, r *http.Request, request saml.Admi
 	if !met {
 		claim = p.config.Scale.Claim(now.assurance)
 	}
-	proxying, allowed := onward(now.proxying, request.Issuer)
+	proxying, allowed := onward(now.Proxying, request.Issuer)
 	if !allowed && p.holds(fault.ProxyRestriction) {
-		p.idp.Refuse(w, r, request, saml.Failure(saml.RequestDenied, now.provider+" does not allow its logins to be passed on to this site."))
+		p.idp.Refuse(w, r, request, saml.Failure(saml.RequestDenied, now.Provider+" does not allow its logins to be passed on to this site."))
 		return
 	}
 	p.idp.Grant(w, r, request, sso.Grant{
-		Session: now.id, User: now.user, Fleeting: now.accountID == "", At: now.at, Class: claim.Class,
-		Authorities: now.authorities, Proxying: proxying, Attributes: p.release(request.Issuer, now, claim.Level),
+		Session: now.id, User: now.user, Fleeting: now.AccountID == "", At: now.At, Class: claim.Class,
+		Authorities: now.Authorities, Proxying: proxying, Attributes: p.release(request.Issuer, now, claim.Level),
 	})
 }
 
 func (p *Proxy) shortfall(request saml.Admitted, now standing) string {
 	needed := p.config.Scale.Lowest(request.Demand)
-	text := fmt.Sprintf("Your %s login has level of assurance %s, and this needs %s.", now.provider, now.assurance, needed)
+	text := fmt.Sprintf("Your %s login has level of assurance %s, and this needs %s.", now.Provider, now.assurance, needed)
 	if home := p.homeMethod(); home != nil && needed == loa.Linked {
 		text += " Link the account to your " + home.Title + " account to reach it."
 	}

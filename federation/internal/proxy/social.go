@@ -14,54 +14,60 @@ import (
 
 // leg is one trip to a provider. An attempt may make several.
 type leg struct {
-	attemptID string
-	method    *Method
+	AttemptID, Method string
+}
+
+// resumeLeg is resume for a browser that comes back from a provider.
+func (p *Proxy) resumeLeg(w http.ResponseWriter, r *http.Request, trip leg) (attempt, *Method, bool) {
+	a, found := p.resume(w, r, trip.AttemptID)
+	method := p.methodNamed(trip.Method)
+	if found && method == nil {
+		p.stop(w, r, a, fmt.Errorf("%q is no longer a way to log in here", trip.Method))
+	}
+	return a, method, found && method != nil
 }
 
 type socialLeg struct {
 	leg
-	memo upstream.Memo
+	Memo upstream.Memo
 }
 
 func (p *Proxy) beginSocial(w http.ResponseWriter, r *http.Request, a attempt, method *Method) {
-	state := p.socials.Begin(w, r, socialLeg{leg: leg{attemptID: a.id, method: method}})
-	address, memo, err := method.Provider.Begin(r.Context(), upstream.Attempt{State: state, Force: a.request.Force})
-	if err != nil && a.direct {
+	state := p.socials.Begin(w, r, socialLeg{leg: leg{AttemptID: a.ID, Method: method.Name}})
+	address, memo, err := method.Provider.Begin(r.Context(), upstream.Attempt{State: state, Force: a.Request.Force})
+	if err != nil && a.Direct {
 		// The browser has not yet sent back the cookie that giveUp would look for.
-		p.idp.Refuse(w, r, a.request, failure(method, err))
+		p.idp.Refuse(w, r, a.Request, failure(method, err))
 		return
 	}
 	if err != nil {
 		p.setback(w, r, a, failure(method, err))
 		return
 	}
-	p.socials.Update(state, func(l *socialLeg) { l.memo = memo })
+	p.socials.Update(state, func(l *socialLeg) { l.Memo = memo })
 	web.Redirect(w, r, address)
 }
 
 func (p *Proxy) socialAnswered(w http.ResponseWriter, r *http.Request) {
 	trip, err := p.socials.Take(r, r.URL.Query().Get("state"))
-	if err == nil && trip.method.Name != r.PathValue("method") {
-		err = errors.New("the answer came from another provider than the one that was asked")
+	if answering := r.PathValue("method"); err == nil && trip.Method != answering {
+		err = fmt.Errorf("the answer came from another provider than the one that was asked: from %.50q, and not %q", answering, trip.Method)
 	}
 	if err != nil {
 		p.party.Problem(w, r, http.StatusBadRequest, loginStopped, err)
 		return
 	}
-	a, found := p.resume(w, r, trip.attemptID)
+	a, method, found := p.resumeLeg(w, r, trip.leg)
 	if !found {
 		return
 	}
-	method := trip.method
-	identity, err := method.Provider.Finish(r, trip.memo)
+	identity, err := method.Provider.Finish(r, trip.Memo)
 	if err != nil {
 		p.setback(w, r, a, failure(method, err))
 		return
 	}
-	p.admit(w, r, a, session{
-		login:    store.Login{Issuer: method.Issuer, Subject: identity.Subject, Level: method.Level, Nickname: cmp.Or(identity.Label, identity.Subject)},
-		provider: method.Title, level: method.Level, at: p.config.Env.Now(), authorities: []string{method.Issuer},
-	}, nil)
+	login := store.Login{Issuer: method.Issuer, Subject: identity.Subject, Level: method.Level, Nickname: cmp.Or(identity.Label, identity.Subject)}
+	p.admit(w, r, a, login, session{Provider: method.Title, Level: method.Level, At: p.config.Env.Now(), Authorities: []string{method.Issuer}}, nil)
 }
 
 // failure words an upstream's error for the user.

@@ -81,8 +81,10 @@ func (o *connect) Finish(callback *http.Request, memo Memo) (Identity, error) {
 		return Identity{}, err
 	}
 	provider := o.latest.Load()
-	if provider == nil {
-		return Identity{}, errOtherLogin // Begin never ran here
+	if provider == nil { // Begin ran at another replica
+		if provider, err = o.discover(callback.Context()); err != nil {
+			return Identity{}, err
+		}
 	}
 	c := newCall(callback.Context(), o.env, o.settings.ClientSecret, code, memo.Secret)
 	tokens, err := provider.config.Exchange(oidc.ClientContext(c.ctx, c.client()), code, oauth2.VerifierOption(memo.Secret))

@@ -38,7 +38,7 @@ func NewOpenID(env ambient.Env, settings Settings) Provider {
 	env = env.WithDefaults()
 	return &openID{
 		env: env, identifier: strings.TrimSuffix(settings.URL, "/") + "/", callbackURL: settings.CallbackURL,
-		nonces: nonceStore{now: env.Now, seen: expiring.New[struct{}](env.Now, assertionLifetime+2*clockSkew, web.Capacity)},
+		nonces: nonceStore{now: env.Now, seen: expiring.New[struct{}](env.Now, assertionLifetime+2*clockSkew, web.Capacity).Share(settings.Place)},
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"net/http"
+
+	"github.com/fedrig/fedrig/internal/expiring"
 )
 
 // The two failures that the proxy treats apart from a refused answer.
@@ -53,4 +55,6 @@ type Settings struct {
 	ClientID, ClientSecret string
 	// CallbackURL has no query.
 	CallbackURL string
+	// Place holds what a client must remember from login to login.
+	Place expiring.Place
 }
