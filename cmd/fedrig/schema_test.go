@@ -71,7 +71,7 @@ func TestSchemasRefuseWrongFiles(t *testing.T) {
 	validators := schemaValidators(t)
 	for _, c := range []struct{ kind, sound, wrong, cause string }{
 		{"scenario", "parties: {a: {sp: }}", "title: a", "missing property 'parties'"},
-		{"scenario", "parties: {a: {sp: {level: 1.5}}}", "parties: {a: {sp: {levle: 2}}}", "'levle' not allowed"},
+		{"scenario", "parties: {a: {sp: {level: 1.5}}}", "parties: {a: {sp: {lvl: 2}}}", "'lvl' not allowed"},
 		{"scenario", "parties: {a: {proxy: {logins: [b, {party: c}]}}}", "parties: {a: {proxy: {logins: [{title: c}]}}}", "missing property 'party'"},
 		{"scenario", "{parties: {a: {sp: }}, trust: a.xml}", "{parties: [a], trust: a.xml}", "got array"},
 		{"trial", "steps: [{click: a, optional: yes}]", "steps: [{click: a, optional: perhaps}]", "/steps/0/optional"},
