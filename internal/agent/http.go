@@ -27,7 +27,8 @@ func NewHTTP(transport http.RoundTripper) *HTTP {
 	return &HTTP{transport: transport, jar: &jar{}, page: Blank()}
 }
 
-// NewThriftyHTTP returns one user among thousands. While a page that submits itself is on its way, only its address and status are kept.
+// NewThriftyHTTP returns one user among thousands. It keeps no tree of a page while it waits for the next,
+// so a page that it stays on after all, as after an answer of 204, has lost what was typed into it.
 func NewThriftyHTTP(transport http.RoundTripper) *HTTP {
 	h := NewHTTP(transport)
 	h.thrifty = true
@@ -106,23 +107,31 @@ func (h *HTTP) open(ctx context.Context, address string, next navigation) (err e
 
 func (h *HTTP) navigate(ctx context.Context, next navigation) error {
 	for range MaxPages {
+		if h.thrifty {
+			h.page.Root = &html.Node{Type: html.DocumentNode}
+		}
 		reply, err := h.follow(ctx, next)
-		if err != nil || reply.status == http.StatusNoContent {
+		if err != nil {
 			return err
 		}
-		page, err := parsePage(reply.url, reply.status, reply.document())
+		if reply.status == http.StatusNoContent {
+			return h.stay()
+		}
+		document := reply.document()
+		page, err := parsePage(reply.url, reply.status, document)
 		if err != nil {
 			return err
 		}
 		h.page = page
 		if form := page.SelfSubmitting(); form != nil {
-			if next, err = submission(page, form, nil); h.thrifty {
-				h.page = &Page{URL: page.URL, Status: page.Status, Root: &html.Node{Type: html.DocumentNode}}
-			}
+			next, err = submission(page, form, nil)
 		} else if address := page.refresh(); address != "" {
 			next = navigation{method: http.MethodGet, initiator: page.URL}
 			next.target, err = page.Resolve(address)
 		} else {
+			if h.thrifty {
+				page.source = document
+			}
 			h.loadFrames(ctx)
 			return nil
 		}
@@ -131,4 +140,16 @@ func (h *HTTP) navigate(ctx context.Context, next navigation) error {
 		}
 	}
 	return fmt.Errorf("still sent on after %d pages, last to %s", MaxPages, Bare(next.target))
+}
+
+// stay reads the page again if its tree was put away.
+func (h *HTTP) stay() error {
+	if !h.thrifty {
+		return nil
+	}
+	again, err := parsePage(h.page.URL, h.page.Status, h.page.source)
+	if err == nil {
+		h.page.Root = again.Root
+	}
+	return err
 }

@@ -31,7 +31,8 @@ func NewLean(transport *http.Transport) *Lean {
 const maxHeader = 1 << 20
 
 var (
-	readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 4<<10) }}
+	// A reader takes a usual page in one call.
+	readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, 16<<10) }}
 	// A writer takes a posted message whole, so that it goes in one call.
 	writers = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, 32<<10) }}
 )
@@ -85,6 +86,7 @@ func (l *Lean) send(r *http.Request, address string, conn net.Conn) (response *h
 	if _, ofSocket := errors.AsType[*net.OpError](writeErr); writeErr != nil && !ofSocket {
 		_ = conn.Close() // no answer will come
 	}
+	awaitAnswer(conn)
 	source, reader := &io.LimitedReader{R: conn, N: maxHeader}, readers.Get().(*bufio.Reader)
 	reader.Reset(source)
 	release := func(reusable bool) {

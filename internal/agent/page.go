@@ -17,6 +17,9 @@ type Page struct {
 	Root   *html.Node
 	// Secrets are left out of String.
 	Secrets Secrets
+
+	// source is kept only where Root may be put away.
+	source string
 }
 
 // Blank returns the page of a browser that has just opened.

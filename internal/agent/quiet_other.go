@@ -8,3 +8,5 @@ import "net"
 const seesIdleClose = false
 
 func isQuiet(net.Conn) bool { return false }
+
+func awaitAnswer(net.Conn) {}

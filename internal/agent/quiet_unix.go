@@ -23,3 +23,22 @@ func isQuiet(conn net.Conn) (quiet bool) {
 		return true
 	}) == nil && quiet
 }
+
+// awaitAnswer returns once a read is unlikely to wait, so that a user holds no buffer meanwhile. That read meets any error.
+func awaitAnswer(conn net.Conn) {
+	socket, ok := conn.(syscall.Conn)
+	if !ok {
+		return
+	}
+	if raw, err := socket.SyscallConn(); err == nil {
+		waited := false
+		_ = raw.Read(func(fd uintptr) bool {
+			if waited {
+				return true
+			}
+			waited = true
+			_, _, err := syscall.Recvfrom(int(fd), make([]byte, 1), syscall.MSG_PEEK)
+			return !errors.Is(err, syscall.EAGAIN)
+		})
+	}
+}

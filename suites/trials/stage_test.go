@@ -23,11 +23,12 @@ func TestATrialMovesTheClockAndSetsConditions(t *testing.T) {
   - {expect: Choose how to log in}
   - conditions: twitter:error-rate=100%
   - {choose: Twitter}
-  - {expect-not: Password}
+  - {expect: Twitter cannot be reached}
   - conditions: twitter:error-rate=0%
   - {visit: form}
   - {choose: Twitter}
-  - {expect: Password}`))
+  - {login: twitter-1}
+  - {expect: Allow}`))
 	if trial := run(t, set, Options{Driver: HTTP}).Trials[0]; trial.Status != reports.Pass {
 		t.Error(trial.Message)
 	}
