@@ -36,7 +36,11 @@ func TestAFaultIsSwitchedWhileLinksStayAndAResetClearsThem(t *testing.T) {
 	directory := f.Party("home").URL
 	newUser(t, f).visit("accounts").click(home).logIn("home-user").click("Add an account", "Twitter").logIn("twitter-user").click("Allow")
 	byTwitter := func() user {
-		return newUser(t, f).visit("moodle").click("Twitter").logIn("twitter-user").click("Allow")
+		u := newUser(t, f).visit("moodle").click("Twitter").logIn("twitter-user")
+		if u.Page().Shows("Allow") { // it remembers consent until it restarts
+			u.click("Allow")
+		}
+		return u
 	}
 	byTwitter().sees(granted)
 

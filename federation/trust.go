@@ -60,7 +60,7 @@ func (f *assembly) trustEntity(entity *metadata.Entity, terms scenario.Trust) (t
 	document := entity.Bytes()
 	for _, m := range f.members {
 		role := m.settings.Role
-		asClient := entity.SP != nil && (role == scenario.RoleProxy || role == scenario.RoleIdP)
+		asClient := entity.SP != nil && (role == scenario.RoleProxy || role == scenario.RoleIdP || role == scenario.RoleLinking)
 		asIdP := entity.IdP != nil && (role == scenario.RoleProxy || (role == scenario.RoleSP && m.settings.SP.IdP.Value == "" && !m.settings.SP.Federated()))
 		if m.settings.Outside != "" {
 			continue

@@ -45,11 +45,11 @@ func TestFederationsInParallelShareNothing(t *testing.T) {
 			f := fedrigtest.Start(t, "logins4life")
 			f.AdvanceClock(time.Duration(i) * 24 * time.Hour)
 			own := "test-user-of-" + strconv.Itoa(i)
-			if err := f.PutUser("twitter", mocks.User{Username: own, Password: fedrigtest.Password}); err != nil {
+			if err := f.PutUser("facebook", mocks.User{Username: own, Password: fedrigtest.Password}); err != nil {
 				t.Fatal(err)
 			}
 			browser := fedrigtest.NewBrowser(t, nil).Visit(f.Party("accounts").URL).Click("Home University").LogIn("home-user", fedrigtest.Password)
-			browser.Click("Add an account").Click("Twitter").LogIn(own, fedrigtest.Password).Click("Allow")
+			browser.Click("Add an account").Click("Facebook").LogIn(own, fedrigtest.Password).Click("Allow")
 			if linked := strings.Count(browser.Text(), "Remove"); linked != 2 {
 				t.Errorf("want the home account and one more, got %d: %s", linked, browser.Text())
 			}
