@@ -42,6 +42,8 @@ type Entity struct {
 	Tags []Tag
 	// Contact is the technical contact's mailto URL.
 	Contact string
+	// Registrar is the federation that registered the entity. It is read, and not written.
+	Registrar string
 }
 
 // Tag is an entity attribute.
@@ -68,7 +70,7 @@ type Role struct {
 	Formats    []string
 	// SignedRequests is an IdP's WantAuthnRequestsSigned, or an SP's AuthnRequestsSigned.
 	SignedRequests bool
-	// Scopes are an IdP's; Discovery is where an SP takes a WAYF's answer.
+	// Scopes are an IdP's; Discovery is where an SP takes a WAYF's answer, the default first.
 	Scopes    []Scope
 	Discovery []string
 	// Requested are the attributes that an SP asks for.

@@ -29,6 +29,11 @@ func Parse(data []byte) (*Document, error) {
 	if err := refuse(data, root, err); err != nil {
 		return nil, err
 	}
+	return Read(root)
+}
+
+// Read is Parse for a tree. The entities are in the order of Descriptors.
+func Read(root *etree.Element) (*Document, error) {
 	document := &Document{}
 	return document, document.read(root, time.Time{})
 }
@@ -76,7 +81,7 @@ func (d *Document) read(el *etree.Element, validUntil time.Time) error {
 		return errors.New("an EntityDescriptor has no entityID")
 	}
 	entity := &Entity{
-		ID: id, ValidUntil: validUntil,
+		ID: id, ValidUntil: validUntil, Registrar: xmldoc.Attr(extension(el, "RegistrationInfo"), "registrationAuthority"),
 		IdP:       d.readRole(id, el, "IDPSSODescriptor", "SingleSignOnService", "WantAuthnRequestsSigned"),
 		SP:        d.readRole(id, el, "SPSSODescriptor", "AssertionConsumerService", "AuthnRequestsSigned"),
 		Authority: d.readRole(id, el, "AttributeAuthorityDescriptor", "AttributeService", ""),
@@ -136,7 +141,11 @@ func (d *Document) readRole(id string, entity *etree.Element, tag, loginTag, sig
 	}
 	for _, response := range xmldoc.Children(extensions, nsDiscovery, "DiscoveryResponse") {
 		if location := strings.TrimSpace(xmldoc.Attr(response, "Location")); IsWebURL(location) {
-			role.Discovery = append(role.Discovery, location)
+			at := len(role.Discovery)
+			if xmldoc.Flag(response, "isDefault") {
+				at = 0
+			}
+			role.Discovery = slices.Insert(role.Discovery, at, location)
 		}
 	}
 	for _, descriptor := range xmldoc.Children(el, NS, "KeyDescriptor") {

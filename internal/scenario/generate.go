@@ -1,6 +1,89 @@
 package scenario
 
-// Repetition lets one entry stand for many parties.
-type Repetition struct{}
+import (
+	"reflect"
+	"strconv"
+	"strings"
 
-func (*Scenario) generateParties() error { return nil }
+	"github.com/fedrig/fedrig/internal/yamlfile"
+)
+
+// PartyNumber stands for a generated party's number, in its name and in any text of its settings.
+const PartyNumber = "{p}"
+
+// maxParties bounds what a slip of the finger can cost.
+const maxParties = 10_000
+
+// Repetition lets one entry stand for many parties.
+type Repetition struct {
+	Count Count `yaml:"count"`
+	// Ordinal is a generated party's number, from 1. It is zero for any other.
+	Ordinal int
+}
+
+func (s *Scenario) generateParties() error {
+	var all yamlfile.Mapping[Party]
+	lines := map[string]int{}
+	for _, entry := range s.Listed {
+		count := int(entry.Value.Count)
+		switch numbered := strings.Contains(entry.Key, PartyNumber); {
+		case numbered && count == 0:
+			return entry.At.Errorf("the name %s has %s in it: expected a count too", entry.Key, PartyNumber)
+		case count > 0 && !numbered:
+			return entry.At.Errorf("%s has a count: expected %s in its name, such as %[1]s-%[2]s", entry.Key, PartyNumber)
+		case len(all)+count > maxParties:
+			return entry.At.Errorf("that makes %d parties: expected at most %d", len(all)+count, maxParties)
+		}
+		for n := min(count, 1); n <= count; n++ {
+			made := nth(entry, n)
+			if line, taken := lines[made.Key]; taken {
+				return entry.At.Errorf("line %d already gives a party the name %s: expected each name once", line, made.Key)
+			}
+			all, lines[made.Key] = append(all, made), entry.At.Line
+		}
+	}
+	s.Listed = all
+	return nil
+}
+
+// nth returns one of the parties that an entry stands for, or with zero the entry itself.
+func nth(entry yamlfile.Entry[Party], n int) yamlfile.Entry[Party] {
+	if n == 0 {
+		return entry
+	}
+	number(reflect.ValueOf(&entry).Elem(), strconv.Itoa(n))
+	party := &entry.Value
+	party.Ordinal = n
+	// An RSA key takes a tenth of a second to make.
+	if party.IdP != nil && party.IdP.Key.Value == "" {
+		party.IdP.Key.Value = "ecdsa"
+	}
+	if party.SP != nil && party.SP.Key.Value == "" {
+		party.SP.Key.Value = "ecdsa"
+	}
+	return entry
+}
+
+// number turns a shallow copy into a deep one, with the number in its texts.
+func number(value reflect.Value, n string) {
+	switch kind := value.Kind(); {
+	case value.IsZero() || value.Type() == reflect.TypeFor[yamlfile.Position]():
+	case kind == reflect.Struct:
+		for i := range value.NumField() {
+			number(value.Field(i), n)
+		}
+	case !value.CanSet():
+	case kind == reflect.String:
+		value.SetString(strings.ReplaceAll(value.String(), PartyNumber, n))
+	case kind == reflect.Pointer:
+		own := reflect.New(value.Type().Elem())
+		own.Elem().Set(value.Elem())
+		number(own.Elem(), n)
+		value.Set(own)
+	case kind == reflect.Slice:
+		value.Set(reflect.AppendSlice(reflect.MakeSlice(value.Type(), 0, value.Len()), value))
+		for i := range value.Len() {
+			number(value.Index(i), n)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/fedrig/fedrig/internal/yamlfile"
@@ -8,13 +9,27 @@ import (
 
 // WAYF lets users choose among IdPs.
 type WAYF struct {
-	IdPs []Text `yaml:"idps,required"`
+	IdPs []Text `yaml:"idps"`
+	// Operators and Feeds give it the IdPs and SPs of whole federations.
+	Operators []Text `yaml:"federation"`
+	Feeds     []Feed `yaml:"feeds"`
+	// Remember lets users have their choice remembered.
+	Remember bool `yaml:"remember"`
 }
+
+// Federated reports whether the WAYF takes its list from metadata.
+func (w *WAYF) Federated() bool { return len(w.Operators)+len(w.Feeds) > 0 }
 
 func (s *Scenario) linkWAYF(party *Party, at yamlfile.Position) error {
 	idps := party.WAYF.IdPs
+	if party.WAYF.Federated() {
+		if len(idps) > 0 {
+			return idps[0].At.Errorf("the wayf %s has both idps and a federation: expected one or the other", party.Name)
+		}
+		return cmp.Or(s.referOperators(party.WAYF.Operators), s.readFeeds(party.WAYF.Feeds), s.checkFederatedUsers(party))
+	}
 	if len(idps) == 0 {
-		return at.Errorf("the wayf %s lists no idps: expected at least one", party.Name)
+		return at.Errorf("the wayf %s lists no idps: expected at least one, or a federation", party.Name)
 	}
 	for i, name := range idps {
 		if _, err := s.refer(name.Value, name.At, RoleIdP); err != nil {
@@ -22,6 +37,20 @@ func (s *Scenario) linkWAYF(party *Party, at yamlfile.Position) error {
 		}
 		if slices.ContainsFunc(idps[:i], func(earlier Text) bool { return earlier.Value == name.Value }) {
 			return name.At.Errorf("%s is among the idps twice: expected it once", name.Value)
+		}
+	}
+	return nil
+}
+
+// checkFederatedUsers refuses a party that would be sent IdPs which it has no way to trust.
+func (s *Scenario) checkFederatedUsers(wayf *Party) error {
+	for _, party := range s.Parties {
+		uses := party.SP != nil && party.SP.IdP.Value == wayf.Name
+		if party.Proxy != nil {
+			uses = slices.ContainsFunc(party.Proxy.Logins, func(login yamlfile.Located[Login]) bool { return login.Value.Party == wayf.Name })
+		}
+		if m := party.Membership(); uses && party.Outside == "" && (m == nil || !m.Federated()) {
+			return party.Line.Errorf("%s uses %s, which lists a federation: expected member-of, partner-of or feeds", party.Name, wayf.Name)
 		}
 	}
 	return nil

@@ -3,36 +3,58 @@ package wayf
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
-	"strings"
 
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/feed"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/web"
 )
 
 // IdP is one entry of the list.
-type IdP struct{ EntityID, Title string }
+type IdP struct {
+	EntityID, Title string
+	Scopes          []metadata.Scope
+}
+
+// Config describes a discovery service.
+type Config struct {
+	Base   web.Base
+	Site   page.Site
+	Faults fault.Set
+	// IdPs are listed in their order. Those of Feeds follow, by name, and the SPs of Feeds may ask.
+	IdPs  []IdP
+	Feeds []*feed.Feed
+	// Remember lets users have their choice remembered.
+	Remember bool
+}
 
 // WAYF is a running discovery service.
 type WAYF struct {
 	http.Handler
-	site page.Site
-	idps []IdP
-	sps  metadata.Peers
+	config    Config
+	sps, idps metadata.Peers
 }
 
-// New returns a WAYF that lists idps and trusts no SP yet.
-func New(base web.Base, site page.Site, idps []IdP) *WAYF {
-	wayf := &WAYF{site: site, idps: idps}
+// New returns a WAYF that trusts only the SPs of its feeds.
+func New(config Config) *WAYF {
+	d := &WAYF{config: config}
+	for _, f := range config.Feeds {
+		d.sps.Sources, d.idps.Sources = append(d.sps.Sources, f.SPs()), append(d.idps.Sources, f.IdPs())
+	}
 	routes := http.NewServeMux()
-	routes.HandleFunc("GET /{$}", wayf.ask)
-	wayf.Handler = base.Mount(routes)
-	return wayf
+	routes.HandleFunc("GET /{$}", d.ask)
+	if config.Remember {
+		// No other site may choose for the user.
+		guard := http.NewCrossOriginProtection()
+		_ = guard.AddTrustedOrigin(config.Base.Origin()) // a Base has a sound origin
+		routes.Handle("POST /{$}", guard.Handler(http.HandlerFunc(d.chosen)))
+		routes.Handle("POST /forget", guard.Handler(http.HandlerFunc(d.forget)))
+	}
+	d.Handler = config.Base.Mount(routes)
+	return d
 }
 
 // Trust lets the SPs of a metadata document use the WAYF.
@@ -47,59 +69,38 @@ func (d *WAYF) Trust(document []byte) error {
 	return nil
 }
 
-type entry struct{ Title, URL string }
+func (d *WAYF) holds(rule fault.Rule) bool { return d.config.Faults.Holds(rule) }
 
-type listView struct {
-	Entries []entry
-	// Back is empty when no site is asking.
-	Back string
+func (d *WAYF) frame() page.Frame {
+	return page.Frame{Site: d.config.Site, Title: "Where are you from?", Login: page.Login{Text: "Keeps no login"}}
 }
 
-var listPage = page.Define[listView](`
-{{if .Back}}<p>Choose the university that gave you your account.</p>
-<ul class="choices">{{range .Entries}}<li><a href="{{.URL}}">{{.Title}}</a></li>{{end}}</ul>
-<div class="actions"><a class="button plain" href="{{.Back}}">Cancel</a></div>
-{{else}}<p>Sites send you here to choose one of these:</p><ul>{{range .Entries}}<li>{{.Title}}</li>{{end}}</ul>{{end}}`)
-
-func (d *WAYF) ask(w http.ResponseWriter, r *http.Request) {
-	frame := page.Frame{Site: d.site, Title: "Where are you from?", Login: page.Login{Text: "Keeps no login"}}
-	query := r.URL.Query()
-	var view listView
-	if len(query) > 0 {
-		var err error
-		if view.Back, err = d.returnAddress(query); err != nil {
-			frame.Status = http.StatusBadRequest
-			page.Problem(w, frame, err)
-			return
-		}
-		if query.Get("isPassive") == "true" {
-			web.Redirect(w, r, view.Back)
-			return
-		}
-	}
-	for _, idp := range d.idps {
-		answer := url.Values{cmp.Or(query.Get("returnIDParam"), "entityID"): {idp.EntityID}}
-		view.Entries = append(view.Entries, entry{Title: idp.Title, URL: web.WithQuery(view.Back, answer.Encode())})
-	}
-	listPage.Render(w, frame, view)
+func (d *WAYF) refuse(w http.ResponseWriter, cause error) {
+	frame := d.frame()
+	frame.Status = http.StatusBadRequest
+	page.Problem(w, frame, cause)
 }
 
-// returnAddress allows only what the SP's metadata lists, or the WAYF would redirect anyone anywhere.
-func (d *WAYF) returnAddress(query url.Values) (string, error) {
-	if query.Get("entityID") == "" {
-		return "", errors.New("the request does not say which site is asking: expected an entityID parameter")
+func (d *WAYF) all() []IdP {
+	var federated []IdP
+	for _, role := range d.idps.All() {
+		federated = append(federated, IdP{role.EntityID, role.Name, role.Scopes})
 	}
-	sp := d.sps.Find(query.Get("entityID"))
-	if sp == nil {
-		return "", fmt.Errorf("the site %q is not trusted here: give fedrig its metadata with --trust", query.Get("entityID"))
+	keys := make(map[string]string, len(federated))
+	for _, idp := range federated {
+		keys[idp.EntityID] = sortKey(idp.Title)
 	}
-	if len(sp.Discovery) == 0 {
-		return "", errors.New("the metadata of " + sp.EntityID + " has no DiscoveryResponse")
+	slices.SortStableFunc(federated, func(a, b IdP) int { return cmp.Compare(keys[a.EntityID], keys[b.EntityID]) })
+	return slices.Concat(d.config.IdPs, federated)
+}
+
+// find returns the zero IdP for one that is not on the list now.
+func (d *WAYF) find(entityID string) IdP {
+	if i := slices.IndexFunc(d.config.IdPs, func(idp IdP) bool { return idp.EntityID == entityID }); i >= 0 {
+		return d.config.IdPs[i]
 	}
-	back := cmp.Or(query.Get("return"), sp.Discovery[0])
-	bare := func(address string) string { return strings.SplitN(address, "?", 2)[0] }
-	if !slices.ContainsFunc(sp.Discovery, func(listed string) bool { return bare(listed) == bare(back) }) {
-		return "", fmt.Errorf("the return address is %q: expected one of %q", bare(back), sp.Discovery)
+	if role := d.idps.Find(entityID); role != nil {
+		return IdP{role.EntityID, role.Name, role.Scopes}
 	}
-	return back, nil
+	return IdP{}
 }

@@ -21,7 +21,7 @@ func TestDiscovery(t *testing.T) {
 		t.Fatal(err)
 	}
 	const title = `<b>North</b> & "Co"`
-	wayf := New(base, page.Site{Title: "WAYF"}, []IdP{{EntityID: "urn:north?a&b", Title: title}})
+	wayf := New(Config{Base: base, Site: page.Site{Title: "WAYF"}, IdPs: []IdP{{EntityID: "urn:north?a&b", Title: title}}})
 	routes.Handle("/wayf/", wayf)
 	back := server.URL + "/back"
 	for id, discovery := range map[string][]string{"urn:site": {back}, "urn:plain": nil} {

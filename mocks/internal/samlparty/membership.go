@@ -1,8 +1,28 @@
 package samlparty
 
 import (
+	"github.com/fedrig/fedrig/internal/feed"
 	"github.com/fedrig/fedrig/internal/sso"
+	"github.com/fedrig/fedrig/internal/xmlsec"
 	"github.com/fedrig/fedrig/mocks"
 )
 
-func subscribe(*sso.Party, mocks.SAML) error { return nil }
+func subscribe(party *sso.Party, settings mocks.SAML) error {
+	given := settings.Membership
+	if given == nil {
+		return nil
+	}
+	membership := feed.Membership{
+		EntityIDs: []string{settings.Entity.ID}, Pool: (*feed.Pool)(given.Pool), Privacy: given.Privacy, Password: given.Password, Spread: given.Spread,
+	}
+	for _, address := range given.Feeds {
+		membership.Feeds = append(membership.Feeds, feed.Address(address))
+	}
+	if given.NextKey != nil {
+		membership.NextKey = func(ordinal int) (xmlsec.KeyPair, error) {
+			next, err := given.NextKey(ordinal)
+			return xmlsec.KeyPair{Key: next.Key, Certificate: next.Certificate}, err
+		}
+	}
+	return feed.Join(party, membership)
+}

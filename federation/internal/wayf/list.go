@@ -1,0 +1,88 @@
+package wayf
+
+import (
+	"net/http"
+	"net/url"
+	"slices"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/web"
+)
+
+// shortList is the most that a fixed list has without a search box.
+const shortList = 8
+
+type entry struct{ EntityID, Title, URL string }
+
+type listView struct {
+	Home    string
+	Entries []entry
+	// Back is empty when no site is asking. Site is set where many may be.
+	Back, Site string
+	// Request holds the site's parameters, which a search keeps.
+	Request    url.Values
+	Searchable bool
+	Words      string
+	// Action is set if the choice is posted, so that it can be remembered.
+	Action, Remembered string
+}
+
+var listPage = page.Define[listView](`
+{{with .Remembered}}<form class="notice" method="post" action="{{$.Home}}forget">This browser remembers {{.}}. <button class="small plain">Forget my choice</button></form>{{end}}
+{{if .Back}}<p>Choose the university that gave you your account{{with .Site}}, to log in to {{.}}{{end}}.</p>{{else}}<p>Sites send you here to choose one of these:</p>{{end}}
+{{if .Searchable}}<form role="search" action="{{.Home}}">{{range $name, $values := .Request}}<input type="hidden" name="{{$name}}" value="{{index $values 0}}">{{end}}
+<label for="q">Name or e-mail address</label><div style="display:flex;gap:.6rem;margin-bottom:1rem"><input type="search" id="q" name="q" value="{{.Words}}"><button>Search</button></div></form>{{end}}
+{{if not .Entries}}<p class="notice">{{if .Words}}No institution matches your search.{{else}}No institution is known at present.{{end}}</p>
+{{else if .Action}}<form method="post" action="{{.Action}}"><button disabled hidden aria-hidden="true"></button>
+<label class="option"><input type="checkbox" name="remember" value="yes"> Remember my choice</label>
+<p class="muted">You are then not asked again, until you undo it on <a href="{{.Home}}">this service's first page</a>.</p>
+<ul class="choices">{{range .Entries}}<li style="padding:0"><button class="plain" name="idp" value="{{.EntityID}}"
+style="width:100%;height:100%;padding:.7rem .9rem;border:0;background:none;font-weight:600;text-align:left;white-space:normal">{{.Title}}</button></li>{{end}}</ul></form>
+{{else if .Back}}<ul class="choices">{{range .Entries}}<li><a href="{{.URL}}">{{.Title}}</a></li>{{end}}</ul>
+{{else}}<ul>{{range .Entries}}<li>{{.Title}}</li>{{end}}</ul>{{end}}
+{{with .Back}}<div class="actions"><a class="button plain" href="{{.}}">Cancel</a></div>{{end}}`)
+
+func (d *WAYF) ask(w http.ResponseWriter, r *http.Request) {
+	query, remembered := r.URL.Query(), d.remembered(r)
+	words := query.Get("q")
+	if query.Del("q"); len(query) == 0 {
+		d.show(w, listView{Words: words, Remembered: remembered.Title}, request{})
+		return
+	}
+	switch q, err := d.read(query); {
+	case err != nil:
+		d.refuse(w, err)
+	case q.unanswerable != nil && q.passive: // a passive request may be shown no page
+		web.Redirect(w, r, q.answer(""))
+	case q.unanswerable != nil:
+		d.refuse(w, q.unanswerable)
+	case q.passive, remembered.EntityID != "":
+		web.Redirect(w, r, q.answer(remembered.EntityID))
+	default:
+		for name := range query {
+			if !slices.Contains(parameters(), name) {
+				query.Del(name)
+			}
+		}
+		d.show(w, listView{Words: words, Request: query}, q)
+	}
+}
+
+func (d *WAYF) show(w http.ResponseWriter, view listView, q request) {
+	idps, federated := d.all(), len(d.config.Feeds) > 0
+	view.Home, view.Back, view.Searchable = d.config.Base.URL("/"), q.back, federated || len(idps) > shortList || view.Words != ""
+	if federated {
+		view.Site = q.site
+	}
+	if d.config.Remember && q.back != "" {
+		view.Action = web.WithQuery(view.Home, view.Request.Encode())
+	}
+	if d.holds(fault.DiscoverySearch) {
+		idps = search(idps, view.Words)
+	}
+	for _, idp := range idps {
+		view.Entries = append(view.Entries, entry{idp.EntityID, idp.Title, q.answer(idp.EntityID)})
+	}
+	listPage.Render(w, d.frame(), view)
+}

@@ -1,0 +1,84 @@
+package wayf
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/web"
+)
+
+const singlePolicy = "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol:single"
+
+// parameters are those of the protocol's request (section 2.4.1).
+func parameters() []string {
+	return []string{"entityID", "return", "returnIDParam", "policy", "isPassive"}
+}
+
+// request is a site's question.
+type request struct {
+	site, back, parameter string
+	passive               bool
+	// unanswerable is a policy that we do not know.
+	unanswerable error
+}
+
+// answer returns the address that tells the site of an IdP, or with no entity ID of none.
+func (q request) answer(entityID string) string {
+	if entityID == "" {
+		return q.back
+	}
+	return web.WithQuery(q.back, url.Values{q.parameter: {entityID}}.Encode())
+}
+
+func (d *WAYF) read(query url.Values) (q request, err error) {
+	for _, name := range parameters() {
+		if len(query[name]) > 1 {
+			return q, fmt.Errorf("the request has %s more than once: expected it once", name)
+		}
+	}
+	if q.site, q.back, err = d.returnAddress(query); err != nil {
+		return q, err
+	}
+	if q.parameter = cmp.Or(query.Get("returnIDParam"), "entityID"); !d.holds(fault.DiscoveryParameter) {
+		q.parameter = "entityID"
+	}
+	if back, err := url.Parse(q.back); err != nil || back.Query().Has(q.parameter) {
+		return q, fmt.Errorf("the return address is %q: expected a URL that has no parameter %s yet", q.back, q.parameter)
+	}
+	passive := query.Get("isPassive")
+	if !slices.Contains([]string{"", "true", "false"}, passive) {
+		return q, fmt.Errorf("the value of isPassive is %q: expected true or false", passive)
+	}
+	q.passive = passive == "true" && d.holds(fault.DiscoveryPassive)
+	if policy := cmp.Or(query.Get("policy"), singlePolicy); policy != singlePolicy && d.holds(fault.DiscoveryPolicy) {
+		q.unanswerable = fmt.Errorf("the policy is %q: expected %s", policy, singlePolicy)
+	}
+	return q, nil
+}
+
+// returnAddress allows only what the SP's metadata lists, or the WAYF would redirect anyone anywhere.
+func (d *WAYF) returnAddress(query url.Values) (site, back string, err error) {
+	if query.Get("entityID") == "" {
+		return "", "", errors.New("the request does not say which site is asking: expected an entityID parameter")
+	}
+	sp := d.sps.Find(query.Get("entityID"))
+	switch {
+	case sp == nil && len(d.config.Feeds) > 0:
+		return "", "", fmt.Errorf("the site %q is not trusted here: it is in no valid metadata of the federation", query.Get("entityID"))
+	case sp == nil:
+		return "", "", fmt.Errorf("the site %q is not trusted here: give fedrig its metadata with --trust", query.Get("entityID"))
+	case len(sp.Discovery) == 0:
+		return "", "", errors.New("the metadata of " + sp.EntityID + " has no DiscoveryResponse")
+	}
+	back = cmp.Or(query.Get("return"), sp.Discovery[0])
+	bare := func(address string) string { return strings.SplitN(address, "?", 2)[0] }
+	if !slices.ContainsFunc(sp.Discovery, func(listed string) bool { return bare(listed) == bare(back) }) && d.holds(fault.DiscoveryReturn) {
+		return "", "", fmt.Errorf("the return address is %q: expected one of %q", bare(back), sp.Discovery)
+	}
+	return sp.Name, back, nil
+}
