@@ -12,34 +12,19 @@ import (
 	"github.com/fedrig/fedrig/mocks"
 )
 
-// operation is what the parties of an assembly's federations have in common. It is filled in while they are built.
-type operation struct {
-	pool *feed.Pool
-	// signers are the operators' first certificates, which members pin.
-	signers map[string]*x509.Certificate
-}
-
 func (f *assembly) feedPool() *feed.Pool {
-	if f.operation.pool == nil {
-		f.operation.pool = &feed.Pool{Early: func() bool {
-			return !slices.ContainsFunc(f.members, func(m *member) bool { return m.served.Load() != nil })
-		}}
-	}
-	return f.operation.pool
+	return &feed.Pool{Early: func() bool {
+		return !slices.ContainsFunc(f.members, func(m *member) bool { return m.served.Load() != nil })
+	}}
 }
 
-func (f *assembly) signerOf(operatorName string) (*x509.Certificate, error) {
-	if f.operation.signers[operatorName] == nil {
-		key, err := f.keyOf(f.member(operatorName).settings)
-		if err != nil {
-			return nil, err
-		}
-		if f.operation.signers == nil {
-			f.operation.signers = map[string]*x509.Certificate{}
-		}
-		f.operation.signers[operatorName] = key.Certificate
+// signerOf returns an operator's first certificate, which its members pin.
+func (f *assembly) signerOf(name string) (_ *x509.Certificate, err error) {
+	m := f.member(name)
+	if m.key.Certificate == nil {
+		m.key, err = f.keyOf(m.settings)
 	}
-	return f.operation.signers[operatorName], nil
+	return m.key.Certificate, err
 }
 
 func (f *assembly) feedsOf(operators []scenario.Text, mdq bool, outside []scenario.Feed) (addresses []feed.Address, err error) {
