@@ -4,8 +4,10 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/hex"
+	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/fault"
@@ -30,12 +32,18 @@ type Grant struct {
 	SessionEnds time.Time
 	// OneTime gives a new transient identifier, whatever was asked for or given before.
 	OneTime bool
+	// Subject, if it has a value, is the identifier, whatever was asked for.
+	Subject saml.NameID
 	// Amendments see the assertion in turn, and may change it. An error means that none is sent.
 	Amendments []func(*saml.Assertion) error
 }
 
-var invalidPolicy = saml.Status{
-	Code: saml.Requester, Detail: saml.InvalidNameIDPolicy, Message: "The kind of identifier that was asked for is not available.",
+func (i *IdP) invalidPolicy(request saml.Admitted) saml.Status {
+	asked := fmt.Sprintf("the Format is %.100q, and on offer, where the user has one, are %s", request.Format, strings.Join(i.config.Formats, ", "))
+	if request.SPNameQualifier != "" && request.SPNameQualifier != request.Issuer {
+		asked = fmt.Sprintf("the SPNameQualifier is %.100q, and not the SP's own entity ID", request.SPNameQualifier)
+	}
+	return saml.Status{Code: saml.Requester, Detail: saml.InvalidNameIDPolicy, Message: "The kind of identifier that was asked for is not available: " + asked + "."}
 }
 
 // Grant answers a request with an assertion.
@@ -45,8 +53,11 @@ func (i *IdP) Grant(w http.ResponseWriter, r *http.Request, request saml.Admitte
 	if grant.OneTime {
 		subject, possible = i.nameID(saml.Transient, request.Issuer, grant), true
 	}
+	if grant.Subject.Value != "" {
+		subject, possible = grant.Subject, true
+	}
 	if !possible {
-		i.Refuse(w, r, request, invalidPolicy)
+		i.Refuse(w, r, request, i.invalidPolicy(request))
 		return
 	}
 	if request.Subject.Value != "" && !i.isRequested(request, grant) {

@@ -135,7 +135,7 @@ func (i *IdP) refusedOutright(w http.ResponseWriter, r *http.Request, request sa
 	case request.Refusal.Code != "":
 		i.Refuse(w, r, request, request.Refusal)
 	case !i.offers(request):
-		i.Refuse(w, r, request, invalidPolicy)
+		i.Refuse(w, r, request, i.invalidPolicy(request))
 	default:
 		return false
 	}

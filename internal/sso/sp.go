@@ -18,7 +18,13 @@ const (
 	loginRefused = "Login refused"
 )
 
-var errNotAwaited = errors.New("this Response answers no login that is waiting here: it is a replay, has expired, or was never asked for")
+func notAwaited(inResponseTo string) error {
+	const text = "this Response answers no login that is waiting here: "
+	if inResponseTo == "" {
+		return errors.New(text + "it has no InResponseTo, and a login must begin at the SP, not at the IdP")
+	}
+	return fmt.Errorf(text+"it is a replay, has expired, or was never asked for (its InResponseTo is %.100q)", inResponseTo)
+}
 
 // SPConfig describes a party as SP. A T is what it remembers during one login.
 type SPConfig[T any] struct {

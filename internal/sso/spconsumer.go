@@ -122,7 +122,7 @@ func (s *SP[T]) judge(in *saml.Inbound, awaited awaitedLogin, path string) (park
 	p := s.party
 	switch {
 	case awaited.id == "":
-		return parkedAnswer{}, errNotAwaited
+		return parkedAnswer{}, notAwaited(xmldoc.Attr(in.Root, "InResponseTo"))
 	case awaited.idp == nil:
 		return parkedAnswer{Login: awaited.id}, noLongerTrusted(awaited.asked)
 	}
