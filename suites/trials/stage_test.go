@@ -11,24 +11,21 @@ import (
 
 func TestATrialMovesTheClockAndSetsConditions(t *testing.T) {
 	set := load(t, filetest.Write(t, "mine.yaml", `steps:
-  - clock: +1h
-  - {visit: form}
-  - {choose: Home University}
-  - {login: home-1}
-  - clock: +1m
-  - {visit: form}
-  - {task: form, outcome: granted}
-  - clock: +48h
-  - {visit: form}
-  - {expect: Choose how to log in}
   - conditions: twitter:error-rate=100%
+  - {visit: form}
   - {choose: Twitter}
   - {expect: Twitter cannot be reached}
   - conditions: twitter:error-rate=0%
   - {visit: form}
   - {choose: Twitter}
   - {login: twitter-1}
-  - {expect: Allow}`))
+  - {click: Allow}
+  - clock: +1m
+  - {visit: form}
+  - {task: form, outcome: granted}
+  - clock: +48h
+  - {visit: form}
+  - {expect: Choose how to log in}`))
 	if trial := run(t, set, Options{Driver: HTTP}).Trials[0]; trial.Status != reports.Pass {
 		t.Error(trial.Message)
 	}
