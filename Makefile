@@ -40,10 +40,10 @@ install-check:
 	GO='$(GO)' deploy/install-check.sh
 
 # ROWS picks among the rows of docs/performance.md, as in ROWS=13, where 0 stands for the benchmarks of single packages.
-ROWS ?= 01234567
+ROWS ?= 012345678
 bench:
 ifneq ($(findstring 0,$(ROWS)),)
-	CGO_ENABLED=0 $(GO) test -run '^$$' -bench . -benchmem -benchtime 200ms -p 1 ./internal/libcrypto ./internal/xacml ./suites/internal/metadatasuite
+	CGO_ENABLED=0 $(GO) test -run '^$$' -bench . -benchmem -benchtime 200ms -p 1 ./internal/libcrypto ./internal/xacml ./suites/internal/metadatasuite ./fedrigtest
 endif
 ifneq ($(ROWS),0)
 	CGO_ENABLED=0 $(GO) test ./suites/interop/bench -run '^$$' -bench 'Row/^[$(ROWS)]$$' -benchtime 1x -timeout 20m $(BENCHFLAGS)

@@ -58,7 +58,7 @@ func (g *ground) mockUsers(party *scenario.Party) mocks.Users {
 
 func (f *assembly) buildIdP(m *member) error {
 	saml, err := f.mockSAML(m)
-	salt, saltErr := f.folder.Salt(m.Name)
+	salt, saltErr := f.saltOf(m.settings)
 	if err := cmp.Or(err, saltErr); err != nil {
 		return err
 	}

@@ -8,19 +8,20 @@ import (
 )
 
 // The sizes at which the goals hold.
-const fullCrowd, fullUsers, fullAccounts = 10_000, 3_000, 1_000_000
+const fullCrowd, fullUsers, fullAccounts, fullParties = 10_000, 3_000, 1_000_000, 1_000
 
 var (
 	rounds   = flag.Int("rounds", 5, "how many times each side of a CPU row is measured")
 	crowd    = flag.Int("crowd", fullCrowd, "concurrent users in row 6")
 	users    = flag.Int("users", fullUsers, "concurrent users in row 7")
 	accounts = flag.Int("accounts", fullAccounts, "stored accounts in row 7")
+	parties  = flag.Int("parties", fullParties, "parties in row 8")
 )
 
 // BenchmarkRow measures each row once, whatever b.N is, and prints one table. Give it -benchtime 1x.
 func BenchmarkRow(b *testing.B) {
-	if min(*rounds, *crowd, *users, *accounts) < 1 {
-		b.Fatal("-rounds, -crowd, -users and -accounts must be 1 or more")
+	if min(*rounds, *crowd, *users, *accounts, *parties) < 1 {
+		b.Fatal("-rounds, -crowd, -users, -accounts and -parties must be 1 or more")
 	}
 	r, machine := newRig(b), describeMachine()
 	for _, row := range []struct {
@@ -37,6 +38,7 @@ func BenchmarkRow(b *testing.B) {
 		{6, "A crowd", r.crowd, "go on PATH"},
 		{7, "Many users", r.manyUsers, "go on PATH"},
 		{7, "Many accounts", r.manyAccounts, "go on PATH"},
+		{8, "Many parties", r.manyParties, "go on PATH"},
 	} {
 		var ran *testing.B
 		b.Run(fmt.Sprint(row.number, "/", row.title), func(b *testing.B) {

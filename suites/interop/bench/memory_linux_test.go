@@ -3,6 +3,8 @@ package bench
 import (
 	"fmt"
 	"os"
+	"strings"
+	"testing"
 	"time"
 
 	"github.com/shirou/gopsutil/v4/process"
@@ -29,6 +31,18 @@ func memoryOf(processes []*process.Process) memory {
 	}
 	page := float64(os.Getpagesize()) / 1e6
 	return memory{summed: all * page, programOnce: (private + program) * page}
+}
+
+// highWater is the most that a process has ever held, by the kernel's own count.
+func highWater(t testing.TB, pid int) float64 {
+	t.Helper()
+	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+	must(t, err)
+	_, figure, _ := strings.Cut(string(status), "VmHWM:")
+	var kibibytes float64
+	_, err = fmt.Sscan(figure, &kibibytes)
+	must(t, err)
+	return kibibytes * 1024 / 1e6
 }
 
 // watchMemory samples a process and its children, until peak is called.
