@@ -9,6 +9,7 @@ import (
 
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/mismatch"
 )
 
 // Admitted is an AuthnRequest that may be answered.
@@ -48,9 +49,10 @@ func (j Judge) AuthnRequest(in *Inbound, sps *metadata.Peers, bindings ...string
 		request.Version = "2.0"
 	case sp.SignedRequests && !in.Signed() && j.Faults.Holds(fault.RequestSignature):
 		// SAML Metadata 2.4.4, with erratum E7.
-		admitted.Refusal = Status{Code: Requester, Detail: RequestDenied, Message: "The request is not signed, and the SP's metadata says that all are."}
+		admitted.Refusal = Status{Code: Requester, Detail: RequestDenied, Message: "The request is not signed, and the SP's metadata says that all are: sign it, or publish AuthnRequestsSigned as false."}
 	case request.Binding != "" && request.Binding != consumer.Binding:
-		admitted.Refusal = Failure(UnsupportedBinding, "No Response can be sent to that consumer by the ProtocolBinding that was asked for.")
+		admitted.Refusal = Failure(UnsupportedBinding, fmt.Sprintf("No Response can be sent to that consumer by the ProtocolBinding %s: expected %s.",
+			mismatch.Quote(request.Binding), consumer.Binding))
 	}
 	err = j.enforce(append(j.headerRules(in, request.Header),
 		rule{fault.RequestSignature, func() error {
@@ -108,12 +110,12 @@ func (j Judge) listedConsumer(request AuthnRequest, sp *metadata.Role, bindings 
 	var wanted string
 	switch {
 	case request.ConsumerURL != "":
-		wanted = " at " + strconv.Quote(request.ConsumerURL)
+		wanted = " at " + mismatch.Quote(request.ConsumerURL)
 	case request.ConsumerIndex != "":
-		wanted = " with index " + strconv.Quote(request.ConsumerIndex)
+		wanted = " with index " + mismatch.Quote(request.ConsumerIndex)
 	}
 	return metadata.Endpoint{Binding: bindings[0], Location: request.ConsumerURL},
-		fmt.Errorf("the metadata of %s has no AssertionConsumerService for %s%s", sp.EntityID, bindings[0][strings.LastIndex(bindings[0], ":")+1:], wanted)
+		fmt.Errorf("the metadata of %s has no AssertionConsumerService for %s%s: %s", sp.EntityID, bindingName(bindings[0]), wanted, consumersOf(sp, request, bindings))
 }
 
 // defaultRank puts first the endpoint marked as the default, and last those marked otherwise.

@@ -1,6 +1,8 @@
 package saml
 
 import (
+	"fmt"
+
 	"github.com/beevik/etree"
 
 	"github.com/fedrig/fedrig/internal/fault"
@@ -28,7 +30,10 @@ func (j Judge) Resolved(answer *etree.Element, idp *metadata.Role, resolveID, re
 	); err != nil {
 		return nil, err
 	}
-	if err := unless(response.Status.Code == Success && response.Message != nil, "the IdP has no message for the artifact: it was used before, or has expired"); err != nil {
+	if response.Status.Code != Success {
+		return nil, fmt.Errorf("the IdP has no message for the artifact: it answered %s, %.300q", response.Status, response.Status.Message)
+	}
+	if err := unless(response.Message != nil, "the IdP has no message for the artifact: it was used before, or has expired"); err != nil {
 		return nil, err
 	}
 	in := Arrived(xmldoc.Detach(response.Message), metadata.Artifact, relayState)

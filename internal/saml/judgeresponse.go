@@ -13,6 +13,7 @@ import (
 
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/internal/xmldoc"
 	"github.com/fedrig/fedrig/internal/xmlsec"
 )
@@ -38,7 +39,7 @@ func (j Judge) Response(in *Inbound, idp *metadata.Role, requestID string) (Rece
 	}
 	err := j.enforce(append([]rule{
 		{fault.ResponseBinding, func() error {
-			return unless(in.Binding != metadata.Redirect, "a Response must not come by the HTTP-Redirect binding")
+			return unless(in.Binding != metadata.Redirect, "a Response must not come by the HTTP-Redirect binding: expected HTTP-POST")
 		}},
 		{fault.MessageIssuer, func() error {
 			if got.Issuer == "" {
@@ -109,7 +110,9 @@ func (j Judge) assertionRules(a Assertion, idp *metadata.Role, requestID string)
 	return []rule{
 		{fault.MessageVersion, func() error { return same("the assertion's SAML version", a.Version, "2.0") }},
 		{fault.AssertionIssuer, func() error { return same("the assertion's Issuer", a.Issuer, idp.EntityID) }},
-		{fault.AssertionSubject, func() error { return unless(a.Subject.Value != "" || j.Nameless, "the assertion has no NameID") }},
+		{fault.AssertionSubject, func() error {
+			return unless(a.Subject.Value != "" || j.Nameless, "the assertion has no NameID: expected one in its Subject")
+		}},
 		{fault.AssertionAuthn, func() error { return unless(a.Authn != nil, "the assertion has no AuthnStatement") }},
 		{fault.AssertionTime, func() error {
 			return cmp.Or(
@@ -140,10 +143,10 @@ func (j Judge) addressed(restrictions [][]string) error {
 	}
 	for _, audiences := range restrictions {
 		if !slices.ContainsFunc(audiences, ours) {
-			return fmt.Errorf("the assertion is for the audience %q: expected %q", audiences, j.EntityID)
+			return fmt.Errorf("the assertion is for the audience %.300q: %s", audiences, mismatch.Expected(strings.Join(audiences, " "), j.EntityID))
 		}
 	}
-	return j.under(fault.AudiencePresent, unless(len(restrictions) > 0, "the assertion has no AudienceRestriction"))
+	return j.under(fault.AudiencePresent, unless(len(restrictions) > 0, "the assertion has no AudienceRestriction: expected one that names "+j.EntityID))
 }
 
 // confirm wants one bearer confirmation that holds in full (SAML Profiles 4.1.4.3).

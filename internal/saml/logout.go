@@ -2,6 +2,7 @@ package saml
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/beevik/etree"
@@ -9,6 +10,7 @@ import (
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/xmldoc"
+	"github.com/fedrig/fedrig/internal/xmlsec"
 )
 
 const nsAsync = "urn:oasis:names:tc:SAML:2.0:protocol:ext:async-slo"
@@ -61,7 +63,7 @@ func (j Judge) LogoutRequest(in *Inbound, peers *metadata.Peers) (LogoutRequest,
 		return request, nil, err
 	}
 	if request.Subject = r.subject(in.Root, j.Key); request.Subject.Value == "" {
-		r.fail(errors.New("the LogoutRequest names no user"))
+		r.fail(errors.New("the LogoutRequest names no user: expected the NameID of the assertion"))
 	}
 	if r.err != nil {
 		return request, nil, r.err
@@ -89,6 +91,11 @@ func (j Judge) signedSender(signed fault.Rule, in *Inbound, header Header, malfo
 	if err != nil {
 		return nil, err
 	}
-	return peer, j.enforce(append([]rule{{signed, func() error { return in.Verify(peer.Signing) }}},
-		j.headerRules(in, header)...)...)
+	return peer, j.enforce(append([]rule{{signed, func() error {
+		err := in.Verify(peer.Signing)
+		if errors.Is(err, xmlsec.ErrUnsigned) {
+			return fmt.Errorf("%w: expected the %s to be signed, since nothing else shows who sent it", err, in.Root.Tag)
+		}
+		return err
+	}}}, j.headerRules(in, header)...)...)
 }

@@ -57,7 +57,7 @@ func receive(r *http.Request, parse func([]byte) (*etree.Element, error)) (*Inbo
 		in.Binding, values = metadata.POST, r.PostForm
 	}
 	if len(values["SAMLRequest"])+len(values["SAMLResponse"]) != 1 {
-		return nil, errors.New("this address takes SAML messages: expected one SAMLRequest or SAMLResponse parameter")
+		return nil, noMessage(r, values)
 	}
 	name := "SAMLRequest"
 	if values.Has("SAMLResponse") {
@@ -67,7 +67,7 @@ func receive(r *http.Request, parse func([]byte) (*etree.Element, error)) (*Inbo
 	in.RelayState, in.Encoded = strings.Clone(values.Get("RelayState")), values.Get(name)
 	data, err := xmlsec.DecodeBase64(in.Encoded)
 	if err != nil {
-		return nil, fmt.Errorf("the %s is not base64: %w", name, err)
+		return nil, misread(in, "the "+name+" is not base64", err)
 	}
 	if in.Binding == metadata.Redirect {
 		in.algorithm, in.signature = values.Get("SigAlg"), values.Get("Signature")
@@ -75,12 +75,12 @@ func receive(r *http.Request, parse func([]byte) (*etree.Element, error)) (*Inbo
 			return nil, err
 		}
 		if data, err = inflate(data); err != nil {
-			return nil, fmt.Errorf("the %s cannot be inflated: %w", name, err)
+			return nil, misread(in, "the "+name+" cannot be inflated", err)
 		}
 	}
 	in.Document = data
 	if in.Root, err = parse(data); err != nil {
-		return nil, fmt.Errorf("the %s cannot be read: %w", name, err)
+		return nil, misread(in, "the "+name+" cannot be read", err)
 	}
 	return in, nil
 }
@@ -139,7 +139,16 @@ func (in *Inbound) Verify(trusted []*x509.Certificate) error {
 	if err != nil {
 		return fmt.Errorf("the Signature is not base64: %w", err)
 	}
-	return xmlsec.VerifyBytes(in.algorithm, []byte(in.query), signature, trusted)
+	err = xmlsec.VerifyBytes(in.algorithm, []byte(in.query), signature, trusted)
+	switch {
+	case err != nil && in.algorithm == "":
+		return fmt.Errorf("the query has a Signature and no SigAlg: %w", err)
+	case errors.Is(err, xmlsec.ErrWrongKey) && strings.Contains(in.signature, " "):
+		return fmt.Errorf("%w. The + signs of the Signature were not percent-encoded", err)
+	case errors.Is(err, xmlsec.ErrWrongKey):
+		return fmt.Errorf("%w. It was checked over these bytes of the query, escaped as they were sent: %s", err, in.signedOver())
+	}
+	return err
 }
 
 // Clone returns a copy to judge. Judging decrypts in place, so one Inbound can be judged only once.

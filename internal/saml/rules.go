@@ -7,6 +7,7 @@ import (
 	"github.com/fedrig/fedrig/internal/expiring"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/internal/xmlsec"
 )
 
@@ -70,7 +71,7 @@ func (j Judge) under(part fault.Rule, problem error) error {
 func sender(header Header, peers *metadata.Peers) (*metadata.Role, error) {
 	peer := peers.Find(header.Issuer)
 	if peer == nil {
-		return nil, &Violation{fault.MessageIssuer, fmt.Errorf("the issuer %q is not trusted here: give fedrig its metadata with --trust", header.Issuer)}
+		return nil, &Violation{fault.MessageIssuer, untrusted(header.Issuer, peers)}
 	}
 	return peer, nil
 }
@@ -88,7 +89,12 @@ func (j Judge) headerRules(in *Inbound, header Header) []rule {
 			}
 			return same("the Destination", header.Destination, j.Endpoint)
 		}},
-		{fault.MessageFresh, func() error { return j.within("the message", header.Issued, header.Issued.Add(Lifetime)) }},
+		{fault.MessageFresh, func() error {
+			if err := j.within("the message", header.Issued, header.Issued.Add(Lifetime)); err != nil {
+				return fmt.Errorf("%w. Its IssueInstant is %s, which must be in UTC", err, formatTime(header.Issued))
+			}
+			return nil
+		}},
 	}
 }
 
@@ -98,7 +104,7 @@ func (j Judge) welcome(in *Inbound) rule {
 
 func same(what, found, expected string) error {
 	if found != expected {
-		return fmt.Errorf("%s is %q: expected %q", what, found, expected)
+		return mismatch.Of(what, found, expected)
 	}
 	return nil
 }
@@ -106,10 +112,12 @@ func same(what, found, expected string) error {
 // within takes a zero time for no bound.
 func (j Judge) within(what string, notBefore, notOnOrAfter time.Time) error {
 	if !notBefore.IsZero() && j.Now.Add(Skew).Before(notBefore) {
-		return fmt.Errorf("%s is not valid before %s, and it is now %s", what, formatTime(notBefore), formatTime(j.Now))
+		return fmt.Errorf("%s is not valid before %s, and it is now %s: that is %s, and the clocks may differ by %s",
+			what, formatTime(notBefore), formatTime(j.Now), mismatch.Clock(notBefore, j.Now), Skew)
 	}
 	if !notOnOrAfter.IsZero() && !j.Now.Add(-Skew).Before(notOnOrAfter) {
-		return fmt.Errorf("%s expired at %s, and it is now %s", what, formatTime(notOnOrAfter), formatTime(j.Now))
+		return fmt.Errorf("%s expired at %s, and it is now %s: that is %s, and the clocks may differ by %s",
+			what, formatTime(notOnOrAfter), formatTime(j.Now), mismatch.Clock(notOnOrAfter, j.Now), Skew)
 	}
 	return nil
 }

@@ -116,7 +116,7 @@ func VerifyBytes(methodURI string, data, signature []byte, trusted []*x509.Certi
 			return nil
 		}
 	}
-	return ErrWrongKey
+	return fmt.Errorf("%w: %s", ErrWrongKey, describeTrusted(trusted))
 }
 
 func verifies(key crypto.PublicKey, hash crypto.Hash, digest, signature []byte) bool {

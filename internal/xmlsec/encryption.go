@@ -88,6 +88,9 @@ func decrypt(container *etree.Element, recipient KeyPair, transport func(*etree.
 			}
 		}
 	}
+	if errors.Is(failure, ErrUndecryptable) {
+		failure = undecryptable(container, recipient)
+	}
 	return nil, failure
 }
 

@@ -104,7 +104,9 @@ func VerifyOver(el, signature *etree.Element, trusted []*x509.Certificate) error
 		return fmt.Errorf("the SignatureValue is not base64: %w", err)
 	}
 	method := xmldoc.Attr(xmldoc.Child(info, NSSignature, "SignatureMethod"), "Algorithm")
-	if err := VerifyBytes(method, signed, value, trusted); err != nil {
+	if err := VerifyBytes(method, signed, value, trusted); errors.Is(err, ErrWrongKey) {
+		return wrongKey(signature, trusted)
+	} else if err != nil {
 		return err
 	}
 	return verifyReference(reference, el, signature)
@@ -152,7 +154,8 @@ func verifyReference(reference, el, signature *etree.Element) error {
 	}
 	expected, err := DecodeBase64(xmldoc.Text(xmldoc.Child(reference, NSSignature, "DigestValue")))
 	if err != nil || !bytes.Equal(expected, digest.Sum(nil)) {
-		return ErrAltered
+		return fmt.Errorf("%w: the key is right, but the digest of the %s is %s, and the DigestValue says %.88s; indenting the XML is enough to cause this",
+			ErrAltered, el.Tag, EncodeBase64(digest.Sum(nil)), EncodeBase64(expected))
 	}
 	return nil
 }

@@ -1,0 +1,76 @@
+package saml
+
+import (
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/mismatch"
+)
+
+// This file words refusals. Nothing here decides one.
+
+func bindingName(uri string) string { return uri[strings.LastIndex(uri, ":")+1:] }
+
+func untrusted(issuer string, peers *metadata.Peers) error {
+	var trusted []string
+	for _, peer := range peers.All() {
+		trusted = append(trusted, peer.EntityID)
+	}
+	if issuer == "" {
+		return fmt.Errorf("the message has no saml:Issuer: %s", mismatch.Expected("", trusted...))
+	}
+	return fmt.Errorf("the issuer %s is not trusted here: %s. If it is right, give fedrig its metadata with --trust",
+		mismatch.Quote(issuer), mismatch.Expected(issuer, trusted...))
+}
+
+// consumersOf says what an SP's metadata offers in place of the consumer that a request named.
+func consumersOf(sp *metadata.Role, request AuthnRequest, bindings []string) string {
+	var offered []string
+	for _, endpoint := range sp.Login {
+		switch byIndex := request.ConsumerURL == "" && request.ConsumerIndex != ""; {
+		case slices.Contains(bindings, endpoint.Binding) && byIndex:
+			offered = append(offered, endpoint.Index)
+		case slices.Contains(bindings, endpoint.Binding):
+			offered = append(offered, endpoint.Location)
+		case endpoint.Location == request.ConsumerURL || byIndex && sameNumber(endpoint.Index, request.ConsumerIndex):
+			return "that one is for " + bindingName(endpoint.Binding)
+		}
+	}
+	return mismatch.Expected(request.ConsumerURL, offered...)
+}
+
+func noMessage(r *http.Request, values url.Values) error {
+	const expected = "this address takes SAML messages: expected one SAMLRequest or SAMLResponse parameter"
+	query := r.URL.Query()
+	switch count := len(values["SAMLRequest"]) + len(values["SAMLResponse"]); {
+	case count > 1:
+		return fmt.Errorf("%s, and there are %d", expected, count)
+	case r.Method == http.MethodPost && (query.Has("SAMLRequest") || query.Has("SAMLResponse")):
+		return fmt.Errorf("%s in the body of a POST, and it is in the query", expected)
+	case r.Method == http.MethodPost && len(values) == 0:
+		return fmt.Errorf("%s, and the body, of the type %.80q, holds no form", expected, r.Header.Get("Content-Type"))
+	case len(values) == 0:
+		return fmt.Errorf("%s, and this %s has none. A login begins at the SP", expected, r.Method)
+	}
+	names := mismatch.Nearest("SAMLRequest", slices.Collect(maps.Keys(values)))
+	return fmt.Errorf("%s, and this %s has %.40q", expected, r.Method, names[:min(len(names), 5)])
+}
+
+// misread names the mistake in the packing of a message that could not be read, if it is a usual one.
+func misread(in *Inbound, problem string, cause error) error {
+	if _, how, err := Unpack(in.Encoded); err == nil && how.Mistake(in.Binding) != "" {
+		return fmt.Errorf("%s: %s", problem, how.Mistake(in.Binding))
+	}
+	return fmt.Errorf("%s: %w", problem, cause)
+}
+
+// signedOver shows what the signature of a redirect was checked over.
+func (in *Inbound) signedOver() string {
+	message, rest, _ := strings.Cut(in.query, "&")
+	return fmt.Sprintf("%.32s…&%.300s", message, rest)
+}
