@@ -1,15 +1,16 @@
 package facebook
 
 import (
-	"errors"
 	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/mocks/internal/signin"
+	"github.com/fedrig/fedrig/mocks/internal/social"
 )
 
 const (
@@ -45,19 +46,21 @@ func (s *server) dialog(w http.ResponseWriter, r *http.Request) {
 	trip := returnTrip{redirectURI: query.Get("redirect_uri"), state: query.Get("state")}
 	app, known := s.apps[query.Get("client_id")]
 	if !known {
-		s.Desk.Refuse(w, r, http.StatusBadRequest, "Invalid app ID", errors.New("no app is registered under this client_id"))
+		s.Desk.Refuse(w, r, http.StatusBadRequest, "Invalid app ID", s.apps.Unknown("client_id", query.Get("client_id")))
 		return
 	}
 	if !slices.Contains(app.RedirectURIs, trip.redirectURI) {
-		s.Desk.Refuse(w, r, http.StatusBadRequest, "URL blocked", errors.New("the redirect_uri is not among those registered for this app"))
+		s.Desk.Refuse(w, r, http.StatusBadRequest, "URL blocked", social.Unregistered(app, "redirect_uri", trip.redirectURI))
 		return
 	}
 	if kind := query.Get("response_type"); kind != "" && kind != "code" {
+		s.Diagnose(w, mismatch.Of("the response_type", kind, "code"))
 		trip.fault(w, r, "Unsupported response_type: "+kind)
 		return
 	}
 	permissions, unknown := parseScope(query.Get("scope"))
 	if len(unknown) > 0 {
+		s.Diagnose(w, mismatch.Of("a scope", unknown[0], scopeProfile, scopeEmail))
 		trip.fault(w, r, "Invalid Scopes: "+strings.Join(unknown, ", "))
 		return
 	}

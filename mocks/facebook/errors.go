@@ -1,6 +1,8 @@
 package facebook
 
 import (
+	"cmp"
+	"errors"
 	"net/http"
 
 	"github.com/fedrig/fedrig/mocks/internal/social"
@@ -26,13 +28,20 @@ type graphError struct {
 	Type    string `json:"type,omitempty"`
 	Code    int    `json:"code"`
 	Subcode int    `json:"error_subcode,omitempty"`
-	Trace   string `json:"fbtrace_id,omitempty"`
+	// Diagnosis is our own, in the member that Facebook has for a longer explanation.
+	Diagnosis string `json:"error_user_msg,omitempty"`
+	Trace     string `json:"fbtrace_id,omitempty"`
 }
 
 func failure(code int, message string) *graphError { return &graphError{Code: code, Message: message} }
 
 func (e *graphError) with(subcode int) *graphError {
 	e.Subcode = subcode
+	return e
+}
+
+func (e *graphError) because(cause error) *graphError {
+	e.Diagnosis = cause.Error()
 	return e
 }
 
@@ -50,6 +59,7 @@ func graph[T any](s *server, call func(*http.Request) (T, *graphError)) http.Han
 
 // refuse answers 400 even to a bad token, where RFC 6750 would have 401.
 func (s *server) refuse(w http.ResponseWriter, failed *graphError) {
+	s.Diagnose(w, errors.New(cmp.Or(failed.Diagnosis, failed.Message)))
 	failed.Type, failed.Trace = "OAuthException", s.Env.Token()[:22]
 	social.WriteJSON(w, http.StatusBadRequest, struct {
 		Error *graphError `json:"error"`

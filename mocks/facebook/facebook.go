@@ -85,7 +85,8 @@ var versionPattern = regexp.MustCompile(`^(v\d+\.\d+)?$`)
 func (s *server) versioned(next http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if !versionPattern.MatchString(r.PathValue("version")) {
-			s.refuse(w, failure(codeBadPath, "Unknown path components: "+r.URL.Path))
+			s.refuse(w, failure(codeBadPath, "Unknown path components: "+r.URL.Path).
+				because(fmt.Errorf("the path begins with %.80q: expected a version such as v19.0, or none", r.PathValue("version"))))
 			return
 		}
 		next(w, r)

@@ -5,11 +5,14 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/internal/social"
 )
@@ -26,14 +29,16 @@ func (s *server) authenticate(r *http.Request) (caller, *graphError) {
 		token = value
 	}
 	if token == "" {
-		return caller{}, failure(codeBadPath, "An active access token must be used.")
+		return caller{}, failure(codeBadPath, "An active access token must be used.").
+			because(errors.New("no token was sent: expected the parameter access_token, or Authorization: Bearer"))
 	}
 	who, failed := s.holder(token)
 	if failed != nil {
 		return caller{}, failed
 	}
 	if r.Form.Has("appsecret_proof") && !social.SameSecret(r.FormValue("appsecret_proof"), proof(who.app, token)) {
-		return caller{}, failure(codeParameter, "Invalid appsecret_proof provided in the API argument")
+		return caller{}, failure(codeParameter, "Invalid appsecret_proof provided in the API argument").
+			because(errors.New("the appsecret_proof is wrong: expected the HMAC-SHA256 of the access token, keyed with the app's secret, in lower-case hex"))
 	}
 	return who, nil
 }
@@ -46,7 +51,13 @@ func (s *server) holder(token string) (caller, *graphError) {
 	}
 	given, ok := s.tokens.Get(token)
 	if !ok {
-		return caller{}, failure(codeToken, "Invalid OAuth access token.")
+		cause := "the access token was never issued here"
+		if _, isCode := s.codes.Get(token); isCode {
+			cause = "the access token is an authorization code: exchange it at /oauth/access_token first"
+		} else if _, isApp := s.apps[id]; isApp {
+			cause = "the token is of the form ID|SECRET, and its secret is wrong"
+		}
+		return caller{}, failure(codeToken, "Invalid OAuth access token.").because(errors.New(cause))
 	}
 	who := caller{grant: given, forUser: true}
 	if end := given.issued.Add(tokenLifetime); !s.Env.Now().Before(end) {
@@ -78,7 +89,8 @@ func (s *server) me(r *http.Request) (profile, *graphError) {
 		return profile{}, failed
 	}
 	if !who.forUser {
-		return profile{}, failure(codeBadPath, "An active access token must be used to query information about the current user.")
+		return profile{}, failure(codeBadPath, "An active access token must be used to query information about the current user.").
+			because(errors.New("the token is an app's: expected a user's, from the exchange of a code"))
 	}
 	user, reply := who.user, profile{ID: who.userID()}
 	for _, field := range splitList(cmp.Or(r.FormValue("fields"), "name")) {
@@ -100,7 +112,8 @@ func (s *server) me(r *http.Request) (profile, *graphError) {
 		case "id", "middle_name", "picture", "locale", "timezone", "verified":
 			// The ID always comes. Test users have no middle name or picture, and the rest are retired.
 		default:
-			return profile{}, failure(codeParameter, "(#100) Tried accessing nonexisting field ("+field+") on node type (User)")
+			return profile{}, failure(codeParameter, "(#100) Tried accessing nonexisting field ("+field+") on node type (User)").
+				because(mismatch.Of("a field", field, "id", "name", "first_name", "last_name", "short_name", "name_format", "email"))
 		}
 	}
 	return reply, nil
@@ -136,7 +149,8 @@ func (s *server) debugToken(r *http.Request) (tokenReport, *graphError) {
 	case input == "":
 		return tokenReport{}, failure(codeParameter, "(#100) The parameter input_token is required")
 	case subject.app.ID != "" && subject.app.ID != asker.app.ID:
-		return tokenReport{}, failure(codeParameter, "(#100) The input_token belongs to another app")
+		return tokenReport{}, failure(codeParameter, "(#100) The input_token belongs to another app").
+			because(fmt.Errorf("the input_token was issued to the client %q, and this is %q", subject.app.ID, asker.app.ID))
 	}
 	data := tokenData{AppID: subject.app.ID, Application: subject.app.Name, Error: invalid, IsValid: invalid == nil, Scopes: []string{}}
 	if subject.forUser {

@@ -1,9 +1,14 @@
 package facebook
 
 import (
+	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
+	"strings"
+	"time"
 
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/internal/social"
 )
@@ -25,7 +30,7 @@ func (s *server) accessToken(r *http.Request) (tokenReply, *graphError) {
 	case "", "authorization_code":
 		return s.exchange(app, r.FormValue("code"), r.FormValue("redirect_uri"))
 	default:
-		return tokenReply{}, failure(codeParameter, "Unsupported grant_type: "+kind)
+		return tokenReply{}, failure(codeParameter, "Unsupported grant_type: "+kind).because(mismatch.Of("the grant_type", kind, "authorization_code", "client_credentials"))
 	}
 }
 
@@ -39,31 +44,41 @@ func (s *server) authenticateApp(r *http.Request) (mocks.Client, *graphError) {
 	app, known := s.apps[id]
 	switch {
 	case id == "":
-		return app, failure(codeApplication, "Missing client_id parameter.")
+		return app, failure(codeApplication, "Missing client_id parameter.").
+			because(errors.New("the client_id is missing: expected it in the query, a form body or HTTP Basic; JSON is not read"))
 	case !known:
-		return app, failure(codeApplication, "Error validating application. Invalid application ID.")
+		return app, failure(codeApplication, "Error validating application. Invalid application ID.").because(s.apps.Unknown("client_id", id))
 	case !social.SameSecret(secret, app.Secret):
-		return app, failure(codeUnknown, "Error validating client secret.")
+		return app, failure(codeUnknown, "Error validating client secret.").because(social.WrongSecret(r, app, secret))
 	}
 	return app, nil
 }
 
 func (s *server) exchange(app mocks.Client, value, redirectURI string) (tokenReply, *graphError) {
+	const invalidCode = "Invalid verification code format."
 	found, known := s.codes.Get(value)
 	switch {
 	case redirectURI == "":
-		return tokenReply{}, failure(codeRedirect, "Missing redirect_uri parameter.")
+		return tokenReply{}, failure(codeRedirect, "Missing redirect_uri parameter.").
+			because(errors.New("the redirect_uri is missing: expected the one of the authorization request"))
 	case value == "":
 		return tokenReply{}, failure(codeUnknown, "Missing authorization code.")
-	case !known || found.app.ID != app.ID:
-		return tokenReply{}, failure(codeParameter, "Invalid verification code format.")
+	case !known && strings.HasSuffix(value, "#_=_"):
+		return tokenReply{}, failure(codeParameter, invalidCode).because(errors.New("the code ends in #_=_, which is the fragment of the address and no part of the code"))
+	case !known:
+		return tokenReply{}, failure(codeParameter, invalidCode).because(errors.New("the code was never issued here, or has long expired"))
+	case found.app.ID != app.ID:
+		return tokenReply{}, failure(codeParameter, invalidCode).because(fmt.Errorf("the code was issued to the client %q, and this is %q", found.app.ID, app.ID))
 	case redirectURI != found.redirectURI:
-		return tokenReply{}, failure(codeParameter, "Error validating verification code. The redirect_uri differs from the one in the dialog.").with(subcodeOtherRedirect)
+		return tokenReply{}, failure(codeParameter, "Error validating verification code. The redirect_uri differs from the one in the dialog.").with(subcodeOtherRedirect).
+			because(social.OtherRedirect(redirectURI, found.redirectURI))
 	case s.Env.Now().Sub(found.issued) >= codeLifetime:
-		return tokenReply{}, failure(codeParameter, "This authorization code has expired.").with(subcodeCodeExpired)
+		return tokenReply{}, failure(codeParameter, "This authorization code has expired.").with(subcodeCodeExpired).
+			because(fmt.Errorf("the code is %s old: expected it within %s", s.Env.Now().Sub(found.issued).Round(time.Second), codeLifetime))
 	}
 	if found, _ = s.codes.Update(value, func(c *code) { c.exchanges++ }); found.exchanges != 1 {
-		return tokenReply{}, failure(codeParameter, "This authorization code has been used.").with(subcodeCodeUsed)
+		return tokenReply{}, failure(codeParameter, "This authorization code has been used.").with(subcodeCodeUsed).
+			because(errors.New("the code was used before: it serves once, so see whether the callback runs twice"))
 	}
 	token := "EAA" + s.Env.Token()
 	found.issued = s.Env.Now()

@@ -1,15 +1,19 @@
 package oidc
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 
 	protocol "github.com/zitadel/oidc/v3/pkg/oidc"
 	"github.com/zitadel/oidc/v3/pkg/op"
 
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/mocks/internal/signin"
+	"github.com/fedrig/fedrig/mocks/internal/social"
 )
 
 // authorizeByPost goes round by GET, because a cross-site POST brings no session cookie.
@@ -24,16 +28,16 @@ func (s *server) authorizeByPost(w http.ResponseWriter, r *http.Request) {
 func (s *server) authorize(w http.ResponseWriter, r *http.Request) {
 	request, err := op.ParseAuthorizeRequest(r, s.decoder)
 	if err != nil {
-		s.refuse(w, r, "invalid_request", errors.New("a parameter of the request cannot be read"))
+		s.refuse(w, r, "invalid_request", fmt.Errorf("a parameter of the request cannot be read: %w", cmp.Or(errors.Unwrap(err), err)))
 		return
 	}
 	client, known := s.clients[request.ClientID]
 	if !known {
-		s.refuse(w, r, "invalid_client", errors.New("no client is registered under this client_id"))
+		s.refuse(w, r, "invalid_client", s.clients.Unknown("client_id", request.ClientID))
 		return
 	}
 	if !slices.Contains(client.RedirectURIs, request.RedirectURI) {
-		s.refuse(w, r, "redirect_uri_mismatch", errors.New("the redirect_uri is not among those registered for this client"))
+		s.refuse(w, r, "redirect_uri_mismatch", social.Unregistered(client, "redirect_uri", request.RedirectURI))
 		return
 	}
 	if err := validate(request); err != nil {
@@ -46,7 +50,9 @@ func (s *server) authorize(w http.ResponseWriter, r *http.Request) {
 		Allowed: func(w http.ResponseWriter, r *http.Request, session signin.Session) {
 			s.issueCode(w, r, request, session)
 		},
-		Cancelled: func(w http.ResponseWriter, r *http.Request) { s.fail(w, r, request, protocol.ErrAccessDenied()) },
+		Cancelled: func(w http.ResponseWriter, r *http.Request) {
+			s.fail(w, r, request, because(protocol.ErrAccessDenied(), errors.New("the user cancelled")))
+		},
 	}
 	session, loggedIn := s.Desk.Current(r)
 	fresh := loggedIn && (request.MaxAge == nil || s.Env.Now().Sub(session.At).Seconds() < float64(*request.MaxAge))
@@ -54,10 +60,13 @@ func (s *server) authorize(w http.ResponseWriter, r *http.Request) {
 	case !slices.Contains(request.Prompt, protocol.PromptNone):
 		force := !fresh || slices.Contains(request.Prompt, protocol.PromptSelectAccount)
 		s.Authorize(w, r, signin.Request{Force: force, Username: request.LoginHint}, question)
+	case !loggedIn:
+		s.fail(w, r, request, because(protocol.ErrLoginRequired(), errors.New("prompt is none, and the browser brought no session: a frame on another site gets no cookie")))
 	case !fresh:
-		s.fail(w, r, request, protocol.ErrLoginRequired())
+		s.fail(w, r, request, because(protocol.ErrLoginRequired(), fmt.Errorf("prompt is none, and the login is %.0f s old: max_age allows %d",
+			s.Env.Now().Sub(session.At).Seconds(), *request.MaxAge)))
 	case !s.Consent.Given(session.User.Username, question):
-		s.fail(w, r, request, &protocol.Error{ErrorType: "consent_required"})
+		s.fail(w, r, request, because(&protocol.Error{ErrorType: "consent_required"}, errors.New("prompt is none, and the user has not yet allowed this client these scopes")))
 	default:
 		s.issueCode(w, r, request, session)
 	}
@@ -67,15 +76,15 @@ func (s *server) authorize(w http.ResponseWriter, r *http.Request) {
 func validate(request *protocol.AuthRequest) (err error) {
 	switch {
 	case request.ResponseType == "":
-		return protocol.ErrInvalidRequest().WithDescription("response_type is missing")
+		return because(protocol.ErrInvalidRequest(), mismatch.Of("the response_type", "", "code"))
 	case request.ResponseType != protocol.ResponseTypeCode:
-		return &protocol.Error{ErrorType: "unsupported_response_type", Description: "response_type must be code"}
+		return because(&protocol.Error{ErrorType: "unsupported_response_type"}, mismatch.Of("the response_type", string(request.ResponseType), "code"))
 	case !slices.Contains([]protocol.ResponseMode{"", protocol.ResponseModeQuery, protocol.ResponseModeFragment}, request.ResponseMode):
-		return protocol.ErrInvalidRequest().WithDescription("response_mode must be query or fragment")
+		return because(protocol.ErrInvalidRequest(), mismatch.Of("the response_mode", string(request.ResponseMode), "query", "fragment"))
 	case request.RequestParam != "":
-		return protocol.ErrRequestNotSupported()
+		return because(protocol.ErrRequestNotSupported(), errors.New("a request object is not read: expected plain parameters"))
 	case !slices.Contains(request.Scopes, protocol.ScopeOpenID):
-		return protocol.ErrInvalidScope().WithDescription("scope must include openid")
+		return because(protocol.ErrInvalidScope(), fmt.Errorf("the scope is %s: expected openid in it, and spaces between the names", mismatch.Quote(request.Scopes.String())))
 	}
 	var scopes []string
 	for _, permission := range permissions(request.Scopes) {
@@ -103,9 +112,9 @@ func (s *server) issueCode(w http.ResponseWriter, r *http.Request, request *prot
 }
 
 func (s *server) fail(w http.ResponseWriter, r *http.Request, request *protocol.AuthRequest, cause error) {
-	failure := protocol.DefaultToServerError(cause, cause.Error())
-	failure.State = request.State
-	answer(s, w, r, request, failure)
+	failed := s.diagnosed(w, cause)
+	failed.State = request.State
+	answer(s, w, r, request, failed)
 }
 
 func answer[T *op.CodeResponseType | *protocol.Error](s *server, w http.ResponseWriter, r *http.Request, request *protocol.AuthRequest, response T) {

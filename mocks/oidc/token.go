@@ -1,14 +1,18 @@
 package oidc
 
 import (
+	"errors"
+	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/go-jose/go-jose/v4"
 	"github.com/zitadel/oidc/v3/pkg/crypto"
 	protocol "github.com/zitadel/oidc/v3/pkg/oidc"
 	"github.com/zitadel/oidc/v3/pkg/op"
 
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/mocks/internal/social"
 )
 
@@ -18,7 +22,7 @@ func (s *server) token(w http.ResponseWriter, r *http.Request) {
 		social.WriteJSON(w, http.StatusOK, reply)
 		return
 	}
-	failure, status := protocol.DefaultToServerError(err, "the tokens could not be made"), http.StatusBadRequest
+	failure, status := s.diagnosed(w, err), http.StatusBadRequest
 	switch failure.ErrorType {
 	case protocol.InvalidClient:
 		w.Header().Set("WWW-Authenticate", `Basic realm="token"`) // RFC 6749 5.2
@@ -36,17 +40,27 @@ func (s *server) exchange(r *http.Request) (*protocol.AccessTokenResponse, error
 		return nil, protocol.ErrInvalidRequest().WithDescription("the request is not a valid form")
 	}
 	request, err := op.ParseAccessTokenRequest(r, s.decoder)
-	if err != nil {
+	if id, secret, _ := r.BasicAuth(); err != nil && social.SameSecret(secret, s.clients[id].Secret) && secret != "" {
+		return nil, because(protocol.ErrInvalidClient(), social.WrongSecret(r, s.clients[id], secret))
+	} else if err != nil {
 		return nil, err
 	}
 	client, known := s.clients[request.ClientID]
 	switch kind := protocol.GrantType(r.PostFormValue("grant_type")); {
-	case !known || !social.SameSecret(request.ClientSecret, client.Secret):
-		return nil, protocol.ErrInvalidClient().WithDescription("the client ID or secret is wrong")
+	case !known && len(r.PostForm) == 0:
+		return nil, because(protocol.ErrInvalidClient(), notAForm(r))
+	case !known:
+		return nil, because(protocol.ErrInvalidClient(), s.clients.Unknown("client_id", request.ClientID))
+	case !social.SameSecret(request.ClientSecret, client.Secret):
+		return nil, because(protocol.ErrInvalidClient(), social.WrongSecret(r, client, request.ClientSecret))
+	case len(r.PostForm) == 0:
+		return nil, because(protocol.ErrInvalidRequest(), notAForm(r))
 	case kind != "" && kind != protocol.GrantTypeCode:
-		return nil, protocol.ErrUnsupportedGrantType().WithDescription("grant_type must be authorization_code")
-	case kind == "" || request.Code == "":
-		return nil, protocol.ErrInvalidRequest().WithDescription("grant_type and code are required")
+		return nil, because(protocol.ErrUnsupportedGrantType(), mismatch.Of("the grant_type", string(kind), "authorization_code"))
+	case kind == "":
+		return nil, because(protocol.ErrInvalidRequest(), mismatch.Of("the grant_type", "", "authorization_code"))
+	case request.Code == "":
+		return nil, because(protocol.ErrInvalidRequest(), errors.New("the code is missing: expected the one that came to the redirect_uri"))
 	}
 	given, err := s.redeem(request)
 	if err != nil {
@@ -65,18 +79,20 @@ func (s *server) exchange(r *http.Request) (*protocol.AccessTokenResponse, error
 // redeem spends a code and makes its access token valid. A second use revokes that token (RFC 6749 4.1.2).
 func (s *server) redeem(request *protocol.AccessTokenRequest) (grant, error) {
 	given, known := s.codes.Get(request.Code)
-	if !known || given.request.ClientID != request.ClientID {
-		return grant{}, protocol.ErrInvalidGrant().WithDescription("the code is unknown or has expired")
-	}
-	if request.RedirectURI != given.request.RedirectURI {
-		return grant{}, protocol.ErrInvalidGrant().WithDescription("the redirect_uri differs from the one that the code was sent to")
+	switch {
+	case !known:
+		return grant{}, because(protocol.ErrInvalidGrant(), fmt.Errorf("the code was never issued here, or is older than %s", codeLifetime))
+	case given.request.ClientID != request.ClientID:
+		return grant{}, because(protocol.ErrInvalidGrant(), fmt.Errorf("the code was issued to the client %q, and this is %q", given.request.ClientID, request.ClientID))
+	case request.RedirectURI != given.request.RedirectURI:
+		return grant{}, because(protocol.ErrInvalidGrant(), social.OtherRedirect(request.RedirectURI, given.request.RedirectURI))
 	}
 	var challenge *protocol.CodeChallenge
 	if given.request.CodeChallenge != "" {
 		challenge = &protocol.CodeChallenge{Challenge: given.request.CodeChallenge, Method: given.request.CodeChallengeMethod}
 	}
 	if err := op.AuthorizeCodeChallenge(request.CodeVerifier, challenge); err != nil {
-		return grant{}, err
+		return grant{}, because(protocol.DefaultToServerError(err, ""), wrongVerifier(request.CodeVerifier, challenge))
 	}
 	given, _ = s.codes.Update(request.Code, func(g *grant) {
 		if g.exchanges++; g.exchanges == 1 {
@@ -86,7 +102,7 @@ func (s *server) redeem(request *protocol.AccessTokenRequest) (grant, error) {
 		}
 	})
 	if given.exchanges != 1 {
-		return grant{}, protocol.ErrInvalidGrant().WithDescription("the code has been used")
+		return grant{}, because(protocol.ErrInvalidGrant(), errors.New("the code was used before, so its token is now revoked: see whether the callback runs twice"))
 	}
 	return given, nil
 }
@@ -126,11 +142,16 @@ func (s *server) userinfo(w http.ResponseWriter, r *http.Request) {
 	given, known := s.tokens.Get(token)
 	switch {
 	case err != nil || token == "":
+		s.Diagnose(w, errors.New("no token was sent: expected Authorization: Bearer, with the access_token"))
 		w.Header().Set("WWW-Authenticate", "Bearer")
 		w.WriteHeader(http.StatusUnauthorized)
 	case !known:
 		w.Header().Set("WWW-Authenticate", `Bearer error="invalid_token"`)
-		social.WriteJSON(w, http.StatusUnauthorized, &protocol.Error{ErrorType: "invalid_token", Description: "the access token is unknown, revoked or expired"})
+		cause := fmt.Errorf("the access token was never issued here, was revoked, or is older than %s", tokenLifetime)
+		if strings.Count(token, ".") == 2 {
+			cause = errors.New("the token is a JWT, as the id_token is: expected the access_token")
+		}
+		social.WriteJSON(w, http.StatusUnauthorized, s.diagnosed(w, because(&protocol.Error{ErrorType: "invalid_token"}, cause)))
 	default:
 		social.WriteJSON(w, http.StatusOK, given.userInfo())
 	}

@@ -6,6 +6,8 @@ import (
 	_ "crypto/sha1" // for crypto.SHA1
 	_ "crypto/sha256"
 	"encoding/base64"
+	"errors"
+	"fmt"
 	"net/http"
 	"strconv"
 	"strings"
@@ -47,7 +49,8 @@ func (s *server) associate(w http.ResponseWriter, request message) {
 	assocType, sessionType := request["assoc_type"], request["session_type"]
 	hash, agreed := s.negotiate(assocType, sessionType)
 	if !agreed {
-		directError(w, "this pair of assoc_type and session_type is not supported", // 8.2.4
+		s.directError(w, fmt.Errorf("assoc_type is %.40q and session_type %.40q: expected HMAC-SHA256 with DH-SHA256, or HMAC-SHA1 with DH-SHA1; "+
+			"no-encryption needs TLS", assocType, sessionType), // 8.2.4
 			message{"error_code": "unsupported-type", "assoc_type": "HMAC-SHA256", "session_type": "DH-SHA256"})
 		return
 	}
@@ -61,7 +64,7 @@ func (s *server) associate(w http.ResponseWriter, request message) {
 	} else {
 		exchange, err := readExchange(request)
 		if err != nil {
-			directError(w, err.Error(), nil)
+			s.directError(w, err, nil)
 			return
 		}
 		answer["dh_server_public"], answer["enc_mac_key"] = exchange.wrap(s.Env, created)
@@ -91,19 +94,33 @@ func (s *server) sign(assertion message, wanted string) {
 func (s *server) checkAuthentication(w http.ResponseWriter, request message) {
 	handle := request["assoc_handle"]
 	if handle == "" || request["signed"] == "" || request["sig"] == "" {
-		directError(w, "openid.assoc_handle, openid.signed and openid.sig are required", nil)
+		s.directError(w, errors.New("openid.assoc_handle, openid.signed and openid.sig are required: send back every field of the assertion"), nil)
 		return
 	}
 	request["mode"] = "id_res" // as it was when signed
-	signer, valid := s.private.Get(handle)
-	if valid = valid && social.SameSecret(request["sig"], signer.signature(request)); valid {
-		_, valid = s.private.Take(handle)
+	doubt := s.vouch(handle, request)
+	if doubt != nil {
+		s.Diagnose(w, doubt)
 	}
-	answer := message{"is_valid": strconv.FormatBool(valid)}
+	answer := message{"is_valid": strconv.FormatBool(doubt == nil)}
 	if doubted := request["invalidate_handle"]; doubted != "" {
 		if _, alive := s.shared.Get(doubted); !alive {
 			answer["invalidate_handle"] = doubted
 		}
 	}
 	answer.reply(w, http.StatusOK)
+}
+
+func (s *server) vouch(handle string, assertion message) error {
+	if _, shared := s.shared.Get(handle); shared {
+		return errors.New("the assertion was signed with the relying party's own association, so it must verify that itself (11.4.2.1)")
+	}
+	if signer, known := s.private.Get(handle); known && !social.SameSecret(assertion["sig"], signer.signature(assertion)) {
+		return fmt.Errorf("openid.sig does not match, so a field was changed or left out on the way: it was checked over %.2000q",
+			assertion.keyValueForm(strings.Split(assertion["signed"], ",")))
+	}
+	if _, first := s.private.Take(handle); !first {
+		return fmt.Errorf("the assertion was verified before, is older than %s, or is not from this provider", privateLifetime)
+	}
+	return nil
 }

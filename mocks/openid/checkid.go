@@ -3,10 +3,12 @@ package openid
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"time"
 
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/mocks/internal/signin"
 )
 
@@ -31,13 +33,14 @@ func (s *server) readCheckID(request message, returnTo *url.URL) (checkID, error
 	user, known := s.owner(asked.identity)
 	switch {
 	case request["mode"] != "checkid_setup" && !asked.immediate:
-		return asked, errors.New("openid.mode must be checkid_setup or checkid_immediate")
+		return asked, mismatch.Of("openid.mode", request["mode"], "checkid_setup", "checkid_immediate")
 	case !inRealm(asked.realm, returnTo):
-		return asked, errors.New("openid.return_to is not within openid.realm")
+		return asked, fmt.Errorf("openid.return_to is %s: expected the scheme, host and port of openid.realm, %s, and a path below it",
+			mismatch.Quote(asked.returnTo), mismatch.Quote(asked.realm))
 	case asked.claimedID == "" || asked.identity == "":
-		return asked, errors.New("openid.claimed_id and openid.identity are both required")
+		return asked, errors.New("openid.claimed_id and openid.identity are both required: to let the user choose, set both to " + identifierSelect)
 	case asked.identity != identifierSelect && !known:
-		return asked, errors.New("openid.identity is not an identifier of this provider")
+		return asked, fmt.Errorf("openid.identity is %s, which is not an identifier of this provider: expected %s with the name of a user, or %s", mismatch.Quote(asked.identity), s.Base.URL("/id/"), identifierSelect)
 	}
 	asked.username = user.Username
 	var err error

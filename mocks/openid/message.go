@@ -1,7 +1,6 @@
 package openid
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -10,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/internal/web"
 )
 
@@ -32,7 +32,7 @@ func readMessage(form url.Values) (message, error) {
 		fields[key] = values[0]
 	}
 	if err == nil && fields["ns"] != namespace {
-		err = errors.New("only OpenID 2.0 is spoken here: openid.ns must be " + namespace)
+		err = fmt.Errorf("only OpenID 2.0 is spoken here, and %w", mismatch.Of("openid.ns", fields["ns"], namespace))
 	}
 	return fields, err
 }
@@ -85,8 +85,9 @@ func (m message) redirect(w http.ResponseWriter, r *http.Request, returnTo strin
 	web.Redirect(w, r, web.WithQuery(returnTo, query.Encode()))
 }
 
-func directError(w http.ResponseWriter, text string, more message) {
-	answer := message{"error": text}
+func (s *server) directError(w http.ResponseWriter, cause error, more message) {
+	s.Diagnose(w, cause)
+	answer := message{"error": cause.Error()}
 	maps.Copy(answer, more)
 	answer.reply(w, http.StatusBadRequest)
 }

@@ -3,11 +3,12 @@
 package openid
 
 import (
-	"errors"
+	"fmt"
 	"net/http"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/expiring"
+	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/mocks"
@@ -66,8 +67,8 @@ func New(config Config) (http.Handler, error) {
 
 // direct serves what a relying party posts (5.1).
 func (s *server) direct(w http.ResponseWriter, r *http.Request) {
-	if r.ParseForm() != nil {
-		directError(w, "the request is not a valid form", nil)
+	if err := r.ParseForm(); err != nil {
+		s.directError(w, fmt.Errorf("the request is not a valid form: %w", err), nil)
 		return
 	}
 	request, err := readMessage(r.PostForm)
@@ -76,13 +77,13 @@ func (s *server) direct(w http.ResponseWriter, r *http.Request) {
 		// A cross-site POST brings no session cookie; the GET that follows does.
 		web.Redirect(w, r, web.WithQuery(s.Base.URL(endpointPath), r.PostForm.Encode()))
 	case err != nil:
-		directError(w, err.Error(), nil)
+		s.directError(w, err, nil)
 	case mode == "associate":
 		s.associate(w, request)
 	case mode == "check_authentication":
 		s.checkAuthentication(w, request)
 	default:
-		directError(w, "openid.mode is missing or unknown", nil)
+		s.directError(w, mismatch.Of("openid.mode", mode, "associate", "check_authentication", "checkid_setup", "checkid_immediate"), nil)
 	}
 }
 
@@ -92,7 +93,7 @@ func (s *server) indirect(w http.ResponseWriter, r *http.Request) {
 	returnTo, usable := social.ParseReturnURL(request["return_to"])
 	if !usable {
 		s.Desk.Refuse(w, r, http.StatusBadRequest, "Not an OpenID request",
-			errors.New("this is an OpenID 2.0 endpoint, and the request has no usable openid.return_to"))
+			fmt.Errorf("this is an OpenID 2.0 endpoint, and openid.return_to is %s: expected an http or https URL with no fragment", mismatch.Quote(request["return_to"])))
 		return
 	}
 	var asked checkID
@@ -100,6 +101,7 @@ func (s *server) indirect(w http.ResponseWriter, r *http.Request) {
 		asked, err = s.readCheckID(request, returnTo)
 	}
 	if err != nil {
+		s.Diagnose(w, err)
 		message{"mode": "error", "error": err.Error()}.redirect(w, r, request["return_to"]) // 5.2.3
 		return
 	}

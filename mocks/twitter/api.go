@@ -1,17 +1,14 @@
 package twitter
 
 import (
-	"crypto/sha256"
 	"encoding/json"
-	"fmt"
+	"errors"
 	"io"
 	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
-	"unicode"
 
 	"github.com/fedrig/fedrig/internal/expiring"
 	"github.com/fedrig/fedrig/mocks"
@@ -26,70 +23,28 @@ type call struct {
 }
 
 // signed serves calls that carry a token from tokens, or no token if that is
-// nil. serve either writes the reply or returns an error.
-func (s *server) signed(tokens *expiring.Map[token], serve func(http.ResponseWriter, call) errorCode) http.HandlerFunc {
+// nil. serve either writes the reply or returns a refusal.
+func (s *server) signed(tokens *expiring.Map[token], serve func(http.ResponseWriter, call) *refusal) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		c, code := s.verify(r, tokens)
-		if code == accepted {
-			code = serve(w, c)
+		c, refused := s.verify(r, tokens)
+		if refused == nil {
+			refused = serve(w, c)
 		}
-		if code != accepted {
-			code.write(w)
+		if refused != nil {
+			s.refuse(w, refused)
 		}
 	}
 }
 
-func (s *server) verify(r *http.Request, tokens *expiring.Map[token]) (call, errorCode) {
-	all, readable := parameters(r)
-	address, err := url.Parse(s.Base.URL(r.URL.EscapedPath()))
-	if !readable || err != nil || !complete(all) {
-		return call{}, badAuthData
-	}
-	app, known := s.apps[all.Get("oauth_consumer_key")]
-	if !known {
-		return call{}, notAuthenticated
-	}
-	c := call{Values: all, app: app}
-	if tokens != nil {
-		if c.token, known = tokens.Get(all.Get("oauth_token")); !known || c.token.app != app.ID {
-			return call{}, badToken
-		}
-	}
-	if all.Get("oauth_signature_method") != "HMAC-SHA1" ||
-		!social.SameSecret(all.Get("oauth_signature"), sign(baseString(r.Method, address, all), app.Secret, c.token.secret)) {
-		return call{}, notAuthenticated
-	}
-	seconds, err := strconv.ParseInt(all.Get("oauth_timestamp"), 10, 64)
-	if err != nil || s.Env.Now().Sub(time.Unix(seconds, 0)).Abs() > timestampWindow {
-		return call{}, badTimestamp
-	}
-	// A nonce is unique to its timestamp, client and token (RFC 5849 3.3). The hash bounds what is kept.
-	nonce := all.Get("oauth_nonce")
-	seen := sha256.Sum256(fmt.Appendf(nil, "%d %q %q %q", seconds, app.ID, all.Get("oauth_token"), nonce))
-	if strings.ContainsFunc(nonce, func(r rune) bool { return r > unicode.MaxASCII }) || !s.nonces.Add(string(seen[:]), struct{}{}) {
-		return call{}, notAuthenticated
-	}
-	return c, accepted
-}
-
-func complete(all url.Values) bool {
-	for _, name := range []string{"oauth_consumer_key", "oauth_signature_method", "oauth_signature", "oauth_timestamp", "oauth_nonce"} {
-		if all.Get(name) == "" {
-			return false
-		}
-	}
-	return !all.Has("oauth_version") || all.Get("oauth_version") == "1.0"
-}
-
-func (s *server) requestToken(w http.ResponseWriter, c call) errorCode {
+func (s *server) requestToken(w http.ResponseWriter, c call) *refusal {
 	callback := c.Get("oauth_callback")
 	if callback != outOfBand && !approved(c.app, callback) {
-		return badCallback
+		return badCallback.because(social.Unregistered(c.app, "oauth_callback", callback))
 	}
 	key, issued := s.Env.Token(), token{app: c.app.ID, secret: s.Env.Token(), callback: callback}
 	s.requestTokens.Put(key, issued)
 	writeForm(w, url.Values{"oauth_token": {key}, "oauth_token_secret": {issued.secret}, "oauth_callback_confirmed": {"true"}})
-	return accepted
+	return nil
 }
 
 // approved ignores the query, which is where an app keeps its own state.
@@ -103,16 +58,21 @@ func approved(app mocks.Client, callback string) bool {
 }
 
 // accessToken spends the request token even on a wrong verifier, so that a PIN cannot be guessed.
-func (s *server) accessToken(w http.ResponseWriter, c call) errorCode {
+func (s *server) accessToken(w http.ResponseWriter, c call) *refusal {
 	request, _ := s.requestTokens.Take(c.Get("oauth_token"))
-	if request.verifier == "" || !social.SameSecret(request.verifier, c.Get("oauth_verifier")) {
-		return badToken
+	switch verifier := c.Get("oauth_verifier"); {
+	case request.verifier == "":
+		return badToken.because(errors.New("no user has allowed this request token: send the browser to /oauth/authenticate first"))
+	case verifier == "":
+		return badToken.because(errors.New("the oauth_verifier is missing: expected the one that came to the callback, or the PIN"))
+	case !social.SameSecret(request.verifier, verifier):
+		return badToken.because(errors.New("the oauth_verifier is not the one that came to the callback, and the request token is now spent"))
 	}
 	id := userID(request.user)
 	key, issued := id+"-"+s.Env.Token(), token{app: c.app.ID, secret: s.Env.Token(), user: request.user}
 	s.accessTokens.Put(key, issued)
 	writeForm(w, url.Values{"oauth_token": {key}, "oauth_token_secret": {issued.secret}, "user_id": {id}, "screen_name": {request.user.Username}})
-	return accepted
+	return nil
 }
 
 // account has its ID twice, because the number is too big for a JavaScript double.
@@ -124,7 +84,7 @@ type account struct {
 	Email      string      `json:"email,omitempty"`
 }
 
-func verifyCredentials(w http.ResponseWriter, c call) errorCode {
+func verifyCredentials(w http.ResponseWriter, c call) *refusal {
 	user, id := c.token.user, userID(c.token.user)
 	reply := account{ID: json.Number(id), IDString: id, Name: user.DisplayName(), ScreenName: user.Username}
 	if isTrue(c.Get("include_email")) {
@@ -132,7 +92,7 @@ func verifyCredentials(w http.ResponseWriter, c call) errorCode {
 	}
 	w.Header().Set("X-Access-Level", "read")
 	social.WriteJSON(w, http.StatusOK, reply)
-	return accepted
+	return nil
 }
 
 func isTrue(value string) bool {

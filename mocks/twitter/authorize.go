@@ -26,7 +26,7 @@ func (s *server) authorize(everyTime bool) http.HandlerFunc {
 		key := query.Get("oauth_token")
 		request, known := s.requestTokens.Get(key)
 		if !known || request.verifier != "" {
-			s.spent(w, r)
+			s.spent(w, r, key, known)
 			return
 		}
 		s.Authorize(w, r, signin.Request{Force: isTrue(query.Get("force_login")), Username: query.Get("screen_name")}, signin.Question{
@@ -51,7 +51,7 @@ func (s *server) allow(w http.ResponseWriter, r *http.Request, key string, sessi
 	})
 	switch {
 	case !first:
-		s.spent(w, r)
+		s.spent(w, r, key, true)
 	case request.callback == outOfBand:
 		pinPage.Render(w, s.Desk.FrameFor(session, "Access granted"), request.verifier)
 	default:
@@ -68,7 +68,12 @@ func (s *server) deny(w http.ResponseWriter, r *http.Request, key string, reques
 	web.Redirect(w, r, web.WithQuery(request.callback, url.Values{"denied": {key}}.Encode()))
 }
 
-func (s *server) spent(w http.ResponseWriter, r *http.Request) {
-	s.Desk.Refuse(w, r, http.StatusForbidden, "Invalid request token",
-		errors.New("the request token is missing, already used or too old. Go back to the app and start again"))
+func (s *server) spent(w http.ResponseWriter, r *http.Request, key string, used bool) {
+	cause := "the request token was never issued here, is spent, or is older than " + web.FlowLifetime.String()
+	if key == "" {
+		cause = "the oauth_token is missing: expected a request token from /oauth/request_token"
+	} else if used {
+		cause = "the request token was used before"
+	}
+	s.Desk.Refuse(w, r, http.StatusForbidden, "Invalid request token", errors.New(cause+". Go back to the app and start again"))
 }

@@ -10,7 +10,6 @@ import (
 type errorCode int
 
 const (
-	accepted         errorCode = 0
 	notAuthenticated errorCode = 32
 	badToken         errorCode = 89
 	badTimestamp     errorCode = 135
@@ -33,16 +32,26 @@ func (c errorCode) describe() (status int, message string) {
 	}
 }
 
-func (c errorCode) write(w http.ResponseWriter) {
+// refusal is Twitter's error, with the cause that Twitter keeps to itself.
+type refusal struct {
+	code  errorCode
+	cause error
+}
+
+func (c errorCode) because(cause error) *refusal { return &refusal{c, cause} }
+
+func (s *server) refuse(w http.ResponseWriter, refused *refusal) {
 	type detail struct {
-		Code    errorCode `json:"code"`
-		Message string    `json:"message"`
+		Code      errorCode `json:"code"`
+		Message   string    `json:"message"`
+		Diagnosis string    `json:"fedrig_diagnosis"`
 	}
-	status, message := c.describe()
+	s.Diagnose(w, refused.cause)
+	status, message := refused.code.describe()
 	if status == http.StatusUnauthorized {
 		w.Header().Set("WWW-Authenticate", "OAuth")
 	}
 	social.WriteJSON(w, status, struct {
 		Errors []detail `json:"errors"`
-	}{[]detail{{Code: c, Message: message}}})
+	}{[]detail{{refused.code, message, refused.cause.Error()}}})
 }

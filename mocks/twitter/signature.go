@@ -5,6 +5,8 @@ import (
 	"crypto/hmac"
 	"crypto/sha1"
 	"encoding/base64"
+	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
@@ -13,23 +15,23 @@ import (
 
 // parameters collects what a signature covers, from the query, a form body and
 // the Authorization header (RFC 5849 3.4.1.3.1).
-func parameters(r *http.Request) (url.Values, bool) {
-	if r.ParseForm() != nil {
-		return nil, false
+func parameters(r *http.Request) (url.Values, error) {
+	if err := r.ParseForm(); err != nil {
+		return nil, fmt.Errorf("the query or form cannot be read: %w", err)
 	}
 	all := url.Values{}
 	for name, values := range r.Form {
 		all[name] = slices.Clone(values)
 	}
 	if scheme, list, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "OAuth") && !addHeader(all, list) {
-		return nil, false
+		return nil, errors.New(`the Authorization header cannot be read: expected name="value" pairs, percent-encoded, with commas between`)
 	}
 	for name, values := range all {
 		if strings.HasPrefix(name, "oauth_") && len(values) > 1 {
-			return nil, false // RFC 5849 3.1
+			return nil, fmt.Errorf("%.40q was sent %d times: expected it once, in the header, the body or the query", name, len(values)) // RFC 5849 3.1
 		}
 	}
-	return all, true
+	return all, nil
 }
 
 // addHeader reads a list of name="value" (RFC 5849 3.5.1). A realm is not

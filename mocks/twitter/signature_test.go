@@ -1,6 +1,7 @@
 package twitter
 
 import (
+	"cmp"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -28,7 +29,7 @@ func TestDocumentedExample(t *testing.T) {
 	}
 	tokens := expiring.New[token](now, time.Hour, 9)
 	tokens.Put(tokenKey, token{app: consumerKey, secret: "LswwdoUaIvS8ltyTt5jkRh4J50vUPVVHtR2YPi5kE"})
-	for ending, want := range map[string]errorCode{"%21": accepted, "%3F": notAuthenticated} {
+	for ending, want := range map[string]errorCode{"%21": 0, "%3F": notAuthenticated} {
 		r := httptest.NewRequest(http.MethodPost, "/1.1/statuses/update.json?include_entities=true",
 			strings.NewReader("status=Hello%20Ladies%20%2b%20Gentlemen%2c%20a%20signed%20OAuth%20request"+ending))
 		r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
@@ -36,7 +37,8 @@ func TestDocumentedExample(t *testing.T) {
 			`oauth_nonce="kYjzVBB8Y0ZFabxSWbWovY3uYSQ2pTgmZeNu2VS4cg", oauth_signature="Ls93hJiZbQ3akF3HF3x1Bz8%2FzU4%3D", `+
 			`oauth_signature_method="HMAC-SHA1", oauth_timestamp="1318622958", oauth_version="1.0"`)
 		s.nonces = expiring.New[struct{}](now, time.Hour, 9)
-		if _, got := s.verify(r, tokens); got != want {
+		_, refused := s.verify(r, tokens)
+		if got := cmp.Or(refused, &refusal{}).code; got != want {
 			t.Errorf("a status ending in %s: got error %d, want %d", ending, got, want)
 		}
 	}
