@@ -29,10 +29,15 @@ const (
 
 func saml2int() []check.Profile { return []check.Profile{check.SAML2Int} }
 
-// Checks returns the rules. Their IDs are topic.rule, for each suite to put its name before.
-func Checks() []check.Check[*Capture] {
-	rules := slices.Concat(formRules(), headerRules(), statusRules(), signatureRules(), encryptionRules(),
+// Bare returns the rules. Their IDs are topic.rule, for each suite to put its name before.
+func Bare() []check.Check[*Capture] {
+	return slices.Concat(formRules(), headerRules(), statusRules(), signatureRules(), encryptionRules(),
 		assertionRules(), confirmationRules(), identifierRules(), conditionRules(), statementRules(), attributeRules())
+}
+
+// Checks is Bare, with the Response attached to each finding.
+func Checks() []check.Check[*Capture] {
+	rules := Bare()
 	for i, r := range rules {
 		rules[i].Run = func(t *check.T, c *Capture) {
 			t.Attach("The Response, decrypted as far as it can be", probe.Keys{}.Readable(c.response))

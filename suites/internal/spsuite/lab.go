@@ -32,6 +32,8 @@ type Lab struct {
 	given saml.Attributes
 	// desk is nil unless the target can call the test IdP.
 	desk *desk
+	// captured, if set, is all that there is to judge: the lab then has no target.
+	captured *Captured
 
 	// What the control taught.
 	recipe recipe

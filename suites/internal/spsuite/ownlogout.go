@@ -38,7 +38,7 @@ func ownLogoutChecks() []entry {
 			leaving("A LogoutRequest's Issuer is the SP's entity ID.", func(v *visitor, request *saml.Inbound) { v.lab.requireIssuer(v.t, request) })),
 		must("own-logout.destination", "SAML Bindings 3.4.5.2, 3.5.5.2", "wrong-destination", "Set Destination to the IdP's SingleLogoutService.",
 			leaving("A LogoutRequest's Destination, which a signed one must have, is where it was sent.", func(v *visitor, request *saml.Inbound) {
-				requireDestination(v.t, request, v.lab.idp.URL(probe.LogoutPath))
+				requireDestination(v.t, request, v.lab.endpoint(probe.LogoutPath))
 			})),
 		must("own-logout.is-signed", participantSends, "unsigned-messages", "Sign logout messages that go through the browser.",
 			leaving("A LogoutRequest is signed with a key in the SP's metadata.", func(v *visitor, request *saml.Inbound) { v.lab.requireSignature(v.t, request) })).covers("SDP-SP28"),
@@ -74,6 +74,10 @@ func ownLogoutChecks() []entry {
 // leaving is a trial of the LogoutRequest that the SP sends when its user logs out.
 func leaving(sentence string, judge func(*visitor, *saml.Inbound)) script {
 	return that(sentence, func(t *check.T, lab *Lab) {
+		if lab.captured != nil {
+			judge(&visitor{t: t, lab: lab}, lab.captured.Inbound)
+			return
+		}
 		v, request := lab.logOut(t)
 		if request == nil {
 			t.Skip("there is no LogoutRequest to judge: logging out ended at %s", v.Page())

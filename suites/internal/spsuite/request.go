@@ -19,7 +19,7 @@ import (
 
 // requested is a trial of one AuthnRequest.
 func requested(sentence string, judge func(*check.T, *Lab, request)) script {
-	return that(sentence, func(t *check.T, lab *Lab) { judge(t, lab, lab.newVisitor(t).ask()) })
+	return that(sentence, func(t *check.T, lab *Lab) { judge(t, lab, lab.request(t, lab.protected)) })
 }
 
 var ncName = regexp.MustCompile(`^[\pL_][\pL\pN\pM_.·-]*$`)
@@ -57,18 +57,18 @@ func requestChecks() []entry {
 				if !readable {
 					t.Unknown("the IssueInstant %q cannot be read", r.attr("IssueInstant"))
 				}
-				now := lab.idp.Env.Now()
+				now := lab.now()
 				t.Require(now.Sub(issued).Abs() <= 5*time.Minute, "the IssueInstant is %s: expected about %s", r.attr("IssueInstant"), now.UTC().Format(time.RFC3339))
 			})),
 		must("request.issuer", "SAML Profiles 4.1.4.1", "wrong-issuer", "Send the entityID of the SP's metadata as Issuer, with no Format.",
 			requested("A request's Issuer is the SP's entity ID.", func(t *check.T, lab *Lab, r request) { lab.requireIssuer(t, r.Inbound) })),
 		must("request.destination", "SAML Core 3.2.1; Bindings 3.4.5.2, 3.5.5.2", "wrong-destination", "Set Destination to the Location in the IdP's metadata.",
 			requested("A request's Destination, which a signed one must have, is where it was sent.", func(t *check.T, lab *Lab, r request) {
-				requireDestination(t, r.Inbound, lab.idp.URL(probe.LoginPath))
+				requireDestination(t, r.Inbound, lab.endpoint(probe.LoginPath))
 			})),
 		must("request.relay-state-length", "SAML Bindings 3.4.3, 3.5.3", "long-relay-state", "Keep the return address on the server, and send a short key to it.",
 			that("RelayState has at most 80 bytes, however long the address that was asked for.", func(t *check.T, lab *Lab) {
-				relay := lab.newVisitor(t).askAt(lab.deepLink()).RelayState
+				relay := lab.request(t, lab.deepLink()).RelayState
 				t.Require(len(relay) <= 80, "the RelayState has %d bytes: expected at most 80: %q", len(relay), relay)
 			})),
 		must("request.signature-verifies", "SAML Core 3.2.1; Bindings 3.4.4.1", "publishes-other-signing-key", "Publish the signing certificate in metadata, and sign the query exactly as it is sent.",
@@ -109,7 +109,7 @@ func requestChecks() []entry {
 // requestIDs takes enough for a bare UUID to show a leading digit, all but once in 2,500 runs.
 func requestIDs(t *check.T, lab *Lab) (ids []string) {
 	for range 8 {
-		ids = append(ids, lab.newVisitor(t).ask().attr("ID"))
+		ids = append(ids, lab.request(t, lab.protected).attr("ID"))
 	}
 	return ids
 }

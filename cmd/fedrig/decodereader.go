@@ -1,0 +1,103 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/inspect"
+	"github.com/fedrig/fedrig/internal/keyfile"
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/state"
+	"github.com/fedrig/fedrig/internal/userfile"
+	"github.com/fedrig/fedrig/reports"
+	"github.com/fedrig/fedrig/suites"
+)
+
+// reader gathers what the flags and the state folder know.
+func (o *decodeOptions) reader(ctx context.Context) (*inspect.Reader, error) {
+	r := &inspect.Reader{Presumes: true, Judge: func(c inspect.Case) []reports.Check { return suites.Judge(federation.Message(c)) }}
+	for _, name := range o.keys {
+		key, err := readWith(name, keyfile.Key)
+		if err != nil {
+			return nil, fmt.Errorf("--key: %w", err)
+		}
+		r.Keys = append(r.Keys, inspect.Key{Name: name, KeyPair: key})
+	}
+	for name, key := range state.Keys(o.state) {
+		r.Keys = append(r.Keys, inspect.Key{Name: name + " in the state folder", KeyPair: key})
+	}
+	for _, name := range o.certificates {
+		certificates, err := readWith(name, keyfile.Certificates)
+		if err != nil {
+			return nil, fmt.Errorf("--cert: %w", err)
+		}
+		r.Certificates = append(r.Certificates, certificates...)
+	}
+	for _, name := range o.metadata {
+		document, err := readEntities(ctx, name)
+		if err != nil {
+			return nil, fmt.Errorf("--metadata %s: %w", inspect.Redact(name), err)
+		}
+		r.Entities = append(r.Entities, document.Entities...)
+	}
+	return r, nil
+}
+
+func readWith[T any](name string, parse func(userfile.File) (T, error)) (parsed T, _ error) {
+	file, err := userfile.Read(name)
+	if err != nil {
+		return parsed, err
+	}
+	return parse(file)
+}
+
+func readEntities(ctx context.Context, name string) (*metadata.Document, error) {
+	if !metadata.IsWebURL(name) {
+		return readWith(name, func(file userfile.File) (*metadata.Document, error) { return metadata.Parse(file.Data) })
+	}
+	data, err := userfile.Fetch(ctx, ambient.Env{}.WithDefaults().Client, name)
+	if err != nil {
+		return nil, err
+	}
+	return metadata.Parse(data)
+}
+
+// describeMessage returns a heading, the facts and the findings.
+func describeMessage(m *inspect.Message) string {
+	var out strings.Builder
+	fmt.Fprintf(&out, "%s: %s", m.Protocol, m.Name)
+	if m.Binding != "" {
+		fmt.Fprintf(&out, ", by %s", m.Binding)
+	}
+	if m.To != "" {
+		fmt.Fprintf(&out, ", to %s", m.To)
+	}
+	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table)
+	for _, fact := range m.Facts {
+		fmt.Fprintf(table, "  %s\t%s\n", fact.Name, strings.Join(strings.Fields(fact.Value), " "))
+	}
+	_ = table.Flush() // a strings.Builder does not fail
+	if m.Error != "" {
+		fmt.Fprintf(&out, "It reports an error: %s\n", m.Error)
+	}
+	if m.Flaw != "" {
+		fmt.Fprintf(&out, "FAIL %s\n", m.Flaw)
+	}
+	if v := m.Verdict; v != nil {
+		for _, finding := range v.Findings {
+			fmt.Fprintf(&out, "%s %s (%s)\n     %s\n     %s\n", strings.ToUpper(string(finding.Status)), finding.ID, finding.Source,
+				strings.ReplaceAll(finding.Message, "\n", "\n     "), finding.Hint)
+		}
+		fmt.Fprintf(&out, "Checks: %d passed, %d did not", v.Passed, len(v.Findings))
+		if v.Undecided > 0 {
+			fmt.Fprintf(&out, ", %d could not be decided (see --key, --cert and --metadata)", v.Undecided)
+		}
+		out.WriteString(".\n")
+	}
+	return out.String()
+}
