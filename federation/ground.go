@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/fedrig/fedrig/federation/internal/tracer"
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/localca"
 	"github.com/fedrig/fedrig/internal/metadata"
@@ -27,6 +28,9 @@ type ground struct {
 	authority *localca.Authority
 	tap       *tap.Tap
 	meters    *meters
+	// tracer is nil unless logins are traced.
+	tracer    *tracer.Tracer
+	laterKeys laterKeys
 
 	// These are by party. addresses are those of listeners of their own, and standIns is real software.
 	rosters   map[string]*mocks.Roster
@@ -60,16 +64,6 @@ func (g *ground) openFolders() (err error) {
 		g.keys, err = state.Open(cmp.Or(g.options.Keys, g.options.State), g.scenario.Name.Value)
 	}
 	return err
-}
-
-func (g *ground) openTap() {
-	if record := g.options.Record; record != nil {
-		g.tap = tap.New(tap.Config{Now: g.env.Now, Secret: g.env.Token(), Record: func(e tap.Exchange) {
-			if e.Method != tap.Sealed { // which was never on the wire
-				record(Exchange(e))
-			}
-		}})
-	}
 }
 
 // envOf returns a party's surroundings, in which its calls are recorded as its own.

@@ -28,10 +28,17 @@ func (g *ground) keyOf(party *scenario.Party) (xmlsec.KeyPair, error) { return g
 
 // nthKey returns a party's first key, or one that it rolls over to.
 func (g *ground) nthKey(party *scenario.Party, ordinal int) (xmlsec.KeyPair, error) {
-	name := party.Name
-	if ordinal > 1 {
-		name += "." + strconv.Itoa(ordinal)
+	if ordinal <= 1 {
+		return g.namedKey(party, party.Name)
 	}
+	key, err := g.namedKey(party, party.Name+"."+strconv.Itoa(ordinal))
+	if err == nil {
+		g.laterKeys.add(party.Name, key)
+	}
+	return key, err
+}
+
+func (g *ground) namedKey(party *scenario.Party, name string) (xmlsec.KeyPair, error) {
 	if party.Operator != nil {
 		return g.keys.Key(name, state.KeyType(party.Operator.Key.Value))
 	}

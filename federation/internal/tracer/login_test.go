@@ -1,0 +1,79 @@
+package tracer_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	crewjam "github.com/crewjam/saml"
+
+	"github.com/fedrig/fedrig/federation/internal/tracer"
+)
+
+func TestEachWayToLogInIsDecodedAndJudgedSound(t *testing.T) {
+	s := newStage(t)
+	for _, way := range []struct{ steps, shows []string }{
+		{[]string{"Facebook", "facebook-1:", "Allow"}, []string{"Authorization request", "Authorization response", "University Login to Facebook: Token request", "Token response", "API call"}},
+		{[]string{"Twitter", "twitter-1:", "Allow"}, []string{"Request token request", "Authorization request", "Callback", "Access token request"}},
+		{[]string{"OpenID", "openid-1:", "Allow"}, []string{"checkid_setup", "id_res", "check_authentication"}},
+		{[]string{"Google", "google-1:", "Allow"}, []string{"OpenID Connect", "Token response, id_token", "RS256: verifies with the published key"}},
+		{[]string{"Another university", "North University", "north-1:"}, []string{"Discovery request", "Browser to North University: AuthnRequest", "opened with the key of proxy"}},
+		{[]string{"Home University", "home-1:not-", "home-1:"}, []string{"Refused at first"}},
+	} {
+		s.Reset()
+		s.logIn("form", way.steps...)
+		login := s.ended(tracer.Granted)
+		page := s.page(login)
+		inOrder(t, page, way.shows...)
+		inOrder(t, page, "Browser to University Login: AuthnRequest", "Browser to Postgraduate Admissions: Response", "opened with the key of form",
+			"Postgraduate Admissions to Authorisation Server: XACMLAuthzDecisionQuery", "Decision Permit", "Postgraduate Admissions to Browser: 200")
+		for _, m := range messagesOf(login) {
+			if judged := m.Verdict != nil && m.Verdict.Passed > 10 && m.Verdict.Undecided == 0; judged != (m.Protocol == "SAML" && m.Document != nil) {
+				t.Errorf("%s: the %s of %s has the verdict %+v", way.steps[0], m.Name, m.Protocol, m.Verdict)
+			}
+		}
+		if found := findingsOf(login); found != nil || login.Cause != "" {
+			t.Errorf("%s: found %q, and the cause %q", way.steps[0], found, login.Cause)
+		}
+		for _, shown := range []string{page, get(s.pages + "/login/" + login.ID + ".json")} {
+			if at := strings.Index(shown, password); at >= 0 || !strings.Contains(shown, "password=[redacted]") {
+				t.Errorf("%s: the password is not redacted, at %d", way.steps[0], at)
+			}
+		}
+	}
+}
+
+func TestAnOutsideSPHasALaneAndItsMistakesAreShownAtTheirStep(t *testing.T) {
+	s := newStage(t)
+	site := s.outside.AcsURL.Host
+	s.logIn(s.fromOutside(func(*crewjam.AuthnRequest) {}), "north-1:")
+	login := s.ended(tracer.Sent)
+	inOrder(t, s.page(login), site+" to Browser: AuthnRequest not seen", "Browser to North University: AuthnRequest", "Browser to "+site+": Response not seen", "north-1@north.example")
+	if found := findingsOf(login); found != nil {
+		t.Errorf("found %q", found)
+	}
+
+	s.Reset()
+	s.logIn(s.fromOutside(func(r *crewjam.AuthnRequest) { r.AssertionConsumerServiceURL += "/" }))
+	login = s.ended(tracer.Failed)
+	inOrder(t, login.Cause, "/acs/", "differs only in the final slash")
+	inOrder(t, s.page(login), "Browser to North University: AuthnRequest", "sp.request.consumer-is-in-metadata", "North University to Browser: 400", "Refused: The metadata of")
+}
+
+func TestAFaultIsFoundByTheCheckThatTheSuiteHasForIt(t *testing.T) {
+	for fault, want := range map[string]string{
+		"idp.alters-signed-response": "response.signature.valid", "idp.wrong-response-destination": "response.message.destination",
+		"idp.omits-response-request-id": "response.message.in-response-to", "idp.garbles-cipher-text": "response.encryption.decryptable",
+		"sp.wrong-destination": "sp.request.destination", "sp.slow-clock": "sp.request.time-is-current",
+	} {
+		s := newStage(t, fault)
+		if strings.HasPrefix(fault, "sp.") {
+			s.logIn("form")
+		} else {
+			s.logIn("form", "Another university", "North University", "north-1:")
+		}
+		if login := s.ended(tracer.Failed); !strings.Contains(fmt.Sprint(findingsOf(login)), want+":") {
+			t.Errorf("%s: refused with %q and found %q, want %s", fault, login.Cause, findingsOf(login), want)
+		}
+	}
+}

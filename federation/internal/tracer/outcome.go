@@ -1,0 +1,112 @@
+package tracer
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/fedrig/fedrig/internal/inspect"
+	"github.com/fedrig/fedrig/internal/page"
+)
+
+// Outcome is how far a login has come.
+type Outcome string
+
+// The outcomes. Granted and Denied are what a site's last page said. After Sent, the next step is outside software's.
+const (
+	Open    Outcome = "open"
+	Granted Outcome = "granted"
+	Denied  Outcome = "denied"
+	Sent    Outcome = "sent"
+	Failed  Outcome = "failed"
+)
+
+// markRefusals puts each refusal on the arrow where it was first said.
+func (d *diagram) markRefusals() {
+	said := map[*inspect.Message]bool{}
+	for _, a := range d.Arrows {
+		for _, m := range a.Messages {
+			if !said[m] {
+				said[m], a.Refusal = true, cmp.Or(a.Refusal, m.Error)
+			}
+		}
+		if e := a.Exchange; a.Answer && !a.Unseen {
+			if a.Refusal = cmp.Or(e.Refusal, a.Refusal); a.Refusal == "" && e.Status >= http.StatusBadRequest && !a.shows(page.Denied) && !strings.HasSuffix(e.URL, "/favicon.ico") {
+				a.Refusal = fmt.Sprintf("%s %s was answered with HTTP %d %s", e.Method, shortened(bare(e.URL), 200), e.Status, http.StatusText(e.Status))
+			}
+		}
+	}
+	for i, a := range d.Arrows {
+		a.Overcome = a.Refusal != "" && slices.ContainsFunc(d.Arrows[i+1:], func(later *arrow) bool {
+			again := later.Exchange != a.Exchange && later.Exchange.Method == a.Exchange.Method && bare(later.Exchange.URL) == bare(a.Exchange.URL)
+			return later.Answer && !later.Unseen && later.Refusal == "" && (again || later.shows(page.Granted))
+		})
+	}
+}
+
+func (a *arrow) shows(outcome page.Outcome) bool {
+	return a.Answer && strings.Contains(a.Body, ` data-outcome="`+string(outcome)+`">`)
+}
+
+// Cause returns the arrow of the first refusal that was not overcome, or nil.
+func (d *diagram) Cause() *arrow {
+	for _, a := range d.Arrows {
+		if a.Refusal != "" && !a.Overcome {
+			return a
+		}
+	}
+	return nil
+}
+
+func (d *diagram) summary() Summary {
+	s := Summary{Outcome: Open, Parties: []string{}, Protocols: []inspect.Protocol{}}
+	for _, l := range d.Lanes[browser+1:] {
+		s.Parties = append(s.Parties, l.Title)
+	}
+	for _, a := range d.Arrows {
+		for _, m := range a.Messages {
+			if !m.Incidental && m.Protocol != inspect.JWT && !slices.Contains(s.Protocols, m.Protocol) {
+				s.Protocols = append(s.Protocols, m.Protocol)
+			}
+		}
+		switch {
+		case a.shows(page.Granted):
+			s.Outcome = Granted
+		case a.shows(page.Denied):
+			s.Outcome = Denied
+		case a.Unseen && !a.Answer:
+			s.Outcome = Sent
+		case a.From == browser:
+			s.Outcome = Open
+		}
+	}
+	if cause := d.Cause(); cause != nil {
+		if s.Cause = cause.Refusal; !cause.shows(page.Denied) {
+			s.Outcome = Failed
+		}
+	}
+	return s
+}
+
+// detached bounds a summary that is to be kept, and frees it from the messages that it was cut from.
+func (s Summary) detached() Summary {
+	s.Cause = strings.Clone(shortened(s.Cause, 2000))
+	for i := range s.Parties {
+		s.Parties[i] = strings.Clone(s.Parties[i])
+	}
+	return s
+}
+
+func bare(address string) string {
+	before, _, _ := strings.Cut(address, "?")
+	return before
+}
+
+func shortened(text string, most int) string {
+	if len(text) <= most {
+		return text
+	}
+	return strings.ToValidUTF8(text[:most], "") + "…"
+}

@@ -1,0 +1,76 @@
+package tracer
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/fedrig/fedrig/internal/inspect"
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/xmlsec"
+)
+
+// fewParties is the size of a federation up to which a login is read with the credentials of all, and not just of those in it.
+const fewParties = 50
+
+// Stage is the federation that is traced.
+type Stage interface {
+	Parties() []Party
+	// Credentials is called while an exchange is recorded.
+	Credentials(party string) Credentials
+	// Outsiders returns the metadata of the outside software that is trusted.
+	Outsiders() []*metadata.Entity
+	// Resting reports whether load has stopped the recording.
+	Resting() bool
+}
+
+// Party is one of the federation's own.
+type Party struct{ Name, Title, Role, URL string }
+
+// Credentials are a party's keys, and a metadata document for each of its faces.
+type Credentials struct {
+	Metadata [][]byte
+	Keys     []xmlsec.KeyPair
+}
+
+func (c Credentials) size() (size int) {
+	for _, document := range c.Metadata {
+		size += cap(document)
+	}
+	return size
+}
+
+// cast is the stage at the moment when somebody looks.
+type cast struct {
+	stage     Stage
+	parties   []Party
+	outsiders []*metadata.Entity
+}
+
+func (t *Tracer) cast() cast {
+	stage := t.config.Stage
+	return cast{stage, stage.Parties(), stage.Outsiders()}
+}
+
+// readerOf reads a login by the keys and metadata that its parties had then, which a fault or a rollover may have changed since.
+func (c cast) readerOf(login thread) *inspect.Reader {
+	reader := &inspect.Reader{Entities: slices.Clone(c.outsiders)}
+	add := func(party string, credentials Credentials) {
+		for _, document := range credentials.Metadata {
+			if parsed, err := metadata.Parse(document); err == nil { // a fault may have spoilt it
+				reader.Entities = append(reader.Entities, parsed.Entities...)
+			}
+		}
+		for _, key := range credentials.Keys {
+			reader.Keys = slices.Insert(reader.Keys, 0, inspect.Key{Name: "the key of " + party, KeyPair: key})
+		}
+	}
+	for _, party := range c.parties {
+		if _, tookPart := login.credentials[party.Name]; !tookPart && len(c.parties) <= fewParties {
+			add(party.Name, c.stage.Credentials(party.Name))
+		}
+	}
+	for _, party := range slices.Sorted(maps.Keys(login.credentials)) {
+		add(party, login.credentials[party])
+	}
+	return reader
+}

@@ -1,0 +1,41 @@
+package page
+
+import (
+	"crypto/sha256"
+	"encoding/base64"
+	"html/template"
+	"net/http"
+	"strings"
+)
+
+// Scripted is a page with one script, which may fetch from the page's own origin. No other script runs on it.
+type Scripted[T any] struct {
+	Template[T]
+	policy string
+}
+
+// DefineScripted is Define, with a script after the body.
+func DefineScripted[T any](body, script string) Scripted[T] {
+	script = strings.ReplaceAll(script, "\r\n", "\n") // as a browser reads it, before it takes the hash
+	sum := sha256.Sum256([]byte(script))
+	defined := Define[T](body + `{{template "script"}}`)
+	// By a function, since html/template would rewrite the text of a script, and so change its hash.
+	template.Must(defined.parsed.Funcs(template.FuncMap{"script": func() template.JS { return template.JS(script) }}).
+		Parse(`{{define "script"}}<script>{{script}}</script>{{end}}`))
+	return Scripted[T]{defined, policyBeforeScripts + "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'; connect-src 'self'"}
+}
+
+// Render writes the page.
+func (s Scripted[T]) Render(w http.ResponseWriter, frame Frame, body T) {
+	s.Template.Render(underPolicy{w, s.policy}, frame, body)
+}
+
+type underPolicy struct {
+	http.ResponseWriter
+	policy string
+}
+
+func (u underPolicy) WriteHeader(status int) {
+	u.Header().Set("Content-Security-Policy", u.policy)
+	u.ResponseWriter.WriteHeader(status)
+}
