@@ -46,6 +46,9 @@ const WrongPassword = "The username or password is wrong."
 
 // Render writes the form.
 func (f PasswordForm) Render(w http.ResponseWriter, frame Frame) {
+	if f.Error != "" {
+		NoteRefusal(w, f.Error)
+	}
 	frame.Narrow = true
 	passwordForm.Render(w, frame, f)
 }
