@@ -48,8 +48,8 @@ func (t *sharedTable) run(text string, key []byte, more ...any) ([]byte, error) 
 const (
 	// The subtraction keeps the planner, which may take the table for empty, off the index by age.
 	whereLive = ` WHERE name = $1 AND key = $2 AND expires - $3 > 0`
-	putEntry  = `INSERT INTO short_lived AS held (name, digest(key), value, expires) VALUES ($1, $2, $4, $3::bigint + $5)
-		ON CONFLICT (name, digest(key)) DO UPDATE SET value = excluded.value, expires = excluded.expires, turn = DEFAULT`
+	putEntry  = `INSERT INTO short_lived AS held (name, key, value, expires) VALUES ($1, $2, $4, $3::bigint + $5)
+		ON CONFLICT (name, key) DO UPDATE SET value = excluded.value, expires = excluded.expires, turn = DEFAULT`
 	confirm = ` RETURNING 'y'::bytea`
 )
 
