@@ -25,8 +25,11 @@ var (
 // answerTo returns the callback's parameters if they belong to the attempt.
 func answerTo(callback *http.Request, memo Memo) (url.Values, error) {
 	answer := callback.URL.Query()
-	if !same(answer.Get("state"), memo.State) {
-		return nil, errOtherLogin
+	switch {
+	case !answer.Has("state"):
+		return nil, fmt.Errorf("%w: it has no state", errOtherLogin)
+	case !same(answer.Get("state"), memo.State):
+		return nil, fmt.Errorf("%w: its state is not the one that was sent", errOtherLogin)
 	}
 	return answer, nil
 }
@@ -55,7 +58,7 @@ func refused(reason string) error {
 }
 
 func shorten(text string) string {
-	const limit = 200
+	const limit = 600
 	if len(text) <= limit {
 		return text
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
@@ -106,7 +107,8 @@ func (o *openID) screen(answer url.Values, memo Memo) error {
 	case answer.Get("openid.return_to") != o.returnTo(memo.Attempt):
 		return errOtherLogin
 	case !same(answer.Get("openid.op_endpoint"), memo.Secret) || !strings.HasPrefix(claimed, o.identifier):
-		return errors.New("the OpenID assertion is from another provider")
+		return fmt.Errorf("the OpenID assertion is from another provider: it names the endpoint %.200q and the identifier %.200q: expected %q, and one under %q",
+			answer.Get("openid.op_endpoint"), claimed, memo.Secret, o.identifier)
 	case strings.Split(claimed, "#")[0] != answer.Get("openid.identity"):
 		// The library does not compare the identity with what it discovers, so
 		// one user could otherwise log in under the claimed ID of another (OpenID 2.0, 11.2).
@@ -136,7 +138,7 @@ type nonceStore struct {
 func (n nonceStore) Accept(_, nonce string) error {
 	made, err := nonceTime(nonce)
 	if age := n.now().Sub(made); err != nil || age > assertionLifetime || age < -clockSkew {
-		return errors.New("the assertion is not recent")
+		return fmt.Errorf("the assertion is not recent: its nonce begins %.20q, and it is now %s", nonce, n.now().UTC().Format(time.RFC3339))
 	}
 	if !n.seen.Add(nonce, struct{}{}) {
 		return errors.New("the assertion has been used before")

@@ -49,6 +49,23 @@ func TestLogin(t *testing.T) {
 	})
 }
 
+func TestLoginGoesByTheGivenClock(t *testing.T) {
+	each(t, func(t *testing.T, s *stage) {
+		s.allow()
+		for _, ahead := range []time.Duration{400 * 24 * time.Hour, -400 * 24 * time.Hour} {
+			s.ahead.Store(int64(ahead))
+			s.browser = agent.NewHTTP(s.env.Client.Transport)
+			memo := s.begin(true)
+			if s.logIn("test-user"); s.browser.Page().Shows("Allow") {
+				s.click("Allow")
+			}
+			if _, err := s.finish(memo); err != nil {
+				t.Errorf("%s ahead: %v", ahead, err)
+			}
+		}
+	})
+}
+
 func TestCancel(t *testing.T) {
 	each(t, func(t *testing.T, s *stage) {
 		for _, atConsent := range []bool{false, true} {

@@ -3,6 +3,8 @@ package upstream
 import (
 	"context"
 	"net/http"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/dghubble/oauth1"
@@ -17,8 +19,7 @@ type twitter struct {
 }
 
 // NewTwitter returns a client for Twitter's OAuth 1.0a. The subject is the
-// numeric user ID, since a handle can change hands. The library stamps requests
-// with the wall clock, whatever env.Now says.
+// numeric user ID, since a handle can change hands.
 func NewTwitter(env ambient.Env, settings Settings) Provider {
 	settings.URL = strings.TrimSuffix(settings.URL, "/")
 	return &twitter{env: env.WithDefaults(), settings: settings}
@@ -27,8 +28,28 @@ func NewTwitter(env ambient.Env, settings Settings) Provider {
 // Nonce implements oauth1.Noncer.
 func (t *twitter) Nonce() string { return t.env.Token() }
 
+// restamp puts our clock's time in what the library signs and sends, since it takes no clock.
+type restamp struct {
+	oauth1.Signer
+	next http.RoundTripper
+	time string
+}
+
+var timestamp = regexp.MustCompile(`(oauth_timestamp(?:%3D|="))\d+`)
+
+func (s restamp) Sign(key, message string) (string, error) {
+	return s.Signer.Sign(key, timestamp.ReplaceAllString(message, "${1}"+s.time))
+}
+
+func (s restamp) RoundTrip(request *http.Request) (*http.Response, error) {
+	request = request.Clone(request.Context())
+	request.Header.Set("Authorization", timestamp.ReplaceAllString(request.Header.Get("Authorization"), "${1}"+s.time))
+	return s.next.RoundTrip(request)
+}
+
 // config puts the state in the callback URL, because OAuth 1.0a has no parameter for it.
 func (t *twitter) config(c *call, attempt Attempt) *oauth1.Config {
+	stamp := restamp{&oauth1.HMACSigner{ConsumerSecret: t.settings.ClientSecret}, c, strconv.FormatInt(t.env.Now().Unix(), 10)}
 	return &oauth1.Config{
 		ConsumerKey: t.settings.ClientID, ConsumerSecret: t.settings.ClientSecret,
 		CallbackURL: web.WithQuery(t.settings.CallbackURL, stateQuery(attempt)),
@@ -37,7 +58,7 @@ func (t *twitter) config(c *call, attempt Attempt) *oauth1.Config {
 			AuthorizeURL:    t.settings.URL + "/oauth/authenticate",
 			AccessTokenURL:  t.settings.URL + "/oauth/access_token",
 		},
-		Noncer: t, HTTPClient: c.client(),
+		Noncer: t, Signer: stamp, HTTPClient: direct(stamp),
 	}
 }
 
@@ -82,7 +103,7 @@ func (t *twitter) Finish(callback *http.Request, memo Memo) (Identity, error) {
 	}
 	c.secrets = append(c.secrets, token, secret)
 
-	signer := config.Client(context.WithValue(c.ctx, oauth1.HTTPClient, c.client()), oauth1.NewToken(token, secret))
+	signer := config.Client(context.WithValue(c.ctx, oauth1.HTTPClient, config.HTTPClient), oauth1.NewToken(token, secret))
 	account, err := getJSON[twitterAccount](c.ctx, direct(signer.Transport), t.settings.URL+"/1.1/account/verify_credentials.json?skip_status=true")
 	if err != nil {
 		return Identity{}, c.failed("reading the profile", err)
