@@ -7,6 +7,7 @@ import (
 	"github.com/fedrig/fedrig/federation/internal/proxy"
 	"github.com/fedrig/fedrig/federation/internal/upstream"
 	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/internal/sso"
@@ -19,7 +20,7 @@ func (f *assembly) buildProxy(m *member) error {
 	salt, saltErr := f.folder.Salt(m.Name)
 	protection, err := sso.ParseProtection(settings.Sign.Value, settings.Encrypt.Value)
 	place, placeErr := f.placeOf(m)
-	if err := errors.Join(saltErr, placeErr, err); err != nil {
+	if err := errors.Join(saltErr, placeErr, err, f.checkLogins(settings)); err != nil {
 		return err
 	}
 	config := proxy.Config{
@@ -42,17 +43,36 @@ func (f *assembly) buildProxy(m *member) error {
 	return nil
 }
 
+func (f *assembly) checkLogins(settings *scenario.Proxy) error {
+	for _, located := range settings.Logins {
+		login, party := located.Value, f.scenario.Party(located.Value.Party)
+		switch {
+		case login.TrustedUpTo != loa.None && party.IdP == nil && party.WAYF == nil:
+			return located.At.Errorf("%s cannot assert a level: expected trusted-up-to only for an idp or a wayf", party.Name)
+		case login.TrustedUpTo != loa.None && login.TrustedUpTo < login.Level:
+			return located.At.Errorf("trusted-up-to is %s: expected at least the level, which is %s", login.TrustedUpTo, login.Level)
+		case login.Supplies != nil && len(*login.Supplies) > 0 && party.Social != nil:
+			return located.At.Errorf("the proxy takes no attributes from %s: expected supplies only for a directory, an idp or a wayf", party.Name)
+		}
+	}
+	return nil
+}
+
 func (f *assembly) callbackURL(provider *member) string {
 	return f.layout.base(f.scenario.First(scenario.RoleProxy).Name).URL(proxy.CallbackPath + provider.Name)
 }
 
 func (f *assembly) method(login scenario.Login) proxy.Method {
 	m := f.member(login.Party)
-	method := proxy.Method{Name: m.Name, Title: login.Title, Level: login.Level, Issuer: m.EntityID}
+	method := proxy.Method{Name: m.Name, Title: login.Title, Level: login.Level, TrustedUpTo: login.TrustedUpTo, Probe: login.Probe, Issuer: m.EntityID}
+	if login.Supplies != nil {
+		method.Supplies = proxy.Supplying(*login.Supplies...)
+	}
 	env := f.envOf(f.member(f.scenario.First(scenario.RoleProxy).Name))
 	var settings upstream.Settings
 	if social := m.settings.Social; social != nil {
 		settings = upstream.Settings{URL: m.URL, ClientID: social.ClientID, ClientSecret: social.ClientSecret, CallbackURL: f.callbackURL(m)}
+		method.Supplies = proxy.Supplying()
 		settings.Place = f.proxy.Party().Place.Named("upstream").Named(m.Name)
 	}
 	switch m.settings.Role {

@@ -9,8 +9,6 @@ import (
 	"github.com/fedrig/fedrig/internal/store"
 )
 
-const databaseFile = "accounts.db"
-
 // openStore opens PostgreSQL at once, so that a wrong URL is never passed over. SQLite waits until a party asks.
 func (f *assembly) openStore(context.Context) (err error) {
 	if f.options.Database != "" {
@@ -59,7 +57,7 @@ func (f *assembly) connect(ctx context.Context) (*store.DB, error) {
 	if f.options.KeepAccounts {
 		durability = store.Durable
 	}
-	return store.OpenSQLite(f.env, filepath.Join(folder, databaseFile), durability)
+	return store.OpenSQLite(f.env, filepath.Join(folder, store.File), durability)
 }
 
 // databaseReady serves /readyz.

@@ -101,6 +101,8 @@ type Login struct {
 	TrustedUpTo loa.Level `yaml:"trusted-up-to"`
 	// Supplies are the attributes that it is known to give. Nil means unknown.
 	Supplies *[]string `yaml:"supplies"`
+	// Probe has the proxy see that an IdP or WAYF answers before it sends a browser there.
+	Probe bool `yaml:"probe"`
 }
 
 // UnmarshalText takes the short form, a party's name alone.

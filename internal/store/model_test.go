@@ -16,6 +16,7 @@ import (
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/store"
 	"github.com/fedrig/fedrig/internal/store/storetest"
+	"github.com/fedrig/fedrig/internal/testenv/seeded"
 )
 
 // The cast: two home accounts, one at another university, and social ones.
@@ -156,7 +157,7 @@ func testLinkingFollowsTheModel(t *testing.T, open storetest.Database) {
 	steps := rapid.Custom(func(t *rapid.T) step {
 		return stepOf(func(n int) int { return rapid.IntRange(0, n-1).Draw(t, "number") })
 	})
-	check(t, func(r *rapid.T) {
+	seeded.Check(t, func(r *rapid.T) {
 		runs++
 		group, want := fmt.Sprint("run-", runs), model{}
 		for _, p := range rapid.SliceOfN(steps, 5, 20).Draw(r, "steps") {

@@ -12,6 +12,7 @@ import (
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/expiring"
 	"github.com/fedrig/fedrig/internal/store/storetest"
+	"github.com/fedrig/fedrig/internal/testenv/seeded"
 )
 
 // replicas returns what makes a table as two processes see it. In memory that is one Map.
@@ -31,7 +32,7 @@ func replicas(t *testing.T, open storetest.Database) func(now func() time.Time, 
 func testShortLivedTablesActAsMemoryDoes(t *testing.T, open storetest.Database) {
 	table := replicas(t, open)
 	keys := rapid.SampledFrom([]string{"", "a", "A", "a\x00\xff", strings.Repeat("long", 5000)})
-	check(t, func(t *rapid.T) {
+	seeded.Check(t, func(t *rapid.T) {
 		now := time.Unix(1e9, 0)
 		clock := func() time.Time { return now }
 		memory, shared := expiring.New[int](clock, time.Minute, 3), table(clock, 3)

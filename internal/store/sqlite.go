@@ -24,6 +24,9 @@ const (
 	Throwaway Durability = "OFF"
 )
 
+// File is the name of the SQLite database in a scenario's state folder.
+const File = "accounts.db"
+
 const sqliteConnections = 5
 
 // OpenSQLite returns the database at path, which the first Migrate creates. Several processes may have it open.

@@ -60,6 +60,9 @@ func (f File) Resolve(name string) string {
 
 // Beside reads a file that f names, relative to f's folder.
 func (f File) Beside(name string) (File, error) {
+	if filepath.IsAbs(name) {
+		return Read(name)
+	}
 	if f.builtin == nil {
 		return Read(f.Resolve(name))
 	}

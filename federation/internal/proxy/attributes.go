@@ -28,14 +28,24 @@ func (r Release) names(uri string) bool {
 	return slices.ContainsFunc(r, func(name string) bool { return saml.Describe(name).URI == uri })
 }
 
-func (p *Proxy) release(sp string, now standing, level loa.Level) saml.Attributes {
+func (p *Proxy) policy(sp string) Release {
 	p.mutex.RLock()
-	policy := p.releases[sp]
-	p.mutex.RUnlock()
-	everything := slices.Contains(policy, Everything) || !p.holds(fault.AttributeRelease)
+	defer p.mutex.RUnlock()
+	return p.releases[sp]
+}
+
+func (p *Proxy) allows(policy Release, uri string) bool {
+	return slices.Contains(policy, Everything) || !p.holds(fault.AttributeRelease) || policy.names(uri)
+}
+
+// release gives a site that asks for attributes by name no others, and never more than its policy allows.
+func (p *Proxy) release(request saml.Admitted, now standing, level loa.Level) saml.Attributes {
+	policy := p.policy(request.Issuer)
 	released := saml.Attributes{saml.Texts(loa.Attribute, level.String())}
 	for _, attribute := range now.attributes {
-		if everything || policy.names(attribute.Name) {
+		asked := asksFor(request, attribute.Name)
+		wanted := asked || len(request.Attributes) == 0 || !p.holds(fault.RequestNarrowsRelease)
+		if wanted && (p.allows(policy, attribute.Name) || (asked && !p.holds(fault.RequestWithinPolicy))) {
 			released = append(released, attribute)
 		}
 	}

@@ -20,7 +20,7 @@ func (p *Proxy) checkPassword(w http.ResponseWriter, r *http.Request, a attempt,
 		return
 	}
 	if r.PostFormValue("cancel") != "" {
-		p.setback(w, r, a, failure(method, upstream.ErrCancelled))
+		p.setback(w, r, a, failure(method.Title, upstream.ErrCancelled))
 		return
 	}
 	username := r.PostFormValue("username")
@@ -29,9 +29,10 @@ func (p *Proxy) checkPassword(w http.ResponseWriter, r *http.Request, a attempt,
 	case errors.Is(err, upstream.ErrWrongPassword):
 		p.askPassword(w, r, a, method, page.PasswordForm{Username: username, Error: page.WrongPassword})
 	case err != nil:
-		p.setback(w, r, a, failure(method, err))
+		p.setback(w, r, a, failure(method.Title, err))
 	default:
 		login := store.Login{Issuer: method.Issuer, Subject: entry.Username, Level: method.Level, Nickname: entry.Username, DN: entry.DN}
+		login.Supplies = suppliesOf(withHome(nil, entry))
 		p.admit(w, r, a, login, session{Provider: method.Title, Level: method.Level, At: p.config.Env.Now()}, nil)
 	}
 }

@@ -50,7 +50,10 @@ type Method struct {
 	Name, Title string
 	// Protocol is shown under the title.
 	Protocol string
-	Level    loa.Level
+	// Level is that of a login, unless a SAML upstream asserts a lower one, or a higher one up to TrustedUpTo.
+	Level, TrustedUpTo loa.Level
+	// Supplies is what its accounts can bring, if that is known.
+	Supplies store.Supplies
 	// Issuer stands for a provider that has no SAML entity ID.
 	Issuer string
 
@@ -61,6 +64,8 @@ type Method struct {
 	// IdPs are entity IDs. The WAYF at that URL, if set, picks among them, or among all that are trusted if there are none.
 	IdPs []string
 	WAYF string
+	// Probe sends no browser to a WAYF or an IdP that does not answer the proxy.
+	Probe bool
 }
 
 // Proxy is a running proxy.
@@ -73,6 +78,8 @@ type Proxy struct {
 	sessions *web.Sessions[session]
 	attempts *web.Flows[attempt]
 	socials  *web.Flows[socialLeg]
+	// reached holds the addresses that have just answered a probe.
+	reached *expiring.Map[struct{}]
 
 	mutex    sync.RWMutex
 	methods  []*Method
@@ -85,6 +92,7 @@ func New(config Config) *Proxy {
 		config: config, releases: map[string]Release{},
 		sessions: web.NewSessions[session](config.Env, config.Base).Share(config.Place.Named("sessions")),
 		socials:  web.NewFlows[socialLeg](config.Env, config.Base).Share(config.Place.Named("socials")),
+		reached:  expiring.New[struct{}](config.Env.Now, probeLifetime, web.Capacity),
 	}
 	routes := http.NewServeMux()
 	p.party = sso.New(sso.Config{

@@ -99,8 +99,13 @@ func (p *Proxy) current(r *http.Request) (standing, error) {
 }
 
 func (p *Proxy) frame(r *http.Request, title string) page.Frame {
-	frame := page.Frame{Site: p.config.Site, Title: title}
 	now, err := p.current(r)
+	return p.frameOf(now, err, title)
+}
+
+// frameOf takes what current gave.
+func (p *Proxy) frameOf(now standing, err error, title string) page.Frame {
+	frame := page.Frame{Site: p.config.Site, Title: title}
 	if now.id == "" {
 		return frame
 	}

@@ -15,17 +15,6 @@ import (
 	"github.com/fedrig/fedrig/internal/web"
 )
 
-// attempt is a site's request while the user logs in.
-type attempt struct {
-	// ID is that of the flow, and Request.ID names the login in the log.
-	ID      string `json:"-"`
-	Request saml.Admitted
-	// Direct means that there was one way to log in, and so no chooser to come back to.
-	Direct bool
-	// Notice says why the user is back at the chooser.
-	Notice string
-}
-
 // signOn answers from the session if that is enough, and otherwise starts a login.
 func (p *Proxy) signOn(w http.ResponseWriter, r *http.Request, request saml.Admitted) {
 	if request.Demand != nil && !p.holds(fault.LevelComparison) {
@@ -37,7 +26,7 @@ func (p *Proxy) signOn(w http.ResponseWriter, r *http.Request, request saml.Admi
 		now, err = p.current(r)
 	}
 	if err == nil && p.holds(fault.SessionReused) {
-		if _, met := p.config.Scale.Meet(request.Demand, now.assurance); met || !p.holds(fault.LevelStepUp) {
+		if (p.meets(request, now.assurance) || !p.holds(fault.LevelStepUp)) && !p.anotherLoginMayHelp(r.Context(), request, now) {
 			p.answer(w, r, request, now)
 			return
 		}
@@ -130,7 +119,7 @@ func (p *Proxy) answer(w http.ResponseWriter, r *http.Request, request saml.Admi
 	}
 	p.idp.Grant(w, r, request, sso.Grant{
 		Session: now.id, User: now.user, Fleeting: now.AccountID == "", At: now.At, Class: claim.Class,
-		Authorities: now.Authorities, Proxying: proxying, Attributes: p.release(request.Issuer, now, claim.Level),
+		Authorities: now.Authorities, Proxying: proxying, Attributes: p.release(request, now, claim.Level),
 	})
 }
 

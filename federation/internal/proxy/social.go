@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"github.com/fedrig/fedrig/federation/internal/upstream"
+	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/store"
 	"github.com/fedrig/fedrig/internal/web"
@@ -35,13 +36,8 @@ type socialLeg struct {
 func (p *Proxy) beginSocial(w http.ResponseWriter, r *http.Request, a attempt, method *Method) {
 	state := p.socials.Begin(w, r, socialLeg{leg: leg{AttemptID: a.ID, Method: method.Name}})
 	address, memo, err := method.Provider.Begin(r.Context(), upstream.Attempt{State: state, Force: a.Request.Force})
-	if err != nil && a.Direct {
-		// The browser has not yet sent back the cookie that giveUp would look for.
-		p.idp.Refuse(w, r, a.Request, failure(method, err))
-		return
-	}
 	if err != nil {
-		p.setback(w, r, a, failure(method, err))
+		p.falseStart(w, r, a, failure(method.Title, err))
 		return
 	}
 	p.socials.Update(state, func(l *socialLeg) { l.Memo = memo })
@@ -63,20 +59,21 @@ func (p *Proxy) socialAnswered(w http.ResponseWriter, r *http.Request) {
 	}
 	identity, err := method.Provider.Finish(r, trip.Memo)
 	if err != nil {
-		p.setback(w, r, a, failure(method, err))
+		p.setback(w, r, a, failure(method.Title, err))
 		return
 	}
 	login := store.Login{Issuer: method.Issuer, Subject: identity.Subject, Level: method.Level, Nickname: cmp.Or(identity.Label, identity.Subject)}
+	login.Supplies = store.Supplying()
 	p.admit(w, r, a, login, session{Provider: method.Title, Level: method.Level, At: p.config.Env.Now(), Authorities: []string{method.Issuer}}, nil)
 }
 
 // failure words an upstream's error for the user.
-func failure(method *Method, err error) saml.Status {
+func failure(provider string, err error) saml.Status {
 	switch {
 	case errors.Is(err, upstream.ErrCancelled):
-		return saml.Failure(saml.AuthnFailed, "The login with "+method.Title+" was cancelled.")
+		return saml.Failure(saml.AuthnFailed, "The login with "+provider+" was cancelled.")
 	case errors.Is(err, upstream.ErrUnavailable):
-		return saml.Failure(saml.NoAvailableIDP, fmt.Sprintf("%s cannot be reached: %v.", method.Title, err))
+		return saml.Failure(saml.NoAvailableIDP, fmt.Sprintf("%s cannot be reached: %v.", provider, err))
 	}
-	return saml.Failure(saml.AuthnFailed, fmt.Sprintf("The login with %s failed: %v.", method.Title, err))
+	return saml.Failure(saml.AuthnFailed, page.Sentence(fmt.Sprintf("The login with %s failed: %v", provider, err)))
 }

@@ -27,11 +27,34 @@ func newOutage(host string, cause error) *outage {
 	if failed, ok := errors.AsType[*net.OpError](cause); ok {
 		cause = failed.Err // without the socket addresses, which differ every time
 	}
+	if errors.Is(cause, context.DeadlineExceeded) {
+		cause = fmt.Errorf("no answer within %s", ambient.BackChannelTimeout)
+	}
 	return &outage{host: host, cause: cause}
 }
 
 func (o *outage) Error() string   { return fmt.Sprintf("%v: %s: %v", ErrUnavailable, o.host, o.cause) }
 func (o *outage) Unwrap() []error { return []error{ErrUnavailable, o.cause} }
+
+type errorStatus int
+
+func (s errorStatus) Error() string { return fmt.Sprint("HTTP ", int(s)) }
+
+// Reach returns an ErrUnavailable unless a server answers at an address to which a browser is about to be sent.
+func Reach(ctx context.Context, env ambient.Env, address string) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodOptions, address, nil)
+	if err != nil {
+		return err
+	}
+	response, err := newGuard(env).RoundTrip(request)
+	if err == nil {
+		return response.Body.Close()
+	}
+	if status, answered := errors.AsType[errorStatus](err); answered && status < http.StatusBadGateway {
+		return nil // a live IdP may answer so to a request that holds no message
+	}
+	return err
+}
 
 // guard is a transport that bounds a reply in time and size, and whose every error is an *outage.
 type guard struct{ next http.RoundTripper }
@@ -51,7 +74,7 @@ func (g guard) RoundTrip(request *http.Request) (*http.Response, error) {
 	body, err := io.ReadAll(io.LimitReader(response.Body, maxReply+1))
 	switch {
 	case response.StatusCode >= http.StatusInternalServerError || response.StatusCode == http.StatusTooManyRequests:
-		err = fmt.Errorf("HTTP %d", response.StatusCode)
+		err = errorStatus(response.StatusCode)
 	case len(body) > maxReply:
 		err = fmt.Errorf("the reply is over the limit of %d MiB", maxReply>>20)
 	}

@@ -31,6 +31,10 @@ parties:
         - home
         - party: wayf
           title: Another university
+          probe: true
+          # Beyond the paper: what these universities give, and that they may assert a level for each login.
+          supplies: [displayName, eduPersonPrincipalName, eduPersonScopedAffiliation]
+          trusted-up-to: 3
         - facebook
         - twitter
         - openid
@@ -165,13 +169,16 @@ parties:
           eduPersonPrincipalName: north-{n}@north.example
           eduPersonScopedAffiliation: [member@north.example, student@north.example]
 
-  # Uses the other algorithms, and releases no name.
+  # Uses the other algorithms, releases no name, and has a stronger way to log in.
   south:
     title: South University
     idp:
       scope: south.example
       key: ecdsa
       encrypt: aes256-cbc
+      methods:
+        - {title: Password, level: 2}
+        - {title: Password and security key, level: 3}
       users:
         - username: south-user
           password: test-password

@@ -3,6 +3,7 @@
 package logins4life
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,11 +28,13 @@ type Check = check.Check[*Lab]
 
 // Checks returns the suite.
 func Checks() []Check {
-	return slices.Concat(levelChecks(), linkingChecks(), accountChecks(), signOnChecks(), upstreamChecks(), logoutChecks())
+	return slices.Concat(levelChecks(), linkingChecks(), accountChecks(), signOnChecks(), upstreamChecks(), logoutChecks(),
+		requestedChecks(), perLoginChecks(), dormantChecks())
 }
 
 // Lab is a running federation whose proxy trusts three test SPs and a test IdP.
 type Lab struct {
+	options    federation.Options
 	world      *scenario.Scenario
 	federation *federation.Federation
 	env        ambient.Env
@@ -44,6 +47,7 @@ type Lab struct {
 type provider struct {
 	title string
 	level loa.Level
+	login scenario.Login
 	// party has the users. behindWAYF means that its title is chosen next.
 	party      *scenario.Party
 	behindWAYF bool
@@ -58,11 +62,11 @@ func Open(ctx context.Context, s federation.Scenario, options federation.Options
 	if world.First(scenario.RoleProxy) == nil {
 		return nil, fmt.Errorf("the logins4life suite checks a proxy, and scenario %s has none", world.Name.Value)
 	}
-	lab := &Lab{world: world, env: ambient.Env{}.WithDefaults()}
+	lab := &Lab{options: options, world: world, env: ambient.Env{}.WithDefaults()}
 	if lab.federation, err = federation.Start(ctx, s, options); err != nil {
 		return nil, err
 	}
-	if err := lab.join(ctx, options.State); err != nil {
+	if err := lab.join(ctx, cmp.Or(options.Keys, options.State)); err != nil {
 		return nil, errors.Join(err, lab.Close())
 	}
 	return lab, nil
@@ -85,7 +89,7 @@ func (l *Lab) join(ctx context.Context, stateRoot string) error {
 	}
 	proxy := l.world.First(scenario.RoleProxy)
 	for _, login := range proxy.Proxy.Logins {
-		p := provider{title: login.Value.Title, level: login.Value.Level, party: l.world.Party(login.Value.Party)}
+		p := provider{title: login.Value.Title, level: login.Value.Level, login: login.Value, party: l.world.Party(login.Value.Party)}
 		if p.party.WAYF != nil {
 			p.party, p.behindWAYF = l.world.Party(p.party.WAYF.IdPs[0].Value), true
 		}

@@ -3,7 +3,6 @@ package logins4life
 import (
 	"slices"
 
-	"github.com/PuerkitoBio/goquery"
 	. "github.com/onsi/gomega"
 
 	"github.com/fedrig/fedrig/internal/loa"
@@ -122,10 +121,14 @@ func (l *Lab) titles(least, most loa.Level) []string {
 
 // choices returns the scenario's own providers among the chooser's, in one section if heading is set.
 func (u *user) choices(heading string) []string {
+	return slices.DeleteFunc(u.allChoices(heading), func(title string) bool { return !slices.Contains(u.lab.titles(loa.One, loa.Four), title) })
+}
+
+// allChoices is choices with the test IdP and the user's own accounts.
+func (u *user) allChoices(heading string) []string {
 	var titles []string
-	for _, link := range goquery.NewDocumentFromNode(u.Page().Root).Find("section .choices a").EachIter() {
-		inSection := heading == "" || link.Closest("section").Find("h2").Text() == heading
-		if inSection && slices.Contains(u.lab.titles(loa.One, loa.Four), link.Text()) {
+	for _, link := range u.document().Find("section .choices a").EachIter() {
+		if heading == "" || link.Closest("section").Find("h2").Text() == heading {
 			titles = append(titles, link.Text())
 		}
 	}

@@ -1,0 +1,79 @@
+package logins4life
+
+import (
+	"path/filepath"
+	"time"
+
+	. "github.com/onsi/gomega"
+
+	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/store"
+	"github.com/fedrig/fedrig/suites/internal/check"
+)
+
+const idleDays = 30
+
+// neglect is a federation in which two linked sets were made long ago, and one account of one set has just been used.
+type neglect struct {
+	*Lab
+	store.Retirement
+	used, linkedToUsed account
+	abandoned          [2]account
+}
+
+func (l *Lab) neglected(t *check.T) neglect {
+	l.accountSite(t)
+	folder := scratch(t)
+	lab := l.another(t, folder)
+	n := neglect{Lab: lab, used: lab.social(t), linkedToUsed: lab.home(t), abandoned: [2]account{lab.social(t), lab.home(t)}}
+	lab.manage(t, n.used, n.linkedToUsed)
+	lab.manage(t, n.abandoned[0], n.abandoned[1])
+	lab.federation.AdvanceClock((idleDays + 2) * 24 * time.Hour)
+	lab.manage(t, n.used)
+
+	// As `fedrig accounts dormant` does, beside the running proxy.
+	accounts, err := store.Open(t.Context(), ambient.Env{Now: lab.federation.Now}.WithDefaults(), filepath.Join(folder, l.world.Name.Value, store.File), store.Throwaway)
+	t.Need(err)
+	t.Cleanup(func() { _ = accounts.Close() })
+	faults, err := fault.Find(lab.federation.Faults()...)
+	t.Need(err)
+	n.Retirement = store.Retirement{Store: accounts, Days: idleDays, Faults: faults.For(fault.Accounts)}
+	return n
+}
+
+func (n neglect) list(t *check.T) store.Dormant {
+	dormant, err := n.List(t.Context())
+	t.Need(err)
+	return dormant
+}
+
+func (n neglect) retire(t *check.T) {
+	_, err := n.Retire(t.Context(), n.list(t).Code)
+	t.Need(err)
+}
+
+func dormantChecks() []Check {
+	return []Check{
+		must("dormant.unused-set-is-retired", paper+"5", "accounts.finds-none-dormant",
+			"A linked set that nobody has used for the given time is listed, and goes on confirmation.", func(t *check.T, lab *Lab) {
+				n := lab.neglected(t)
+				t.Expect(len(n.list(t).Accounts)).To(Equal(2), "the number of dormant accounts")
+				n.retire(t)
+				t.Expect(len(n.manage(t, n.abandoned[0]).rows())).To(Equal(1), "the number of accounts of a user who comes back")
+			}),
+		must("dormant.set-in-use-is-kept", paper+"5", "accounts.retires-linked",
+			"An account is never retired while one that is linked to it is in use.", func(t *check.T, lab *Lab) {
+				n := lab.neglected(t)
+				n.retire(t)
+				t.Expect(len(n.manage(t, n.used).rows())).To(Equal(2), "the number of accounts of the user who came")
+			}),
+		must("dormant.needs-confirmation", ownRule, "accounts.retires-unconfirmed",
+			"Nothing is removed by listing, nor with any code but that of the list.", func(t *check.T, lab *Lab) {
+				n := lab.neglected(t)
+				_, err := n.Retire(t.Context(), n.list(t).Code+"0")
+				t.Expect(err).To(MatchError(store.ErrListChanged), "the answer to a wrong code")
+				t.Expect(len(n.manage(t, n.abandoned[0]).rows())).To(Equal(2), "the number of accounts of a user who comes back")
+			}),
+	}
+}
