@@ -1,0 +1,34 @@
+package scenario
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/fedrig/fedrig/internal/web"
+	"github.com/fedrig/fedrig/internal/yamlfile"
+)
+
+// Gate is the roaming gate.
+type Gate struct {
+	Entity     `yaml:",inline"`
+	Membership `yaml:",inline"`
+	IdP        Text                            `yaml:"idp,required"`
+	Allow      []Rule                          `yaml:"allow"`
+	Lasts      yamlfile.Located[time.Duration] `yaml:"lasts"`
+	Listen     Text                            `yaml:"listen"`
+}
+
+func (s *Scenario) linkGate(party *Party) error {
+	gate := party.Gate
+	if gate.Lasts.At == (yamlfile.Position{}) {
+		gate.Lasts.Value = 2 * time.Hour
+	}
+	if gate.Lasts.Value <= 0 || gate.Lasts.Value > web.SessionLifetime {
+		return gate.Lasts.At.Errorf("lasts is %s: expected more than zero and at most %s", gate.Lasts.Value, web.SessionLifetime)
+	}
+	if len(gate.Allow) == 0 {
+		gate.Allow = []Rule{{Name: "employee", Attributes: Attributes{{Key: "eduPersonAffiliation", Value: []string{"employee"}}}}}
+	}
+	_, err := s.refer(gate.IdP.Value, gate.IdP.At, RoleWAYF, RoleIdP)
+	return cmp.Or(err, (&SP{Allow: gate.Allow}).checkAccess(), checkListen(&gate.Listen))
+}

@@ -1,0 +1,127 @@
+package shibboleth
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/fedrig/fedrig/internal/expiring"
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/web"
+	"github.com/fedrig/fedrig/mocks"
+	"github.com/fedrig/fedrig/mocks/internal/signin"
+)
+
+const (
+	certificatePath    = "/certificate"
+	certificateRefused = "Certificate refused"
+)
+
+// Certificates is login by client certificate. The common name of its subject is the username.
+type Certificates struct {
+	// URL is the origin of a TLS listener that asks for a certificate (tls.RequestClientCert) and is served by the handler given to Serve.
+	URL   string
+	Serve func(http.Handler)
+	// Level is the level of assurance of such a login.
+	Level string
+	// Authority is the only issuer that is trusted.
+	Authority *x509.Certificate
+	// Issue, if set, lets a user who is logged in fetch a certificate. ServerAuthority is then offered too, for trusting the listener.
+	Issue           func(username string, from, until time.Time) (tls.Certificate, error)
+	ServerAuthority *x509.Certificate
+}
+
+type cardReader struct {
+	*IdP
+	Certificates
+	method signin.Method
+	roots  *x509.CertPool
+	// tickets carry a login from the listener back to where the browser has its cookies.
+	tickets *expiring.Map[presented]
+}
+
+type presented struct {
+	flow string
+	user mocks.User
+}
+
+func (i *IdP) setUpCertificates(settings *Certificates) error {
+	if settings == nil {
+		return nil
+	}
+	level, err := loa.Parse(settings.Level)
+	if err != nil || settings.Authority == nil || settings.Serve == nil || settings.URL == "" {
+		return errors.Join(errors.New("login by certificate needs a URL, Serve, a level and an authority"), err)
+	}
+	c := &cardReader{IdP: i, Certificates: *settings, roots: x509.NewCertPool(), tickets: expiring.New[presented](i.shared.Env.Now, time.Minute, web.Capacity)}
+	c.roots.AddCert(c.Authority)
+	c.method = signin.Method{Title: "Log in with a certificate", Level: level, Start: func(flow string) string { return c.URL + "/?flow=" + flow }}
+	i.desk.Methods = append(i.desk.Methods, c.method)
+	if c.method.Title = "Certificate"; !i.shared.Faults.Holds(fault.CertificateLevel) {
+		c.method.Level = i.desk.Methods[0].Level
+	}
+	i.shared.Routes.HandleFunc("GET "+certificatePath+"/done", c.complete)
+	c.setUpIssuing()
+	listener := http.NewServeMux()
+	listener.HandleFunc("GET /{$}", c.present)
+	c.Serve(listener)
+	return nil
+}
+
+var holderPage = page.Define[string](`<p class="notice good">This certificate belongs to <strong>{{.}}</strong>. To log in with it, start at a site.</p>`)
+
+func (c *cardReader) present(w http.ResponseWriter, r *http.Request) {
+	username, err := c.verify(r.TLS)
+	if err != nil {
+		c.desk.Refuse(w, r, http.StatusForbidden, certificateRefused, err)
+		return
+	}
+	user, err := c.store.LookUp(r.Context(), username)
+	if errors.Is(err, mocks.ErrNoUser) && !c.shared.Faults.Holds(fault.CertificateHolder) {
+		user, err = mocks.User{Username: username}, nil
+	}
+	switch flow := r.URL.Query().Get("flow"); {
+	case errors.Is(err, mocks.ErrNoUser):
+		c.desk.Refuse(w, r, http.StatusForbidden, certificateRefused, fmt.Errorf("the certificate is for %q, who has no account here", username))
+	case err != nil:
+		c.desk.Refuse(w, r, http.StatusServiceUnavailable, certificateRefused, fmt.Errorf("the user store could not be asked: %w", err))
+	case flow == "":
+		holderPage.Render(w, c.desk.Frame(r, "Certificate accepted"), user.Username)
+	default:
+		ticket := c.shared.Env.Token()
+		c.tickets.Put(ticket, presented{flow, user})
+		web.Redirect(w, r, web.WithQuery(c.shared.Base.URL(certificatePath+"/done"), url.Values{"ticket": {ticket}}.Encode()))
+	}
+}
+
+// verify judges here, and not in the handshake, so that a page can say why. The handshake has shown that the client has the key.
+func (c *cardReader) verify(connection *tls.ConnectionState) (username string, err error) {
+	if connection == nil || len(connection.PeerCertificates) == 0 {
+		return "", errors.New("no certificate was presented")
+	}
+	leaf, now, holds := connection.PeerCertificates[0], c.shared.Env.Now(), c.shared.Faults.Holds
+	if (now.Before(leaf.NotBefore) || now.After(leaf.NotAfter)) && holds(fault.CertificateTime) {
+		return "", fmt.Errorf("the certificate has expired or is not yet valid: it is for %s to %s", stamp(leaf.NotBefore), stamp(leaf.NotAfter))
+	}
+	// The leaf's time has been judged above.
+	_, err = leaf.Verify(x509.VerifyOptions{Roots: c.roots, CurrentTime: leaf.NotAfter, KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth}})
+	if err != nil && holds(fault.CertificateIssuer) {
+		return "", fmt.Errorf("the certificate is not one that this IdP's authority issued for logging in: %w", err)
+	}
+	return leaf.Subject.CommonName, nil
+}
+
+func (c *cardReader) complete(w http.ResponseWriter, r *http.Request) {
+	shown, found := c.tickets.Take(r.URL.Query().Get("ticket"))
+	if !found {
+		c.desk.Refuse(w, r, http.StatusBadRequest, certificateRefused, web.ErrFlowUnknown)
+		return
+	}
+	c.desk.Complete(w, r, shown.flow, shown.user, c.method)
+}

@@ -1,0 +1,126 @@
+package shibboleth
+
+import (
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/web"
+	"github.com/fedrig/fedrig/mocks"
+	"github.com/fedrig/fedrig/mocks/internal/auditing"
+	"github.com/fedrig/fedrig/mocks/internal/signin"
+)
+
+const (
+	consentPath  = "/consent"
+	consentsPath = "/consents"
+)
+
+// question is a login that waits for the user's answer.
+type question struct {
+	request saml.Admitted
+	session web.SessionID
+	wanted  Consent
+}
+
+func (g *governor) setUpConsent() {
+	if g.Consents == nil {
+		return
+	}
+	g.questions = web.NewFlows[question](g.shared.Env, g.shared.Base)
+	g.shared.Routes.HandleFunc("POST "+consentPath, g.answered)
+	g.shared.Routes.HandleFunc("GET "+consentsPath, g.forUser("To review what you share.", g.review))
+	g.shared.Routes.HandleFunc("POST "+consentsPath, g.withdraw)
+	g.link("What you share", consentsPath)
+}
+
+func (g *governor) consenter(session signin.Session) string {
+	if !g.holds(fault.ConsentRemembered) {
+		return session.ID.CSRFToken()
+	}
+	return session.User.Username
+}
+
+// obtainConsent answers the request itself unless the user has agreed to all that is pending.
+func (g *governor) obtainConsent(w http.ResponseWriter, r *http.Request, pending issue) (Consent, bool) {
+	sp := pending.request.SP
+	wanted := Consent{
+		SP: sp.EntityID, Title: sp.Name, Attributes: auditing.Plain(pending.grant.Attributes),
+		Identifier: g.role.Format(pending.request, pending.grant) == saml.Persistent,
+	}
+	earlier, given, err := g.consentOf(r.Context(), g.consenter(pending.session), sp.EntityID)
+	switch {
+	case err != nil:
+		g.role.Refuse(w, r, pending.request, saml.Status{Code: saml.Responder, Message: page.Sentence(g.unavailable(err).Error())})
+	case given && (earlier.covers(wanted) || !g.holds(fault.ConsentAskedAgain)):
+		return earlier, true
+	case pending.request.Passive:
+		g.role.Refuse(w, r, pending.request, saml.Failure(saml.NoPassive, "The user would have to be asked for consent."))
+	case !pending.interactive:
+		g.role.Refuse(w, r, pending.request, saml.Failure(saml.RequestDenied, "The user has not agreed to this release. Log in once with a browser to do so."))
+	default:
+		view := questionView{
+			Consent: wanted, Again: given, Action: g.shared.Base.URL(consentPath), Review: g.shared.Base.URL(consentsPath),
+			Flow: g.questions.Begin(w, r, question{pending.request, pending.session.ID, wanted}),
+		}
+		if metadata.IsWebURL(sp.Privacy) {
+			view.Privacy = sp.Privacy
+		}
+		questionPage.Render(w, g.desk.FrameFor(pending.session, "Share this with "+sp.Name+"?"), view)
+	}
+	return Consent{}, false
+}
+
+type questionView struct {
+	Consent
+	Again                         bool
+	Action, Flow, Privacy, Review string
+}
+
+const sharedBlock = `<table><tr><th scope="row">Identifier</th><td>{{if .Identifier}}A lasting one, which no other service gets{{else}}None that outlasts this login{{end}}</td></tr>
+{{range .Attributes}}<tr><th scope="row">{{.Name}}</th><td>{{range .Values}}<div>{{.}}</div>{{end}}</td></tr>{{end}}</table>`
+
+var questionPage = page.Define[questionView](`
+{{if .Again}}<p class="notice">This is more than you agreed to before.</p>{{end}}
+<p><strong>{{.Title}}</strong> <span class="muted">({{.SP}})</span> will receive:</p>` + sharedBlock + `
+<p>{{with .Privacy}}Its <a href="{{.}}" rel="noreferrer">privacy policy</a> says what it does with this.{{else}}It has published no privacy policy.{{end}}
+Your consent is remembered. You can <a href="{{.Review}}">review and withdraw it</a> at any time.</p>
+<form method="post" action="{{.Action}}"><input type="hidden" name="flow" value="{{.Flow}}">
+<div class="actions"><button name="accept" value="yes">Accept</button><button class="plain">Decline</button></div></form>`)
+
+func (g *governor) answered(w http.ResponseWriter, r *http.Request) {
+	asked, err := g.questions.Take(r, r.PostFormValue("flow"))
+	session, _ := g.desk.Current(r)
+	if err == nil && session.ID != asked.session {
+		err = errors.New("the user who was asked has since logged out")
+	}
+	switch {
+	case err != nil:
+		g.desk.Refuse(w, r, http.StatusBadRequest, "The login cannot go on", err)
+	case r.PostFormValue("accept") == "" && g.holds(fault.ConsentRefusal):
+		// Nothing is released either way, and a failure has been logged.
+		_ = g.record(r.Context(), mocks.TrailEntry{User: session.User.Username, Peer: asked.wanted.SP, Outcome: "declined"}, nil)
+		g.role.Refuse(w, r, asked.request, saml.Failure(saml.RequestDenied, "The user declined to share the attributes."))
+	default:
+		if err := g.remember(r, session, asked.wanted); err != nil {
+			web.ShowUnavailable(w, g.shared.Env.Log, g.desk.Frame(r, "").Site, err)
+			return
+		}
+		g.begin(w, r, asked.request, session, true) // from the start, since the account may have changed meanwhile
+	}
+}
+
+// remember adds to an earlier consent, for an SP that asks for different things at different times.
+func (g *governor) remember(r *http.Request, session signin.Session, agreed Consent) error {
+	earlier, _, err := g.consentOf(r.Context(), g.consenter(session), agreed.SP)
+	if err != nil {
+		return err
+	}
+	agreed.At, agreed.Identifier = g.shared.Env.Now(), agreed.Identifier || earlier.Identifier
+	agreed.Attributes = auditing.Plain(attributesOf(mocks.User{Attributes: slices.Concat(earlier.Attributes, agreed.Attributes)}))
+	return g.Consents.Give(r.Context(), g.consenter(session), agreed)
+}

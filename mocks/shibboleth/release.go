@@ -1,0 +1,57 @@
+package shibboleth
+
+import (
+	"slices"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/mocks"
+)
+
+// Policy is a site policy: a value is released if one of its rules permits that.
+type Policy struct{ Rules []ReleaseRule }
+
+// ReleaseRule permits attributes to some SPs.
+type ReleaseRule struct {
+	// To holds entity IDs. With none the rule is for every SP.
+	To []string
+	// Attributes are permitted with the values listed or, if none is, with all.
+	Attributes []mocks.Attribute
+	// Requested narrows them to those that the SP's metadata asks for. With no Attributes it permits all of those.
+	Requested bool
+}
+
+func (p *Policy) describe() string {
+	if p == nil {
+		return "no site policy"
+	}
+	return "the site policy"
+}
+
+func (r ReleaseRule) permits(sp string, requested bool, uri, value string) bool {
+	if (len(r.To) > 0 && !slices.Contains(r.To, sp)) || (r.Requested && !requested) {
+		return false
+	}
+	return (r.Requested && len(r.Attributes) == 0) || slices.ContainsFunc(r.Attributes, func(permitted mocks.Attribute) bool {
+		return saml.Describe(permitted.Name).URI == uri && (len(permitted.Values) == 0 || slices.Contains(permitted.Values, value))
+	})
+}
+
+func lists(requested []metadata.RequestedAttribute, uri string) bool {
+	return slices.ContainsFunc(requested, func(attribute metadata.RequestedAttribute) bool { return saml.Describe(attribute.Name).URI == uri })
+}
+
+// permitted applies the policy. What one request asks for can only narrow the result: nobody has vetted it.
+func (g *governor) permitted(attributes saml.Attributes, sp *metadata.Role, inRequest []metadata.RequestedAttribute) saml.Attributes {
+	if g.Policy == nil || !g.holds(fault.ReleaseFollowsPolicy) {
+		return attributes
+	}
+	identifier := g.identified(nil, sp, "") // an entity attribute asks for this one
+	return attributes.Keep(func(uri, value string) bool {
+		isIdentifier := identifier.Has(uri, nil)
+		requested := isIdentifier || lists(sp.Requested, uri) || !g.holds(fault.ReleaseFollowsMetadata)
+		return (len(inRequest) == 0 || isIdentifier || lists(inRequest, uri)) &&
+			slices.ContainsFunc(g.Policy.Rules, func(rule ReleaseRule) bool { return rule.permits(sp.EntityID, requested, uri, value) })
+	})
+}

@@ -1,0 +1,59 @@
+package shibboleth
+
+import (
+	"context"
+	"net/http"
+	"slices"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/sheet"
+	"github.com/fedrig/fedrig/mocks"
+	"github.com/fedrig/fedrig/mocks/internal/auditing"
+	"github.com/fedrig/fedrig/mocks/internal/signin"
+)
+
+func (g *governor) setUpTrail() error {
+	if g.Audit == nil {
+		return nil
+	}
+	sheet.Routes(g.shared.Routes, auditing.Path, g.forUser("To read the audit trail.", g.showTrail))
+	g.link("Audit trail", auditing.Path)
+	return auditing.Check(g.Audit)
+}
+
+func (g *governor) record(ctx context.Context, entry mocks.TrailEntry, released saml.Attributes) error {
+	if g.Audit == nil {
+		return nil
+	}
+	entry.At, entry.Attributes = g.shared.Env.Now(), auditing.Plain(released)
+	if err := g.Audit.Trail.Record(ctx, entry); err != nil {
+		return g.unavailable(err)
+	}
+	return nil
+}
+
+// witness records the assertion once it has its NameID, and before it is sent.
+func (g *governor) witness(ctx context.Context, pending *issue, reason string) {
+	ctx = context.WithoutCancel(ctx) // a later step may end in another request
+	entry := mocks.TrailEntry{
+		User: pending.grant.User, Peer: pending.request.Issuer, Level: pending.session.Level.String(),
+		Outcome: "released", Reason: pending.session.Method + " at " + stamp(pending.session.At) + "; " + reason,
+	}
+	pending.grant.Amendments = append(slices.Clip(pending.grant.Amendments), func(assertion *saml.Assertion) error {
+		if g.holds(fault.TrailKeepsIdentifier) {
+			entry.NameID = assertion.Subject.Value
+		}
+		return g.record(ctx, entry, assertion.Attributes)
+	})
+}
+
+func (g *governor) showTrail(w http.ResponseWriter, r *http.Request, session signin.Session) {
+	held := attributesOf(session.User)
+	lacks := func(needed mocks.Attribute) bool { return !held.Has(needed.Name, needed.Values) }
+	if slices.ContainsFunc(g.Audit.Auditors, lacks) && g.holds(fault.TrailForAuditors) {
+		sheet.Refuse(w, g.desk.FrameFor(session, ""))
+		return
+	}
+	auditing.Show(w, r, g.party, g.Audit.Trail, "SP", "What was released about whom, newest first. Search for a NameID from a site's trail to learn who it was.")
+}
