@@ -29,6 +29,9 @@ func (s *Scenario) linkGate(party *Party) error {
 	if len(gate.Allow) == 0 {
 		gate.Allow = []Rule{{Name: "employee", Attributes: Attributes{{Key: "eduPersonAffiliation", Value: []string{"employee"}}}}}
 	}
-	_, err := s.refer(gate.IdP.Value, gate.IdP.At, RoleWAYF, RoleIdP)
+	idp, err := s.refer(gate.IdP.Value, gate.IdP.At, RoleWAYF, RoleIdP)
+	if err == nil && idp.WAYF != nil && idp.WAYF.Federated() && !gate.Federated() {
+		err = gate.IdP.At.Errorf("%s uses %s, which lists a federation: expected member-of, partner-of or feeds", party.Name, idp.Name)
+	}
 	return cmp.Or(err, (&SP{Allow: gate.Allow}).checkAccess(), checkListen(&gate.Listen))
 }

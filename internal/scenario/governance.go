@@ -144,3 +144,17 @@ func checkListen(address *Text) error {
 	address.Value = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
 	return nil
 }
+
+// HasFixedPort reports whether the party has a listener of its own whose port the system does not choose.
+func (p *Party) HasFixedPort() bool {
+	var address string
+	switch {
+	case p.Directory != nil:
+		address = p.Directory.Listen
+	case p.Gate != nil:
+		address = p.Gate.Listen.Value
+	case p.IdP != nil && p.IdP.Certificates != nil:
+		address = p.IdP.Certificates.Listen.Value
+	}
+	return address != "" && !strings.HasSuffix(address, ":0")
+}

@@ -19,7 +19,8 @@ type Metadirectory struct {
 	// Sources names, by attribute, the registries that have a say on it. The first that lists a person has the only say.
 	Sources yamlfile.Mapping[[]Text]        `yaml:"sources"`
 	Every   yamlfile.Located[time.Duration] `yaml:"every"`
-	Reports *Auditing                       `yaml:"audit"`
+	// AdminPassword opens its pages.
+	AdminPassword string `yaml:"admin-password"`
 }
 
 // Registry is a base registry.
@@ -32,12 +33,16 @@ type Registry struct {
 	Data []byte
 }
 
-
 func (s *Scenario) linkMetadirectory(party *Party) error {
 	m := party.Metadirectory
-	if _, err := s.refer(m.Directory.Value, m.Directory.At, RoleDirectory); err != nil {
+	directory, err := s.refer(m.Directory.Value, m.Directory.At, RoleDirectory)
+	if err != nil {
 		return err
 	}
+	if directory.Directory.ManagerPassword == "" || directory.Directory.Active() {
+		return m.Directory.At.Errorf("%s writes to %s: expected a manager-password there, and the standard naming", party.Name, directory.Name)
+	}
+	m.AdminPassword = cmp.Or(m.AdminPassword, AdminPassword)
 	feeds := func(other *Party) bool { return other.Metadirectory.Directory.Value == m.Directory.Value }
 	if all := s.WithRole(RoleMetadirectory); all[slices.IndexFunc(all, feeds)] != party {
 		return m.Directory.At.Errorf("another metadirectory feeds %s: expected one, with all the registries", m.Directory.Value)
@@ -56,7 +61,7 @@ func (s *Scenario) linkMetadirectory(party *Party) error {
 			return err
 		}
 	}
-	return cmp.Or(m.checkSources(), m.Reports.check())
+	return m.checkSources()
 }
 
 func (s *Scenario) readRegistry(entry *yamlfile.Entry[Registry]) error {
@@ -82,7 +87,10 @@ func (s *Scenario) readRegistry(entry *yamlfile.Entry[Registry]) error {
 }
 
 func checkProvisioned(attribute string, at yamlfile.Position) error {
-	own := []string{"uid", "objectClass", "userPassword", "eduPersonPrincipalName", "eduPersonScopedAffiliation", "schacHomeOrganization"}
+	own := []string{
+		"uid", "objectClass", "userPassword", "employeeNumber", "description",
+		"eduPersonPrincipalName", "eduPersonScopedAffiliation", "schacHomeOrganization",
+	}
 	switch {
 	case !ldapName.MatchString(attribute):
 		return at.Errorf("the attribute is %q: expected an LDAP name, such as displayName", attribute)

@@ -72,7 +72,9 @@ func (s *Service) showTrail(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	audit := s.config.Governance.Audit
-	refuses := func(guard func(context.Context, web.SessionID, session) *refusal) bool { return guard(r.Context(), id, held) != nil }
+	refuses := func(guard func(context.Context, web.SessionID, session) *refusal) bool {
+		return guard(r.Context(), id, held) != nil
+	}
 	if held.level < s.level || !held.has(audit.Auditors) || slices.ContainsFunc(s.hooks.guards, refuses) {
 		sheet.Refuse(w, s.frame(r, ""))
 		return

@@ -50,6 +50,8 @@ type Desk struct {
 	Methods []Method
 	Boxes   []page.Option
 	Lasts   func(r *http.Request, session Session) bool
+	// Links are on a user's home page, each with a URL as its value.
+	Links []page.Option
 
 	env      ambient.Env
 	base     web.Base

@@ -8,16 +8,22 @@ import (
 	"github.com/fedrig/fedrig/mocks"
 )
 
-var homePage = page.Define[mocks.User](`
+type homeView struct {
+	mocks.User
+	Links []page.Option
+}
+
+var homePage = page.Define[homeView](`
 <p class="notice good">Logged in as <strong>{{.Username}}</strong>. Sites that send you here will not need your password again.</p>
 {{with .Attributes}}<table>
 <thead><tr><th>Attribute</th><th>Value</th></tr></thead>
 <tbody>{{range .}}<tr><td>{{.Name}}</td><td>{{range .Values}}<div>{{.}}</div>{{end}}</td></tr>{{end}}</tbody>
-</table>{{end}}`)
+</table>{{end}}
+{{with .Links}}<div class="actions">{{range .}}<a class="button plain" href="{{.Value}}">{{.Label}}</a>{{end}}</div>{{end}}`)
 
 func (d *Desk) home(w http.ResponseWriter, r *http.Request) {
 	if session, ok := d.Current(r); ok {
-		homePage.Render(w, d.FrameFor(session, "Your account"), session.User)
+		homePage.Render(w, d.FrameFor(session, "Your account"), homeView{session.User, d.Links})
 		return
 	}
 	d.Require(w, r, Request{
