@@ -43,6 +43,8 @@ var dictionary = [...]Definition{
 	{URI: eduPerson + "11", Short: "eduPersonAssurance"},
 	{URI: eduPerson + "13", Short: "eduPersonUniqueId", Scoped: true, SingleValued: true},
 	{URI: "urn:oid:1.3.6.1.4.1.25178.1.2.9", Short: "schacHomeOrganization", SingleValued: true},
+	{URI: "urn:oid:1.3.6.1.4.1.25178.1.2.10", Short: "schacHomeOrganizationType"},
+	{URI: "urn:oid:1.3.6.1.4.1.25178.1.2.14", Short: "schacPersonalUniqueCode"},
 	{URI: "urn:oasis:names:tc:SAML:attribute:subject-id", Short: "subject-id", Scoped: true, SingleValued: true},
 	{URI: "urn:oasis:names:tc:SAML:attribute:pairwise-id", Short: "pairwise-id", Scoped: true, SingleValued: true},
 }

@@ -95,10 +95,8 @@ func (s *Set) Run(ctx context.Context, options Options) (Result, error) {
 
 // together is 1 where the trials' federations would all want the same port.
 func (s *Set) together() int {
-	for _, party := range s.world.WithRole(scenario.RoleDirectory) {
-		if party.Directory.Listen != "" {
-			return 1
-		}
+	if slices.ContainsFunc(s.world.Parties, (*scenario.Party).HasFixedPort) {
+		return 1
 	}
 	return atOnce
 }
