@@ -76,7 +76,7 @@ func (g *ground) assemble(ctx context.Context, s setup) (_ *assembly, err error)
 // open lets requests reach a party.
 func (f *assembly) open(m *member, conditions mocks.Conditions) {
 	if m.handler != nil && f.layout.serves(m.Name) { // the rest were built only for their metadata
-		m.served.Store(new(f.meters.measure(m.Name, f.tap.Serve(m.Name, f.layout.base(m.Name).Origin(), conditions.Apply(m.handler)))))
+		m.served.Store(new(f.meters.measure(m.Name, f.tap.Serve(m.Name, f.layout.base(m.Name).Origin(), conditions.Apply(f.signposted(m))))))
 	}
 }
 

@@ -61,14 +61,11 @@ func (t *traced) Parties() (parties []tracer.Party) {
 // Credentials takes no lock, since parties call each other while a restart holds it.
 func (t *traced) Credentials(party string) (c tracer.Credentials) {
 	running := t.current.Load()
-	if running == nil || running.member(party) == nil || running.member(party).saml == nil {
+	if running == nil || running.member(party) == nil {
 		return c
 	}
 	m := running.member(party)
-	if c.Metadata = [][]byte{m.saml.Metadata()}; m.settings.Proxy != nil && running.proxy != nil {
-		c.Metadata = append(c.Metadata, running.proxy.SPMetadata())
-	}
-	if m.key.Key != nil {
+	if c.Metadata = running.metadataOf(m); m.saml != nil && m.key.Key != nil {
 		c.Keys = append(t.laterKeys.of(party), m.key)
 	}
 	return c

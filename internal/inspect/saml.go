@@ -95,7 +95,7 @@ func (m *Message) noteSAML(el *etree.Element) {
 	m.note("RelayState", m.values.Get("RelayState"))
 	m.note("NameID format asked for", xmldoc.Attr(xmldoc.Child(el, saml.NSProtocol, "NameIDPolicy"), "Format"))
 	if status := saml.ReadStatus(el); status.Code != "" {
-		m.note("Status", status.String())
+		m.note("Status", joined(": ", status.String(), status.Message))
 	}
 	const most = 100
 	walk(el, func(part *etree.Element) {

@@ -61,7 +61,8 @@ func (i *IdP) Grant(w http.ResponseWriter, r *http.Request, request saml.Admitte
 		return
 	}
 	if request.Subject.Value != "" && !i.isRequested(request, grant) {
-		i.Refuse(w, r, request, saml.Failure(saml.UnknownPrincipal, "The user who logged in is not the subject that was asked for."))
+		i.Refuse(w, r, request, saml.Failure(saml.UnknownPrincipal, fmt.Sprintf(
+			"The user who logged in is not the subject that was asked for, %.100q with %s.", request.Subject.Value, qualities(request.Subject))))
 		return
 	}
 	// One session keeps one identifier and index for each SP, and shares none between SPs.

@@ -2,6 +2,7 @@ package sso
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"time"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/internal/xmldoc"
@@ -62,6 +64,8 @@ func (i *IdP) resolve(w http.ResponseWriter, _ *http.Request, judge saml.Judge, 
 	}
 	if err != nil {
 		p.Env.Log.Warn("Artifact not resolved", "party", p.Name, "sp", request.Issuer, "cause", err.Error())
+		page.NoteRefusal(w, err.Error())
+		response.Status.Message = page.Sentence(err.Error())
 	}
 	p.replyBySOAP(w, response.Element())
 	return nil
@@ -75,13 +79,13 @@ func (i *IdP) release(request saml.ArtifactResolve) (*etree.Element, error) {
 	handle, faults := string(artifact.Handle[:]), i.party.Faults
 	held, found := i.held.Get(handle)
 	if found && held.SP != request.Issuer && faults.Holds(fault.IdPArtifactOwner) {
-		return nil, errors.New("the artifact was issued to another SP")
+		return nil, fmt.Errorf("the artifact was issued to another SP than %.300q", request.Issuer)
 	}
 	if faults.Holds(fault.IdPArtifactOnce) {
 		held, found = i.held.Take(handle)
 	}
 	if !found {
-		return nil, errors.New("the artifact was used before, has expired, or was never issued here")
+		return nil, fmt.Errorf("the artifact was used before, has expired, or was never issued here: it can be resolved once, within %s", artifactLifetime)
 	}
 	return xmldoc.Detach(held.Root.Element), nil
 }

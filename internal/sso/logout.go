@@ -3,6 +3,7 @@ package sso
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -25,6 +26,8 @@ type walk struct {
 	Ahead []tie
 	// Unconfirmed names the peers that may still have a session.
 	Unconfirmed []string
+	// Causes say why an answer was refused.
+	Causes []string
 	// Origin is nil if no peer awaits a response.
 	Origin *origin
 }
@@ -33,6 +36,8 @@ type origin struct {
 	Side                  side
 	Endpoint              metadata.Endpoint
 	RequestID, RelayState string
+	// Remark is the StatusMessage of a request that named no session.
+	Remark string
 }
 
 // LogOut ends a session, here and at every peer that shares it.
@@ -88,21 +93,27 @@ func (p *Party) logoutRequested(w http.ResponseWriter, r *http.Request, f *face,
 	if err != nil {
 		return err
 	}
-	next := walk{Ahead: p.endNamed(f, request)}
+	others, remark := p.endNamed(f, request)
+	next := walk{Ahead: others}
 	endpoint, found := metadata.Prefer(peer.Logout, in.Binding, metadata.Redirect, metadata.POST)
 	if found && !request.Asynchronous && p.Faults.Holds(fault.LogoutAnswered) {
-		next.Origin = &origin{Side: f.side, Endpoint: endpoint, RequestID: request.ID, RelayState: in.RelayState}
+		next.Origin = &origin{Side: f.side, Endpoint: endpoint, RequestID: request.ID, RelayState: in.RelayState, Remark: remark}
 	}
 	p.advance(w, r, next)
 	return nil
 }
 
 // endNamed ends the sessions that a request names, and returns their other peers.
-func (p *Party) endNamed(f *face, request saml.LogoutRequest) (others []tie) {
+func (p *Party) endNamed(f *face, request saml.LogoutRequest) (others []tie, remark string) {
 	if !p.Faults.Holds(fault.LogoutSessionIndex) {
 		request.SessionIndexes = nil
 	}
 	sessions := p.ties.named(f.side, request.Issuer, request.Subject, request.SessionIndexes)
+	if len(sessions) == 0 { // which is no failure, since the session may have ended by itself
+		cause := p.noSession(f, request).Error()
+		p.Env.Log.Info("Logout matched no session", "party", p.Name, "peer", request.Issuer, "cause", cause)
+		return nil, page.Sentence(cause)
+	}
 	if !p.Faults.Holds(fault.LogoutEverySession) {
 		sessions = sessions[:min(1, len(sessions))]
 	}
@@ -111,7 +122,7 @@ func (p *Party) endNamed(f *face, request saml.LogoutRequest) (others []tie) {
 			return t.Side == f.side && t.Peer == request.Issuer && p.Faults.Holds(fault.IdPSparesOriginator)
 		})...)
 	}
-	return others
+	return others, ""
 }
 
 // logoutAnswered goes on even after a bad answer, since the other peers must still be told.
@@ -119,7 +130,13 @@ func (p *Party) logoutAnswered(w http.ResponseWriter, r *http.Request, f *face, 
 	response, err := p.judge(f, f.logoutURL).LogoutResponse(in, &f.peers)
 	next, waiting := p.walks.Take(response.InResponseTo)
 	if !waiting {
-		return cmp.Or(err, errors.New("this LogoutResponse answers no logout that is waiting here: it was used before, or has expired"))
+		return cmp.Or(err, fmt.Errorf("this LogoutResponse answers no logout that is waiting here: it was used before, has expired, "+
+			"or its InResponseTo, %.100q, is not the ID of the LogoutRequest", response.InResponseTo))
+	}
+	if err != nil {
+		cause := fmt.Sprintf("The LogoutResponse of %s was refused: %v", p.partner(next.Ahead[0]).Name, err)
+		page.NoteRefusal(w, cause)
+		next.Causes = append(next.Causes, page.Sentence(cause))
 	}
 	next.Unconfirmed = append(next.Unconfirmed, p.doubts(next.Ahead[0], response, err)...)
 	if len(next.Unconfirmed) > 0 && !p.Faults.Holds(fault.IdPLogoutGoesOn) {
@@ -195,12 +212,13 @@ func (p *Party) advance(w http.ResponseWriter, r *http.Request, next walk) {
 		return
 	}
 	if next.Origin == nil {
-		loggedOutPage.Render(w, p.Frame(r, "You are logged out"), loggedOut{Unconfirmed: next.Unconfirmed, Home: p.Base.URL("/")})
+		loggedOutPage.Render(w, p.Frame(r, "You are logged out"), loggedOut{Unconfirmed: next.Unconfirmed, Causes: next.Causes, Home: p.Base.URL("/")})
 		return
 	}
 	to := next.Origin
 	location := cmp.Or(to.Endpoint.ResponseLocation, to.Endpoint.Location)
 	response := p.logoutResponse(p.face(to.Side), location, to.RequestID, next.Unconfirmed)
+	response.Status.Message = cmp.Or(response.Status.Message, to.Remark)
 	p.sendSigned(w, r, saml.Outbound{Root: response.Element(), Binding: to.Endpoint.Binding, Location: location, RelayState: to.RelayState})
 }
 
@@ -210,12 +228,13 @@ func (p *Party) sendSigned(w http.ResponseWriter, r *http.Request, message saml.
 }
 
 type loggedOut struct {
-	Unconfirmed []string
-	Home        string
+	Unconfirmed, Causes []string
+	Home                string
 }
 
 var loggedOutPage = page.Define[loggedOut](`
 {{with .Unconfirmed}}<p class="notice bad">Logout was not confirmed by {{range $i, $name := .}}{{if $i}}, {{end}}{{$name}}{{end}}. Close your browser to be sure.</p>
 {{else}}<p class="notice good">Your session has ended here and at every site that shared it.</p>{{end}}
+{{range .Causes}}<p class="muted">{{.}}</p>{{end}}
 <p class="muted">Social networks keep their own sessions.</p>
 <div class="actions"><a class="button" href="{{.Home}}">Start again</a></div>`)

@@ -1,6 +1,7 @@
 package sso
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"net/http"
@@ -8,6 +9,8 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/mismatch"
+	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/soap"
 )
@@ -23,13 +26,17 @@ func (p *Party) serveSOAPLogout(w http.ResponseWriter, r *http.Request, f *face)
 	}
 	request, _, refusal := p.judge(f, f.logoutURL+soapSuffix).LogoutRequest(saml.Arrived(content, metadata.SOAP, ""), &f.peers)
 	var unconfirmed []string
+	var others []tie
+	var remark string
 	if refusal == nil {
-		for _, other := range p.endNamed(f, request) {
+		others, remark = p.endNamed(f, request)
+		for _, other := range others {
 			unconfirmed = append(unconfirmed, p.tellBySOAP(r.Context(), other)...)
 		}
 	}
 	response := p.logoutResponse(f, "", request.ID, unconfirmed)
-	if refusal != nil {
+	if response.Status.Message = cmp.Or(response.Status.Message, remark); refusal != nil {
+		page.NoteRefusal(w, refusal.Error())
 		response.Status = saml.Status{Code: saml.Requester, Detail: saml.RequestDenied, Message: refusal.Error()}
 	}
 	p.replyBySOAP(w, response.Element())
@@ -47,7 +54,7 @@ func (p *Party) tellBySOAP(ctx context.Context, t tie) (unconfirmed []string) {
 		response, err = p.judge(p.face(t.Side), "").LogoutResponse(saml.Arrived(answer, metadata.SOAP, ""), &p.face(t.Side).peers)
 	}
 	if err == nil && response.InResponseTo != request.ID {
-		err = errors.New("it answered another request")
+		err = mismatch.Of("its InResponseTo", response.InResponseTo, request.ID)
 	}
 	return p.doubts(t, response, err)
 }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"crypto/subtle"
 	"errors"
+	"fmt"
 	"io"
 	"net"
 	"slices"
@@ -127,13 +128,13 @@ func (c *connection) bind(fields []*ber.Packet) result {
 	dn, err := c.tree.bindName(name)
 	switch {
 	case number(fields[0]) != 3:
-		return result{code: ldap.LDAPResultProtocolError, cause: "only LDAP version 3 is spoken here"}
+		return result{code: ldap.LDAPResultProtocolError, cause: fmt.Sprintf("the version is %d: only LDAP version 3 is spoken here", number(fields[0]))}
 	case fields[2].Tag != 0:
 		return result{code: ldap.LDAPResultAuthMethodNotSupported, cause: "only simple bind is supported"}
 	case name == "" && password == "":
 		return result{}
 	case err != nil:
-		return result{code: ldap.LDAPResultInvalidDNSyntax, cause: "invalid DN"}
+		return result{code: ldap.LDAPResultInvalidDNSyntax, cause: fmt.Sprintf("%.200q is no DN: %s", name, c.tree.expectedName())}
 	case password == "":
 		return result{code: ldap.LDAPResultUnwillingToPerform, cause: "a bind with a name needs a password"} // RFC 4513 5.1.2
 	}
@@ -151,7 +152,7 @@ func (c *connection) bind(fields []*ber.Packet) result {
 			return result{}
 		}
 	}
-	return result{code: ldap.LDAPResultInvalidCredentials}
+	return result{code: ldap.LDAPResultInvalidCredentials, cause: c.tree.whyNotBound(name, dn)}
 }
 
 // extended knows "Who am I?" (RFC 4532) and nothing else (RFC 4511 4.12).

@@ -39,14 +39,14 @@ func (t *tree) search(fields []*ber.Packet, bound bool, send func(*ber.Packet)) 
 	}
 	dn, err := ldap.ParseDN(q.base)
 	if err != nil {
-		return result{code: ldap.LDAPResultInvalidDNSyntax, cause: "invalid DN"}
+		return result{code: ldap.LDAPResultInvalidDNSyntax, cause: t.noBase(q.base, "is no DN")}
 	}
 	if t.active && !bound && len(dn.RDNs) > 0 {
 		return result{code: ldap.LDAPResultOperationsError, cause: "a search needs a successful bind first"}
 	}
 	base, exists := t.find(dn)
 	if !exists || (base == t.rootDSE && q.scope != ldap.ScopeBaseObject) {
-		return result{code: ldap.LDAPResultNoSuchObject, matchedDN: t.nearestAbove(dn)}
+		return result{code: ldap.LDAPResultNoSuchObject, matchedDN: t.nearestAbove(dn), cause: t.noBase(q.base, "does not exist")}
 	}
 	sent := map[string]bool{}
 	for _, e := range t.candidates(base, q) {

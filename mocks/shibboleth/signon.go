@@ -20,7 +20,7 @@ func (i *IdP) class(w http.ResponseWriter, r *http.Request, request saml.Admitte
 	}
 	claim, met := i.scale.Meet(request.Demand, level)
 	if !met {
-		i.role.Refuse(w, r, request, saml.Failure(saml.NoAuthnContext, "Logins here have level of assurance "+level.String()+"."))
+		i.role.Refuse(w, r, request, saml.Failure(saml.NoAuthnContext, "Logins here have level of assurance "+level.String()+". "+i.scale.Shortfall(request.Demand, level)))
 	}
 	return claim.Class, met
 }
@@ -35,7 +35,7 @@ func (i *IdP) signOn(w http.ResponseWriter, r *http.Request, request saml.Admitt
 	}
 	previous, loggedIn := i.desk.Current(r)
 	if request.Passive && (request.Force || !loggedIn || !enough(previous.Level)) {
-		i.role.Refuse(w, r, request, saml.Failure(saml.NoPassive, "The user would have to log in."))
+		i.role.Refuse(w, r, request, saml.Failure(saml.NoPassive, "The request has IsPassive, and the user would have to log in."))
 		return
 	}
 	i.desk.Require(w, r, signin.Request{

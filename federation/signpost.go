@@ -1,0 +1,94 @@
+package federation
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/mismatch"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/scenario"
+)
+
+// signposted adds the nearest right addresses to the router's bare answer to a wrong address or method.
+func (f *assembly) signposted(m *member) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		answer := &routed{ResponseWriter: w}
+		if m.handler.ServeHTTP(answer, r); !answer.lost || strings.HasSuffix(r.URL.Path, "/favicon.ico") {
+			return
+		}
+		address, known := f.layout.base(m.Name).Origin()+r.URL.EscapedPath(), f.addressesOf(m)
+		cause := fmt.Sprintf("%s has nothing at %s: %s", m.Title, mismatch.Quote(address), mismatch.Expected(address, known...))
+		if allowed := w.Header().Get("Allow"); allowed != "" {
+			cause = fmt.Sprintf("the method at %s is %.20s: expected %s", mismatch.Quote(address), r.Method, strings.ReplaceAll(allowed, ", ", " or "))
+		} else if slices.Contains(known, address) {
+			cause = fmt.Sprintf("the method at %s is %.20s: expected the one of its binding in the metadata, which for SOAP is POST", mismatch.Quote(address), r.Method)
+		}
+		page.NoteRefusal(w, cause)
+		_, _ = fmt.Fprintln(w, page.Sentence(cause)) // a client that has left needs no answer
+	})
+}
+
+// routed spots what http.ServeMux says when it has no route. A party's own refusals are never such plain text.
+type routed struct {
+	http.ResponseWriter
+	lost bool
+}
+
+func (r *routed) WriteHeader(status int) {
+	r.lost = (status == http.StatusNotFound || status == http.StatusMethodNotAllowed) && strings.HasPrefix(r.Header().Get("Content-Type"), "text/plain")
+	r.ResponseWriter.WriteHeader(status)
+}
+
+func (r *routed) Unwrap() http.ResponseWriter { return r.ResponseWriter }
+
+// addressesOf returns those that outside software is configured with.
+func (f *assembly) addressesOf(m *member) []string {
+	addresses := []string{m.URL + "/"}
+	for _, path := range map[scenario.Role][]string{
+		scenario.RoleFacebook: {"/dialog/oauth", "/oauth/access_token", "/me", "/debug_token"},
+		scenario.RoleTwitter:  {"/oauth/request_token", "/oauth/authenticate", "/oauth/authorize", "/oauth/access_token", "/1.1/account/verify_credentials.json"},
+		scenario.RoleOpenID:   {"/xrds", "/server"},
+		scenario.RoleOIDC:     {"/.well-known/openid-configuration", "/authorize", "/token", "/userinfo", "/keys"},
+	}[m.settings.Role] {
+		addresses = append(addresses, m.URL+path)
+	}
+	for _, address := range []string{m.Metadata, m.SPMetadata} {
+		if address != "" {
+			addresses = append(addresses, address)
+		}
+	}
+	for _, document := range f.metadataOf(m) {
+		if parsed, err := metadata.Parse(document); err == nil && len(parsed.Entities) > 0 {
+			addresses = append(addresses, locations(parsed.Entities[0])...)
+		}
+	}
+	return addresses
+}
+
+func locations(entity *metadata.Entity) (all []string) {
+	for _, role := range []*metadata.Role{entity.IdP, entity.SP, entity.Authority} {
+		if role == nil {
+			continue
+		}
+		for _, endpoints := range [][]metadata.Endpoint{role.Login, role.Logout, role.Resolution} {
+			for _, endpoint := range endpoints {
+				all = append(all, endpoint.Location)
+			}
+		}
+	}
+	return all
+}
+
+// metadataOf returns a document for each SAML face of a party.
+func (f *assembly) metadataOf(m *member) (documents [][]byte) {
+	if m.saml != nil {
+		documents = append(documents, m.saml.Metadata())
+	}
+	if m.settings.Proxy != nil && f.proxy != nil {
+		documents = append(documents, f.proxy.SPMetadata())
+	}
+	return documents
+}
