@@ -28,7 +28,7 @@ type Options struct {
 	Known string
 	// Target names outside software, for one suite.
 	Target Target
-	// Scenario is what the logins4life suite checks, in place of the built-in one.
+	// Scenario is what the suite of a scenario checks, in place of the built-in one.
 	Scenario federation.Scenario
 	// State is the folder for keys. Faults break fedrig's own parties.
 	State   string
@@ -45,10 +45,14 @@ type Target struct {
 	User, Password, Login string
 	// URL is an SP's protected page, or a PDP's endpoint. Expect is text that only a logged-in user sees.
 	URL, Expect, NameID string
+	// Logout starts a logout at an SP: a URL, or the label of a link or button on the protected page.
+	Logout string
 	// Attributes are each NAME=VALUE.
 	Attributes []string
 	// Response, Cert and Key are files.
 	Response, Cert, Key string
+	// Audience is the entity ID of the SP that the Response is for.
+	Audience string
 	// At is the time at which a document is judged. Zero is now.
 	At       time.Time
 	CACert   string
@@ -70,7 +74,7 @@ func (t Target) given() []string {
 		{"user", t.User != ""}, {"password", t.Password != ""}, {"login", t.Login != ""},
 		{"url", t.URL != ""}, {"expect", t.Expect != ""}, {"name-id", t.NameID != ""}, {"attribute", len(t.Attributes) > 0},
 		{"response", t.Response != ""}, {"cert", t.Cert != ""}, {"key", t.Key != ""}, {"at", !t.At.IsZero()},
-		{"ca-cert", t.CACert != ""}, {"insecure", t.Insecure}, {"listen", t.Listen != ""},
+		{"ca-cert", t.CACert != ""}, {"insecure", t.Insecure}, {"listen", t.Listen != ""}, {"logout", t.Logout != ""}, {"audience", t.Audience != ""},
 	} {
 		if flag.set {
 			names = append(names, flag.name)
@@ -101,7 +105,13 @@ func (o Options) check(selected []suite) error {
 		return nil
 	}
 	if len(selected) != 1 {
-		return fmt.Errorf("--%s names a target, so name its suite too: one of %s", given[0], strings.Join(Names()[1:], ", "))
+		var names []string
+		for _, s := range all() {
+			if len(s.needs) > 0 {
+				names = append(names, s.name)
+			}
+		}
+		return fmt.Errorf("--%s names a target, so name its suite too: one of %s", given[0], strings.Join(names, ", "))
 	}
 	s := selected[0]
 	for _, name := range given {
@@ -113,6 +123,9 @@ func (o Options) check(selected []suite) error {
 		if !slices.Contains(given, name) {
 			return fmt.Errorf("with --%s, the %s suite also needs its %s", given[0], s.name, strings.Replace("--"+name, "--response", "FILE", 1))
 		}
+	}
+	if slices.Contains(s.takes, "user") && o.Target.User == "" && o.Target.Login == "" {
+		return fmt.Errorf("the %s suite logs in, so it also needs --user and a password, or steps in --login", s.name)
 	}
 	return nil
 }

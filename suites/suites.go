@@ -59,10 +59,10 @@ func all() []suite {
 		staged("mics", mics.Checks(), fault.Mapping, fault.IdP, fault.SP, fault.WAYF),
 		staged("haka", slices.Concat(hakatrust.Checks(), hakaidentity.Checks()), fault.Operator, fault.WAYF, fault.IdP, fault.SP, fault.Metadirectory, fault.Gate),
 		define("idp", idpsuite.Checks(), idpsuite.Open, "metadata", browsing+"user password", fault.IdP),
-		define("sp", spsuite.Checks(), spsuite.Open, "metadata url", browsing+"expect name-id attribute", fault.SP),
+		define("sp", spsuite.Checks(), spsuite.Open, "metadata url", browsing+"expect name-id attribute logout", fault.SP),
 		define("proxy", proxysuite.Checks(), proxysuite.Open, "metadata sp-metadata", browsing, fault.Proxy),
 		define("metadata", metadatasuite.Checks(), metadatasuite.Open, "metadata", network+"cert at", fault.Metadata),
-		define("response", responsesuite.Checks(), responsesuite.Open, "response", network+"cert metadata entity-id key at", fault.IdP),
+		define("response", responsesuite.Checks(), responsesuite.Open, "response", network+"cert metadata entity-id key at audience", fault.IdP),
 		define("pdp", pdpsuite.Checks(), pdpsuite.Open, "url", network+"cert", fault.PDP),
 	}
 }

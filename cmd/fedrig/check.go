@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -26,6 +27,7 @@ func newCheck(g *globals) *cobra.Command {
   check response FILE (--cert PEM | --metadata M)       one captured Response
   check pdp      --url URL                              a XACML PDP
   check logins4life [--scenario FILE]                   levels of assurance and account linking
+  check aggregation|campus-link|mics|haka               the other papers' scenarios, also with --scenario
 
 M is a file or a URL. The password can also come from --password-file or ` + passwordVariable + `.`,
 		Example: "  fedrig check idp --metadata https://idp.example/metadata --user test-user --password-file secret.txt --out report\n" +
@@ -37,7 +39,7 @@ M is a file or a URL. The password can also come from --password-file or ` + pas
 	flags := command.Flags()
 	list := flags.Bool("list", false, "list the checks, of every profile unless one is named, and run none")
 	asJSON := flags.Bool("json", false, "with --list, print JSON")
-	scenarioName := flags.String("scenario", "", "for logins4life: the federation to check, a built-in `name` or a YAML file")
+	scenarioName := flags.String("scenario", "", "for a scenario's suite: the federation to check, a built-in `name` or a YAML file")
 	flags.StringVar(&options.Profile, "profile", "", "`name` of the requirements: core (the default), saml2int, iip or all")
 	flags.StringSliceVar(&options.Only, "only", nil, "run only these: an `ID`, its first words, or a pattern with *")
 	flags.StringSliceVar(&options.Skip, "skip", nil, "leave out these: an `ID`, its first words, or a pattern with *")
@@ -55,10 +57,10 @@ M is a file or a URL. The password can also come from --password-file or ` + pas
 			return err
 		}
 		if *scenarioName != "" {
-			if argument(arguments, "logins4life") != "logins4life" {
-				return errors.New("--scenario goes with the logins4life suite")
+			options.Suites = []string{argument(arguments, "logins4life")}
+			if slices.Contains([]string{"idp", "sp", "proxy", "metadata", "response", "pdp"}, options.Suites[0]) {
+				return errors.New("--scenario goes with the suite of a scenario, such as logins4life")
 			}
-			options.Suites = []string{"logins4life"}
 			if options.Scenario, err = federation.Load(*scenarioName); err != nil {
 				return err
 			}

@@ -19,7 +19,7 @@ import (
 func newLoad(g *globals) *cobra.Command {
 	command := &cobra.Command{
 		Use: "load [PLAN]", Short: "Measure concurrent logins", Args: cobra.MaximumNArgs(1),
-		Long: "Measure concurrent logins. PLAN is paper (the default), mixed, slow-idp or a YAML file; or name an outside IdP with --metadata. Flags override the plan.",
+		Long: "Measure concurrent logins. PLAN is paper (the default), mixed, slow-idp, mics or a YAML file; or name an outside IdP with --metadata. Flags override the plan.",
 		Example: `  fedrig load paper --out report
   fedrig load --users 1,10,100 --rounds 3 --journey form-twitter --repeat 5
   fedrig load --journey form-twitter --find-max --max-p99 500ms

@@ -33,6 +33,8 @@ func targetFlags(command *cobra.Command) func(arguments []string) (suites.Target
 	flags.StringVar(&t.Expect, "expect", "", "sp: `text` that only a logged-in user sees")
 	flags.StringVar(&t.NameID, "name-id", "", "sp: the `identifier` of a user that it knows")
 	flags.StringArrayVar(&t.Attributes, "attribute", nil, "sp: an attribute that it needs, as `NAME=VALUE`")
+	flags.StringVar(&t.Logout, "logout", "", "sp: what starts a logout, a `URL or label` of a link or button (default: one such as Log out)")
+	flags.StringVar(&t.Audience, "audience", "", "response: the entity `ID` of the SP that it is for")
 	flags.StringVar(&t.Cert, "cert", "", "metadata, response, pdp: the signer's certificate `file`")
 	flags.StringVar(&t.Key, "key", "", "response: the SP's private key `file`, to decrypt with")
 	flags.Func("at", "metadata, response: judge at this `time`, such as 2030-01-31T12:00:00Z (default: now)", func(text string) (err error) {

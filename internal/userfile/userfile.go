@@ -3,6 +3,7 @@
 package userfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -98,8 +99,24 @@ func (s Shelf) Open(nameOrPath string, from File) (File, error) {
 		return File{Name: name, Data: data, builtin: s.Files}, nil
 	}
 	file, err := from.Beside(nameOrPath)
+	if err != nil && nameOrPath != "" && from.builtin == nil {
+		err = cmp.Or(s.folderError(from.Resolve(nameOrPath)), err)
+	}
 	if errors.Is(err, fs.ErrNotExist) || nameOrPath == "" {
 		err = fmt.Errorf("there is no %s %q: expected a YAML file or one of %s", s.Kind, nameOrPath, strings.Join(s.Names(), ", "))
 	}
 	return file, err
+}
+
+// folderError returns nil unless name is a folder. It points to the file in it that was probably meant.
+func (s Shelf) folderError(name string) error {
+	if info, _ := os.Stat(name); info == nil || !info.IsDir() {
+		return nil
+	}
+	words := strings.Fields(s.Kind)
+	likely := filepath.Join(name, words[len(words)-1]+".yaml") // as `fedrig init` names them
+	if _, err := os.Stat(likely); err == nil {
+		return fmt.Errorf("%s is a folder: expected the %s's YAML file, such as %s", name, s.Kind, likely)
+	}
+	return fmt.Errorf("%s is a folder: expected a %s's YAML file, or one of %s", name, s.Kind, strings.Join(s.Names(), ", "))
 }

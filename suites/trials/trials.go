@@ -35,6 +35,9 @@ type Set struct {
 func Load(nameOrFile string) (*Set, error) {
 	file, err := scenario.Shelf(scenarios.Files()).Open(nameOrFile, userfile.File{})
 	if err != nil {
+		if owner := builtinOwner(nameOrFile); owner != "" {
+			err = fmt.Errorf("%s is a trial, not a scenario or a file: run it with `fedrig trial %s --only %[1]s`", nameOrFile, owner)
+		}
 		return nil, err
 	}
 	keys, err := yamlfile.Keys(file.Name, file.Data)
@@ -58,6 +61,20 @@ func Load(nameOrFile string) (*Set, error) {
 		return nil, err
 	}
 	return &Set{world: world, scripts: []script{s}}, journey.PrepareTrial(s.Steps.Value, s.Steps.At, world)
+}
+
+// builtinOwner returns the first built-in scenario that has a trial of that name, or "".
+func builtinOwner(trial string) string {
+	for _, name := range scenario.Shelf(scenarios.Files()).Names() {
+		s, err := federation.Load(name)
+		if err != nil {
+			continue
+		}
+		if set, err := Of(s); err == nil && slices.Contains(set.Names(), trial) {
+			return name
+		}
+	}
+	return ""
 }
 
 // Of reads the trials that a scenario names, which may be none. They run

@@ -49,6 +49,7 @@ func Open(ctx context.Context, reach *target.Reach) (*Lab, error) {
 
 func circumstances(ctx context.Context, reach *target.Reach, issuer string) (known responserules.Circumstances, err error) {
 	known.At, known.AtNote = document.Moment(reach.At, reach.Env.Now())
+	known.Audience = reach.Audience
 	if reach.Key != "" {
 		key, err := target.ReadKey(reach.Key)
 		if err != nil {

@@ -53,6 +53,9 @@ func Open(ctx context.Context, reach *target.Reach) (*Lab, error) {
 	if !reach.BuiltIn && !metadata.IsWebURL(reach.URL) {
 		return nil, fmt.Errorf("--url is %q: expected the http or https address of a page that needs a login", reach.URL)
 	}
+	if (strings.HasPrefix(reach.Logout, "/") || strings.Contains(reach.Logout, "://")) && !metadata.IsWebURL(reach.Logout) {
+		return nil, fmt.Errorf("--logout is %q: expected a whole http or https address, or the label of a link or button", reach.Logout)
+	}
 	routes, err := reach.Listen(ctx)
 	if err != nil {
 		return nil, err

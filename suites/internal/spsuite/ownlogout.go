@@ -91,12 +91,16 @@ func (l *Lab) logOut(t *check.T) (*visitor, *saml.Inbound) {
 	endpoint := l.logoutEndpoints(t, anyChannel...)[0]
 	v := l.loggedIn(t, l.usualUser())
 	before := len(v.Arrivals())
-	if control := logoutControl(v.Page()); control != nil {
+	if given := l.reach.Logout; metadata.IsWebURL(given) {
+		t.Need(v.Visit(t.Context(), given))
+	} else if given != "" {
+		t.Need(agent.Click(t.Context(), v, given, ""))
+	} else if control := logoutControl(v.Page()); control != nil {
 		t.Need(v.Press(t.Context(), control))
 	} else if address := l.logoutAddress(endpoint.Location); address != "" {
 		t.Need(v.Visit(t.Context(), address))
 	} else {
-		t.Unknown("the protected page has no link or button such as Log out or Sign out")
+		t.Unknown("the protected page has no link or button such as Log out or Sign out: name it, or its URL, with --logout")
 	}
 	return v, v.logoutMessage(before)
 }

@@ -11,8 +11,10 @@ type Flags struct {
 	Metadata, SPMetadata, EntityID string
 	User, Password, Login          string
 	URL, Expect, NameID            string
+	Logout                         string
 	Attributes                     []string
 	Response, Cert, Key            string
+	Audience                       string
 	At                             time.Time
 	CACert                         string
 	Insecure                       bool
