@@ -65,7 +65,7 @@ func (f *assembly) buildIdP(m *member) error {
 	settings := m.settings.IdP
 	config := shibboleth.Config{
 		Env: mocks.Env(f.envOf(m)), Site: f.mockSite(m), SAML: saml, Users: f.mockUsers(m.settings), Salt: salt,
-		Scope: settings.Scope, Level: settings.Level.String(), TransientOnly: settings.TransientOnly,
+		Scope: settings.Scope, Level: settings.Level.String(), TransientOnly: settings.TransientOnly, QueryOnly: settings.QueryOnly,
 		Sign: settings.Sign.Value, Encrypt: settings.Encrypt.Value,
 	}
 	for _, method := range settings.Methods {

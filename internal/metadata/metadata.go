@@ -77,6 +77,8 @@ type Role struct {
 	Requested []RequestedAttribute
 	// Tags are those of the entity that an SP was read from.
 	Tags []Tag
+	// Authority is that of the entity that an IdP was read from, or nil.
+	Authority *Role
 }
 
 // EncryptionKey is a key with the algorithms that its owner lists for it.

@@ -96,6 +96,9 @@ func (d *Document) read(el *etree.Element, validUntil time.Time) error {
 	if entity.SP != nil {
 		entity.SP.Tags = entity.Tags
 	}
+	if entity.IdP != nil {
+		entity.IdP.Authority = entity.Authority
+	}
 	for _, contact := range xmldoc.Children(el, NS, "ContactPerson") {
 		if xmldoc.Attr(contact, "contactType") == "technical" {
 			entity.Contact = cmp.Or(entity.Contact, xmldoc.Text(xmldoc.Child(contact, NS, "EmailAddress")))

@@ -118,6 +118,7 @@ type IdP struct {
 	Scope         string    `yaml:"scope"`
 	Level         loa.Level `yaml:"level"`
 	TransientOnly bool      `yaml:"transient-only"`
+	QueryOnly     bool      `yaml:"query-only"`
 	Methods       []Method  `yaml:"methods"`
 	// Metadata is that of a real IdP that stands in for the party.
 	Metadata Text `yaml:"metadata"`

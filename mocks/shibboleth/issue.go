@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/page"
@@ -31,11 +32,19 @@ type filter func(ctx context.Context, sp *metadata.Role, user mocks.User, attrib
 
 func (i *IdP) proceed(w http.ResponseWriter, r *http.Request, pending issue) {
 	if pending.next == len(i.steps) {
+		if i.queryOnly {
+			pending.grant.Amendments = slices.Insert(slices.Clone(pending.grant.Amendments), 0, withhold)
+		}
 		i.role.Grant(w, r, pending.request, pending.grant)
 		return
 	}
 	pending.next++
 	i.steps[pending.next-1](w, r, pending)
+}
+
+func withhold(assertion *saml.Assertion) error {
+	assertion.Attributes = nil
+	return nil
 }
 
 // begin starts from what the store says of the user now, which may be long after the login.

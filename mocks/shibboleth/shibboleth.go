@@ -35,6 +35,8 @@ type Config struct {
 	Methods []Method
 	// TransientOnly makes an IdP that gives no lasting identifier.
 	TransientOnly bool
+	// QueryOnly keeps attributes out of a login's assertion, so that an SP must ask for them.
+	QueryOnly bool
 	// Sign is both, response or assertion. Encrypt is auto, none or a cipher
 	// such as aes256-cbc. The first of each is the default.
 	Sign, Encrypt string
@@ -57,6 +59,7 @@ type IdP struct {
 	steps      []step
 	filters    []filter
 	aggregator *aggregator
+	queryOnly  bool
 }
 
 // New returns an IdP that trusts no SP yet.
@@ -68,7 +71,7 @@ func New(config Config) (*IdP, error) {
 		return nil, err
 	}
 	site := page.Site{Title: config.Site.Title, Kind: "mock SAML identity provider", Accent: "#8a3b12", Portal: config.Site.Portal}
-	idp := &IdP{store: config.Store, shared: shared, scale: scale}
+	idp := &IdP{store: config.Store, queryOnly: config.QueryOnly, shared: shared, scale: scale}
 	if idp.store == nil {
 		idp.store = config.Users
 	}

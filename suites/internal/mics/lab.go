@@ -1,0 +1,111 @@
+package mics
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/attrmap"
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/internal/userfile"
+	"github.com/fedrig/fedrig/suites/internal/check"
+	"github.com/fedrig/fedrig/suites/internal/stage"
+)
+
+// lab is one check's copy of the scenario, which it may change until it starts it.
+type lab struct {
+	*check.T
+	*stage.Stage
+	options federation.Options
+	world   *scenario.Scenario
+	server  *scenario.Party
+	// sites are those that call the server. They let in anyone, and name no field otherwise than its attribute.
+	sites  []*scenario.Party
+	folder string
+}
+
+func open(t *check.T, given *stage.Lab) *lab {
+	l := &lab{T: t, options: given.Options, world: new(*given.World)}
+	l.world.Parties = slices.Clone(l.world.Parties)
+	for i, party := range l.world.Parties {
+		if party.Mapping != nil && party.Outside == "" && l.server == nil {
+			l.server = new(*party)
+			l.server.Mapping, l.server.Conditions = &scenario.Mapping{Files: map[string]userfile.File{}}, scenario.Conditions{}
+			l.world.Parties[i] = l.server
+		}
+	}
+	if l.server == nil {
+		t.Skip("the scenario has no mapping server with rule files")
+	}
+	for i, party := range l.world.Parties {
+		if party.SP != nil && party.Outside == "" && party.SP.Mapping.Value != nil && party.SP.Mapping.Value.Party == l.server.Name {
+			l.world.Parties[i] = plain(party)
+			l.sites = append(l.sites, l.world.Parties[i])
+		}
+	}
+	var err error
+	l.folder, err = os.MkdirTemp("", "fedrig-rules-")
+	t.Need(err)
+	t.Cleanup(func() { _ = os.RemoveAll(l.folder) }) // only throwaway files are left
+	return l
+}
+
+func plain(party *scenario.Party) *scenario.Party {
+	site := *party
+	site.SP = &scenario.SP{
+		Entity: party.SP.Entity, IdP: party.SP.IdP, IdPs: party.SP.IdPs, NameID: party.SP.NameID, Membership: party.SP.Membership, SPIntake: party.SP.SPIntake,
+	}
+	site.SP.Mapping.Value = &scenario.MappingUse{Party: party.SP.Mapping.Value.Party, SysID: party.Name}
+	return &site
+}
+
+// write saves the rules for a sysid, or with "" for every other.
+func (l *lab) write(sysid, rules string) userfile.File {
+	file := userfile.File{Name: filepath.Join(l.folder, sysid+"rules.xml"), Data: []byte(rules)}
+	l.Need(os.WriteFile(file.Name, file.Data, 0o600))
+	l.Attach(filepath.Base(file.Name), rules)
+	return file
+}
+
+// start serves the scenario with these rules, and any faults that stand for another party's misbehaviour.
+func (l *lab) start(rules string, faults ...string) {
+	l.server.Mapping.Files[""] = l.write("", rules)
+	l.options.Faults = slices.Concat(l.options.Faults, faults)
+	l.Stage = (&stage.Lab{World: l.world, Options: l.options, Scenario: federation.Scenario(scenario.Wrap(l.world))}).Start(l.T)
+}
+
+func (l *lab) client() attrmap.Client {
+	return attrmap.Client{HTTP: l.Env.Client, URL: l.Party(l.server.Name).URL + attrmap.Path}
+}
+
+// fields reads NAME=VALUE pairs with spaces between them.
+func fields(text string) (all attrmap.Fields) {
+	for pair := range strings.FieldsSeq(text) {
+		name, value, _ := strings.Cut(pair, "=")
+		all = append(all, attrmap.Field{Name: name, Value: value})
+	}
+	return all
+}
+
+// wantResult asks the server as a site would. Both are written as for fields.
+func (l *lab) wantResult(info, want string) {
+	asked := fields(info)
+	if len(asked.Values(attrmap.Service)) == 0 {
+		asked = append(asked, attrmap.Field{Name: attrmap.Service, Value: "test-service"})
+	}
+	got, err := l.client().Map(l.Context(), asked)
+	l.Need(err)
+	l.Require(slices.Equal(got, fields(want)), "for %s the result is %v: expected %v", info, got, fields(want))
+}
+
+// when returns a condition that sets role if any of the patterns matches.
+func when(role string, patterns ...string) string {
+	return "<condition><pattern>" + strings.Join(patterns, "</pattern><pattern>") + "</pattern><result><role>" + role + "</role></result></condition>\n"
+}
+
+// match returns a rule file whose default sets role to guest.
+func match(conditions ...string) string {
+	return "<match>\n" + strings.Join(conditions, "") + "<default><result><role>guest</role></result></default>\n</match>\n"
+}
