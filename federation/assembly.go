@@ -7,6 +7,7 @@ import (
 
 	"github.com/fedrig/fedrig/federation/internal/proxy"
 	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/feed"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/internal/store"
 	"github.com/fedrig/fedrig/internal/xmlsec"
@@ -21,6 +22,8 @@ type assembly struct {
 	byName  map[string]*member
 	proxy   *proxy.Proxy
 	store   *store.Store
+	// feeds is shared by all, or each member of a federation would hold the whole aggregate.
+	feeds feed.Pool
 	// conditions are by party, as they stood at the start.
 	conditions map[string]mocks.Conditions
 
@@ -51,6 +54,7 @@ type member struct {
 // assemble returns an assembly that must be closed, even with an error.
 func (g *ground) assemble(ctx context.Context, s setup) (_ *assembly, err error) {
 	f := &assembly{ground: g, byName: map[string]*member{}, conditions: s.conditions}
+	f.feeds.Early = f.unopened
 	if f.faults, err = fault.Find(s.faults...); err != nil {
 		return f, err
 	}

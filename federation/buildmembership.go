@@ -12,10 +12,9 @@ import (
 	"github.com/fedrig/fedrig/mocks"
 )
 
-func (f *assembly) feedPool() *feed.Pool {
-	return &feed.Pool{Early: func() bool {
-		return !slices.ContainsFunc(f.members, func(m *member) bool { return m.served.Load() != nil })
-	}}
+// unopened reports that no party takes requests yet.
+func (f *assembly) unopened() bool {
+	return !slices.ContainsFunc(f.members, func(m *member) bool { return m.served.Load() != nil })
 }
 
 // signerOf returns an operator's first certificate, which its members pin.
@@ -51,7 +50,7 @@ func (f *assembly) follow(m *member, addresses []feed.Address) (feeds []*feed.Fe
 	env := f.envOf(m)
 	env.Log = env.Log.With("party", m.Title)
 	for _, address := range addresses {
-		feeds = append(feeds, feed.New(env, address, f.feedPool(), nil))
+		feeds = append(feeds, feed.New(env, address, &f.feeds, nil))
 	}
 	return feeds
 }
@@ -65,7 +64,7 @@ func (f *assembly) membershipOf(m *member) (*feed.Membership, error) {
 	operators := settings.Operators()
 	addresses, err := f.feedsOf(operators, settings.ByMDQ(), settings.Feeds)
 	membership := &feed.Membership{
-		EntityIDs: []string{m.EntityID}, Feeds: addresses, Pool: f.feedPool(), Privacy: settings.PrivacyPolicy.Value, Password: scenario.AdminPassword,
+		EntityIDs: []string{m.EntityID}, Feeds: addresses, Pool: &f.feeds, Privacy: settings.PrivacyPolicy.Value, Password: scenario.AdminPassword,
 	}
 	if proxy := m.settings.Proxy; proxy != nil {
 		membership.EntityIDs = append(membership.EntityIDs, proxy.SPEntityID.Value)

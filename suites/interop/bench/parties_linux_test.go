@@ -21,7 +21,7 @@ parties:
     idp:
       member-of: operator
       scope: college-{p}.example
-      users: {username: test-user, password: test-password, attributes: {eduPersonPrincipalName: 'test-user@college-{p}.example'}}
+      users: [{username: test-user, password: test-password, attributes: {eduPersonPrincipalName: 'test-user@college-{p}.example'}}]
   service-{p}:
     count: %d
     sp: {member-of: operator, idp: wayf, request-attributes: {required: eduPersonPrincipalName}}
