@@ -34,10 +34,19 @@ type Federation struct {
 	changing sync.Mutex
 	setup    setup
 	closed   bool
+	// configured is the metadata that the scenario and the options name, whether or not it is still trusted.
+	configured []outsider
 
-	awaited  awaited
-	closing  sync.Once
-	closeErr error
+	// console is nil without Options.Console.
+	console http.Handler
+	token   string
+	// editing makes one step of reading a user and putting the user back.
+	editing sync.Mutex
+
+	outsiderCount atomic.Uint64
+	awaited       awaited
+	closing       sync.Once
+	closeErr      error
 }
 
 // Start serves a scenario until Close. The context bounds only the start.
@@ -68,6 +77,10 @@ func (f *Federation) start(ctx context.Context) (err error) {
 		return err
 	}
 	if listener, err = f.secure(listener); err != nil {
+		return err
+	}
+	f.openShortcut()
+	if err := f.openConsole(); err != nil {
 		return err
 	}
 	f.openTap()

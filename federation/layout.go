@@ -8,17 +8,26 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/fedrig/fedrig/internal/web"
 )
 
+var hostName = regexp.MustCompile(`^[\w.-]+$`)
+
 // layout says at which address each party is.
 type layout struct {
 	root web.Base
 	// scheme is the listener's, with its ://.
 	scheme string
+	// listening is the HOST:PORT at which this process reaches its own listener, and aliases are Options.Hosts.
+	listening string
+	aliases   []string
+	// exposed means that other machines may reach it.
+	exposed bool
 	// sitesPort is set when parties are on NAME.localhost.
 	sitesPort string
 	// chosen means that the user named the root, which may be behind a reverse proxy.
@@ -54,6 +63,12 @@ func (g *ground) listen(ctx context.Context) (net.Listener, error) {
 	if options.TLS && strings.HasPrefix(options.BaseURL, "http:") {
 		return nil, fmt.Errorf("--tls serves HTTPS, and --base-url is %s: expected one that begins with https://", options.BaseURL)
 	}
+	for _, alias := range options.Hosts {
+		if net.ParseIP(alias) == nil && !hostName.MatchString(alias) {
+			return nil, fmt.Errorf("--host is %q: expected a name or an IP address, with no scheme or port", alias)
+		}
+		g.layout.aliases = append(g.layout.aliases, strings.ToLower(alias))
+	}
 	listener, err := (&net.ListenConfig{}).Listen(ctx, "tcp", net.JoinHostPort(host, port))
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return nil, fmt.Errorf("the address %s is already in use: stop what listens there, or name another with --listen", address)
@@ -79,8 +94,9 @@ func (g *ground) listen(ctx context.Context) (net.Listener, error) {
 	if g.layout.scheme = "http://"; options.TLS {
 		g.layout.scheme = "https://"
 	}
-	g.layout.chosen = options.BaseURL != ""
-	g.layout.root, err = web.ParseBase(cmp.Or(options.BaseURL, g.layout.scheme+net.JoinHostPort(host, port)))
+	g.layout.chosen, g.layout.listening = options.BaseURL != "", net.JoinHostPort(host, port)
+	g.layout.root, err = web.ParseBase(cmp.Or(options.BaseURL, g.layout.scheme+g.layout.listening))
+	g.layout.exposed = !bound.IP.IsLoopback() || slices.ContainsFunc(g.layout.ownHosts(), func(name string) bool { return !isLoopback(name) })
 	return listener, err
 }
 
@@ -98,9 +114,15 @@ func (l layout) partyOf(r *http.Request) string {
 	return name
 }
 
-// misaddressed spots a browser that typed localhost for 127.0.0.1. It would
+// misaddressed spots a browser that typed localhost for 127.0.0.1, or the other way round. It would
 // leave its cookies on one host and come back to the other.
 func (l layout) misaddressed(r *http.Request) bool {
-	return l.sitesPort == "" && !l.chosen && r.Method == http.MethodGet && !strings.HasSuffix(r.URL.Path, "/metadata") &&
-		strings.HasPrefix(r.Host, "localhost:") && l.scheme+r.Host != l.root.Origin()
+	if l.sitesPort != "" || r.Method != http.MethodGet || strings.HasSuffix(r.URL.Path, "/metadata") {
+		return false
+	}
+	if l.chosen { // a reverse proxy may rewrite the Host too, but it cannot have the same loopback port
+		port, numeric := strings.CutPrefix(r.Host, "127.0.0.1:")
+		return numeric && r.Header.Get("Sec-Fetch-Mode") == "navigate" && l.root.Origin() == l.scheme+"localhost:"+port
+	}
+	return strings.HasPrefix(r.Host, "localhost:") && l.scheme+r.Host != l.root.Origin()
 }

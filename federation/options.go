@@ -13,6 +13,13 @@ type Options struct {
 	Listen string
 	// BaseURL is the address that browsers use, if it is not that of Listen.
 	BaseURL string
+	// Hosts are further names under which servers reach the federation, such as that of its container.
+	Hosts []string
+	// Console serves the console, the control API and the tracer. Judge, if set, gives the tracer its rules.
+	Console bool
+	Judge   Judge
+	// Token is what they ask for. With none, one is made if Listen or BaseURL is off loopback.
+	Token string
 	// Sites puts each party on NAME.localhost, in place of a path.
 	Sites bool
 	// TLS serves HTTPS, under a certificate authority that is kept in State.

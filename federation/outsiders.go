@@ -1,84 +1,137 @@
 package federation
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
-	"sync"
+	"strconv"
 	"time"
 
+	"github.com/fedrig/fedrig/federation/internal/control"
+	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/internal/userfile"
 )
 
-// retryEvery is the pause between tries of a metadata URL that does not answer.
-const retryEvery = 500 * time.Millisecond
+// patience is how long the first try of a URL that may be awaited lasts. The software may itself be waiting for our metadata.
+const patience = 2 * time.Second
 
-// outsider is a metadata document that is trusted.
+// outsider is a metadata document that is trusted, or is to be.
 type outsider struct {
+	// number tells the order in which they were asked for.
+	number uint64
+	// document is nil while its URL is awaited.
 	document []byte
+	// terms has the source too, which is empty for a document that was handed in.
 	terms    scenario.Trust
+	entities []control.Entity
 	// configured means that the scenario or the options name it, so that a reset keeps it.
 	configured bool
+}
+
+func (o outsider) id() string { return strconv.FormatUint(o.number, 10) }
+
+func (o outsider) shown(waiting string) control.Trust {
+	return control.Trust{ID: o.id(), Source: o.terms.Metadata, Configured: o.configured, Waiting: waiting, Entities: append([]control.Entity{}, o.entities...)}
 }
 
 // Trust adds each SP in a metadata document as a client of the IdPs and the
 // proxy, with every attribute, and each IdP as an upstream of the proxy at level 2.
 func (f *Federation) Trust(document []byte) error {
-	return f.admit(outsider{document: slices.Clone(document)})
+	return f.admit(context.Background(), &outsider{number: f.outsiderCount.Add(1), document: slices.Clone(document)})
 }
 
-func (f *Federation) admit(added outsider) error {
+// admit fills in the entities. A document takes the place of an earlier one with the same.
+func (f *Federation) admit(ctx context.Context, added *outsider) (err error) {
 	f.changing.Lock()
 	defer f.changing.Unlock()
 	if f.closed {
 		return errClosed
 	}
-	err := f.current.Load().trust(added)
-	if err == nil {
-		f.setup.outsiders = append(slices.Clip(f.setup.outsiders), added)
+	if ctx.Err() != nil { // it was withdrawn while it waited for the lock
+		return ctx.Err()
 	}
-	return err
+	if added.entities, err = f.current.Load().trustDocument(*added); err != nil {
+		return err
+	}
+	f.setup.outsiders = append(slices.DeleteFunc(slices.Clone(f.setup.outsiders), func(old outsider) bool {
+		return slices.EqualFunc(old.entities, added.entities, func(a, b control.Entity) bool { return a.ID == b.ID && a.SP == b.SP && a.IdP == b.IdP })
+	}), *added)
+	if i := slices.IndexFunc(f.configured, func(o outsider) bool { return o.number == added.number }); i >= 0 {
+		f.configured[i] = *added
+	}
+	f.awaited.withdraw(func(o outsider) bool { return o.terms.Metadata == added.terms.Metadata })
+	return nil
 }
 
 func (f *Federation) trustOutsiders(ctx context.Context) error {
+	configure := func(from userfile.File, terms scenario.Trust) error {
+		wanted := outsider{number: f.outsiderCount.Add(1), terms: terms, configured: true}
+		f.changing.Lock()
+		f.configured = append(f.configured, wanted)
+		f.changing.Unlock()
+		_, err := f.trustSource(ctx, from, wanted, f.options.AwaitTrust)
+		return err
+	}
 	for _, entry := range f.scenario.Trust {
-		if err := f.trustSource(ctx, f.scenario.File, entry.Value); err != nil {
+		if err := configure(f.scenario.File, entry.Value); err != nil {
 			return entry.At.Errorf("%w", err)
 		}
 	}
 	for _, source := range f.options.Trust {
-		if err := f.trustSource(ctx, userfile.File{}, scenario.Trust{Metadata: source}); err != nil {
+		if err := configure(userfile.File{}, scenario.Trust{Metadata: source}); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (f *Federation) trustSource(ctx context.Context, from userfile.File, terms scenario.Trust) error {
-	admit := func(file userfile.File) error {
-		if err := f.admit(outsider{file.Data, terms, true}); err != nil {
-			return fmt.Errorf("metadata %s: %w", file.Name, err)
-		}
-		return nil
-	}
-	if f.options.AwaitTrust && metadata.IsWebURL(terms.Metadata) {
-		// Not for long, since the software may itself be waiting for our metadata.
-		brief, cancel := context.WithTimeout(ctx, 2*time.Second)
+// trustSource reads and admits a document. With wait, a URL that does not answer is no error.
+func (f *Federation) trustSource(ctx context.Context, from userfile.File, wanted outsider, wait bool) (control.Trust, error) {
+	first := ctx
+	if wait = wait && metadata.IsWebURL(wanted.terms.Metadata); wait {
+		var cancel context.CancelFunc
+		first, cancel = context.WithTimeout(ctx, patience)
 		defer cancel()
-		file, err := f.readMetadata(brief, from, terms.Metadata)
-		if err == nil {
-			return admit(file)
+	}
+	file, err := f.readMetadata(first, from, wanted.terms.Metadata)
+	if err != nil && wait {
+		f.awaitOutsider(wanted, err.Error())
+		return wanted.shown(err.Error()), nil
+	}
+	if err == nil {
+		err = f.admitFile(ctx, &wanted, file)
+	}
+	return wanted.shown(""), err
+}
+
+func (f *Federation) admitFile(ctx context.Context, wanted *outsider, file userfile.File) error {
+	wanted.document = file.Data
+	if err := f.admit(ctx, wanted); err != nil {
+		return fmt.Errorf("metadata %s: %w", file.Name, err)
+	}
+	return nil
+}
+
+func (f *Federation) awaitOutsider(wanted outsider, cause string) {
+	f.awaited.add(wanted, cause, func(ctx context.Context, failed func(error)) {
+		_ = f.await(ctx, wanted.terms.Metadata, func(file userfile.File) error { return f.admitFile(ctx, &wanted, file) }, failed)
+	})
+}
+
+// firstOutsiders returns the configured documents that were read, and awaits the rest and no others. The caller holds the lock.
+func (f *Federation) firstOutsiders() (read []outsider) {
+	f.awaited.withdraw(func(outsider) bool { return true })
+	for _, o := range f.configured {
+		if o.document == nil {
+			f.awaitOutsider(o, "it has not answered yet")
+		} else {
+			read = append(read, o)
 		}
-		f.awaited.add(terms.Metadata, func(ctx context.Context) { _ = f.await(ctx, terms.Metadata, admit) })
-		return nil
 	}
-	file, err := f.readMetadata(ctx, from, terms.Metadata)
-	if err != nil {
-		return err
-	}
-	return admit(file)
+	return read
 }
 
 func (g *ground) readMetadata(ctx context.Context, from userfile.File, source string) (file userfile.File, err error) {
@@ -95,61 +148,60 @@ func (g *ground) readMetadata(ctx context.Context, from userfile.File, source st
 	return file, err
 }
 
-// await tries a URL until what it serves is taken, or ctx ends. It logs each new cause once.
-func (g *ground) await(ctx context.Context, address string, take func(userfile.File) error) error {
-	for last := ""; ; {
-		file, err := g.readMetadata(ctx, userfile.File{}, address)
-		if err == nil {
-			err = take(file)
-		}
-		if err == nil {
-			g.env.Log.Info("Metadata is now trusted", "url", address)
-			return nil
-		}
-		if err.Error() != last && ctx.Err() == nil {
-			last = err.Error()
-			g.env.Log.Warn("Waiting for metadata", "cause", last)
-		}
-		select {
-		case <-ctx.Done():
-			return err
-		case <-time.After(retryEvery):
+func (r rig) Trusted() (all []control.Trust) {
+	r.changing.Lock()
+	defer r.changing.Unlock()
+	for _, o := range r.setup.outsiders {
+		all = append(all, o.shown(""))
+	}
+	for _, pending := range r.awaited.list() {
+		all = append(all, pending.shown(pending.cause))
+	}
+	return all
+}
+
+func (r rig) AddTrust(ctx context.Context, offer control.Offer) (_ control.Trust, err error) {
+	wanted := outsider{number: r.outsiderCount.Add(1), terms: r.termsOf(offer.URL)}
+	if wanted.document, err = offer.Document(); err != nil {
+		return control.Trust{}, err
+	}
+	if wanted.terms.Release = cmp.Or(offer.Release, wanted.terms.Release); offer.Level != "" {
+		if wanted.terms.Level, err = loa.Parse(offer.Level); err != nil {
+			return control.Trust{}, err
 		}
 	}
-}
-
-// awaited is the metadata URLs that are still being tried.
-type awaited struct {
-	mutex   sync.Mutex
-	pending []string
-	cancels []context.CancelFunc
-	running sync.WaitGroup
-}
-
-func (a *awaited) add(address string, try func(context.Context)) {
-	ctx, cancel := context.WithCancel(context.Background())
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
-	a.pending, a.cancels = append(a.pending, address), append(a.cancels, cancel)
-	a.running.Go(func() {
-		try(ctx)
-		a.mutex.Lock()
-		defer a.mutex.Unlock()
-		i := slices.Index(a.pending, address)
-		a.pending = slices.Delete(a.pending, i, i+1)
-	})
-}
-
-func (a *awaited) list() []string {
-	a.mutex.Lock()
-	defer a.mutex.Unlock()
-	return slices.Clone(a.pending)
-}
-
-// stop must not be called beside add.
-func (a *awaited) stop() {
-	for _, cancel := range a.cancels {
-		cancel()
+	if wanted.document == nil {
+		return r.trustSource(ctx, userfile.File{}, wanted, offer.Wait)
 	}
-	a.running.Wait()
+	if err := r.admit(ctx, &wanted); err != nil {
+		return control.Trust{}, fmt.Errorf("the metadata cannot be used: %w", err)
+	}
+	return wanted.shown(""), nil
+}
+
+// termsOf lets a URL that is fetched again keep its level and release.
+func (f *Federation) termsOf(address string) scenario.Trust {
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	for _, o := range slices.Backward(f.setup.outsiders) {
+		if address != "" && o.terms.Metadata == address {
+			return o.terms
+		}
+	}
+	return scenario.Trust{Metadata: address}
+}
+
+// RemoveTrust restarts the parties, so that no session of that software lives on.
+func (r rig) RemoveTrust(ctx context.Context, id string) error {
+	meant := func(o outsider) bool { return o.id() == id }
+	r.changing.Lock()
+	defer r.changing.Unlock()
+	if r.awaited.withdraw(meant) {
+		return nil
+	}
+	next := r.setup
+	if next.outsiders = slices.DeleteFunc(slices.Clone(next.outsiders), meant); len(next.outsiders) == len(r.setup.outsiders) {
+		return control.NotFound("no trusted metadata has the ID %q", id)
+	}
+	return r.restart(ctx, next, nil)
 }

@@ -54,6 +54,7 @@ func (f *assembly) showListing(w http.ResponseWriter) {
 
 type portalView struct {
 	Description, JSON string
+	Console           string
 	Faults            []string
 	Sites             []portalSite
 	Logins            []portalLogin
@@ -74,6 +75,7 @@ type portalParty struct {
 
 var portalPage = page.Define[portalView](`
 {{with .Description}}<p>{{.}}</p>{{end}}
+{{with .Console}}<p><a class="button" href="{{.}}/">Open the console</a> <span class="muted">Add your software, change users, switch faults and trace logins.</span></p>{{end}}
 {{with .Faults}}<p class="notice bad">Broken on purpose: {{range $i, $name := .}}{{if $i}}, {{end}}<code>{{$name}}</code>{{end}}</p>{{end}}
 {{with .Sites}}<h2>Try a site</h2>
 <ul class="choices">{{range .}}<li><a href="{{.URL}}/">{{.Title}}</a> <span class="muted">{{.Note}}</span></li>{{end}}</ul>{{end}}
@@ -89,7 +91,7 @@ var portalPage = page.Define[portalView](`
 
 func (f *assembly) showPortal(w http.ResponseWriter) {
 	l := f.listing()
-	view := portalView{Description: f.scenario.Description, JSON: f.layout.root.URL("/federation.json"), Faults: l.Faults}
+	view := portalView{Description: f.scenario.Description, JSON: f.layout.root.URL("/federation.json"), Console: f.consoleURL(), Faults: l.Faults}
 	for _, m := range f.members {
 		view.Parties = append(view.Parties, portalParty{m.Party, m.handler != nil})
 		switch sp := m.settings.SP; {

@@ -43,7 +43,7 @@ func (f *Federation) serve(listener net.Listener) {
 				web.Redirect(w, r, f.layout.root.Origin()+r.URL.RequestURI())
 			default:
 				defer f.traffic.enter().Add(-1)
-				(*served).ServeHTTP(w, r)
+				(*served).ServeHTTP(w, f.layout.underAlias(r))
 			}
 		}),
 	}
@@ -80,6 +80,7 @@ func (f *Federation) ownRoutes() http.Handler {
 	routes.HandleFunc("GET /metrics", func(w http.ResponseWriter, r *http.Request) { f.meters.handler().ServeHTTP(w, r) })
 	routes.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) { f.running().showPortal(w) })
 	routes.HandleFunc("GET /federation.json", func(w http.ResponseWriter, _ *http.Request) { f.running().showListing(w) })
+	f.mountConsole(routes)
 	return routes
 }
 
@@ -89,7 +90,7 @@ func (f *Federation) ready(ctx context.Context) error {
 	if f.traffic.draining.Load() || running.retired.Load() {
 		return errors.New("shutting down")
 	}
-	if pending := f.awaited.list(); len(pending) > 0 {
+	if pending := f.awaited.configured(); len(pending) > 0 {
 		return fmt.Errorf("waiting for the metadata at %s", strings.Join(pending, ", "))
 	}
 	return running.databaseReady(ctx)

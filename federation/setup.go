@@ -21,6 +21,7 @@ type setup struct {
 	// conditions are by party.
 	conditions map[string]mocks.Conditions
 	outsiders  []outsider
+	clients    []addedClient
 }
 
 func (g *ground) firstSetup() (setup, error) {
@@ -67,7 +68,7 @@ func (f *Federation) Faults() []string {
 }
 
 // SetFaults switches these faults on and all others off. It restarts the parties, which ends the sessions
-// that they hold in memory. Accounts, users, trust, conditions and the clock stay as they are.
+// that they hold in memory. Accounts, users, trust, clients, conditions and the clock stay as they are.
 func (f *Federation) SetFaults(ctx context.Context, names ...string) error {
 	if err := f.checkFaults(names); err != nil {
 		return err
@@ -87,9 +88,12 @@ func (f *Federation) Reset(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	next.outsiders = slices.DeleteFunc(slices.Clone(f.setup.outsiders), func(o outsider) bool { return !o.configured })
+	next.outsiders = f.firstOutsiders()
 	return f.restart(ctx, next, func() error {
 		f.clock.SetOffset(0)
+		if f.tracer != nil {
+			f.tracer.Reset()
+		}
 		for _, roster := range f.rosters {
 			roster.Clear()
 		}
@@ -110,6 +114,9 @@ func (f *Federation) restart(ctx context.Context, next setup, between func() err
 	for _, attempt := range []setup{next, f.setup} {
 		built, err := f.assemble(ctx, attempt)
 		if err == nil {
+			err = built.putClients(attempt.clients...)
+		}
+		if err == nil {
 			f.current.Store(built)
 			f.setup = attempt
 			return errors.Join(problem, built.begin(ctx))
@@ -128,6 +135,11 @@ func (f *Federation) SetConditions(conditions string) error {
 	if !f.layout.serves(party) {
 		return fmt.Errorf("%s is served by another process", party)
 	}
+	f.putConditions(party, c)
+	return nil
+}
+
+func (f *Federation) putConditions(party string, c scenario.Conditions) {
 	f.changing.Lock()
 	defer f.changing.Unlock()
 	seeded, running := f.seeded(party, c), f.current.Load()
@@ -137,7 +149,6 @@ func (f *Federation) SetConditions(conditions string) error {
 	if running.open(m, seeded); m.condition != nil {
 		m.condition(seeded)
 	}
-	return nil
 }
 
 // Now returns the time on the clock that all the parties share.

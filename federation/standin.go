@@ -68,7 +68,7 @@ func (g *ground) readStandIn(ctx context.Context, party *scenario.Party) error {
 	case err == nil:
 		return take(file)
 	case g.options.AwaitTrust && metadata.IsWebURL(party.Outside):
-		return g.await(ctx, party.Outside, take)
+		return g.await(ctx, party.Outside, take, func(error) {})
 	}
 	return err
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/x509"
 	"net"
 	"net/http"
-	"net/url"
 
 	"github.com/fedrig/fedrig/internal/localca"
 	"github.com/fedrig/fedrig/internal/state"
@@ -27,8 +26,7 @@ func (g *ground) openAuthority() (*localca.Authority, error) {
 
 // hosts are the names under which this process may be reached.
 func (g *ground) hosts() []string {
-	root, _ := url.Parse(g.layout.root.Origin()) // it was parsed before
-	hosts := []string{root.Hostname(), "localhost", "127.0.0.1", "::1"}
+	hosts := g.layout.ownHosts()
 	if g.options.Sites {
 		for _, party := range g.scenario.Parties {
 			hosts = append(hosts, party.Name+".localhost") // browsers take no wildcard right under a top-level name

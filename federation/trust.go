@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fedrig/fedrig/federation/internal/control"
 	"github.com/fedrig/fedrig/federation/internal/proxy"
 	"github.com/fedrig/fedrig/federation/internal/wayf"
 	"github.com/fedrig/fedrig/internal/loa"
@@ -15,26 +16,34 @@ import (
 )
 
 func (f *assembly) trust(added outsider) error {
+	_, err := f.trustDocument(added)
+	return err
+}
+
+// trustDocument returns the entities that some party has a use for.
+func (f *assembly) trustDocument(added outsider) (used []control.Entity, err error) {
 	parsed, err := metadata.Parse(added.document)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if len(parsed.Entities) == 1 && len(parsed.Problems) > 0 {
-		return errors.Join(parsed.Problems...)
+		return nil, errors.Join(parsed.Problems...)
 	}
 	for _, problem := range parsed.Problems {
 		f.env.Log.Warn("Part of the metadata was left out", "cause", problem.Error())
 	}
-	used, expired := 0, 0
+	expired := 0
 	for _, entity := range parsed.Entities {
 		if f.owns(entity.ID) {
 			continue
 		}
 		takers, err := f.trustEntity(entity, added.terms)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		used += takers
+		if takers > 0 {
+			used = append(used, control.Entity{ID: entity.ID, Name: cmp.Or(entity.SP, entity.IdP).Name, SP: entity.SP != nil, IdP: entity.IdP != nil})
+		}
 		if !entity.ValidUntil.IsZero() && entity.ValidUntil.Before(f.env.Now()) {
 			expired++
 		}
@@ -42,10 +51,20 @@ func (f *assembly) trust(added outsider) error {
 	if expired > 0 {
 		f.env.Log.Warn("Metadata past its validUntil is trusted, as asked", "entities", expired)
 	}
-	if used == 0 {
-		return errors.New("it holds nothing that this scenario can use: expected a SAML 2.0 SP for an IdP or proxy, or an IdP for a proxy")
+	if len(used) == 0 {
+		return nil, errors.New("it holds nothing that this scenario can use: expected a SAML 2.0 SP for an IdP or proxy, or an IdP for a proxy")
 	}
-	return nil
+	return used, nil
+}
+
+func (m *member) takesSPs() bool {
+	role := m.settings.Role
+	return role == scenario.RoleProxy || role == scenario.RoleIdP || role == scenario.RoleLinking
+}
+
+func (m *member) takesIdPs() bool {
+	role := m.settings.Role
+	return role == scenario.RoleProxy || (role == scenario.RoleSP && m.settings.SP.IdP.Value == "" && !m.settings.SP.Federated())
 }
 
 // owns spots our own parties, which an aggregate may well include.
@@ -59,13 +78,10 @@ func (f *assembly) owns(entityID string) bool {
 func (f *assembly) trustEntity(entity *metadata.Entity, terms scenario.Trust) (takers int, err error) {
 	document := entity.Bytes()
 	for _, m := range f.members {
-		role := m.settings.Role
-		asClient := entity.SP != nil && (role == scenario.RoleProxy || role == scenario.RoleIdP || role == scenario.RoleLinking)
-		asIdP := entity.IdP != nil && (role == scenario.RoleProxy || (role == scenario.RoleSP && m.settings.SP.IdP.Value == "" && !m.settings.SP.Federated()))
 		if m.settings.Outside != "" {
 			continue
 		}
-		if asClient || asIdP {
+		if (entity.SP != nil && m.takesSPs()) || (entity.IdP != nil && m.takesIdPs()) {
 			takers, err = takers+1, errors.Join(err, m.saml.Trust(document))
 		} else if discovery, isWAYF := m.handler.(*wayf.WAYF); isWAYF {
 			err = errors.Join(err, discovery.Trust(document))

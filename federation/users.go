@@ -3,14 +3,23 @@ package federation
 import (
 	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/fedrig/fedrig/federation/internal/control"
 	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/xmldoc"
 	"github.com/fedrig/fedrig/mocks"
 )
 
 func (g *ground) usersOf(party string) (mocks.Users, error) {
-	if g.rosters[party] == nil || !g.layout.serves(party) {
-		return mocks.Users{}, fmt.Errorf("no party %q with test users of its own is served here", party)
+	if err := g.checkServed(party); err != nil {
+		return mocks.Users{}, err
+	}
+	if idp := g.scenario.Party(party).IdP; idp != nil && idp.LDAP != nil {
+		return mocks.Users{}, fmt.Errorf("%s has its users in %s: expected that party", party, idp.LDAP.Directory.Value)
+	}
+	if g.rosters[party] == nil {
+		return mocks.Users{}, fmt.Errorf("%s has no test users of its own: expected an idp, a directory or a social provider", party)
 	}
 	return g.mockUsers(g.scenario.Party(party)), nil
 }
@@ -23,7 +32,13 @@ func (f *Federation) Users(party string) ([]mocks.User, error) {
 
 // PutUser adds a test user to a party, in place of any of that name.
 func (f *Federation) PutUser(party string, user mocks.User) error {
-	users, err := f.usersOf(party)
+	f.editing.Lock()
+	defer f.editing.Unlock()
+	return f.putUser(party, user)
+}
+
+func (g *ground) putUser(party string, user mocks.User) error {
+	users, err := g.usersOf(party)
 	if err != nil {
 		return err
 	}
@@ -33,12 +48,39 @@ func (f *Federation) PutUser(party string, user mocks.User) error {
 	if _, err := loa.Parse(user.Level); user.Level != "" && err != nil {
 		return err
 	}
+	texts := []string{user.Username}
+	for _, attribute := range user.Attributes {
+		if attribute.Name == "" {
+			return errors.New("an attribute has no name")
+		}
+		texts = append(append(texts, attribute.Name), attribute.Values...)
+	}
+	for _, text := range texts {
+		if xmldoc.Legal(text) != text {
+			return fmt.Errorf("%.80q has a character that XML cannot carry: expected text with no control characters", text)
+		}
+	}
 	users.Roster.Put(user)
 	return nil
 }
 
+func (r rig) EditUser(party, username string, edit func(*mocks.User) error) (mocks.User, error) {
+	r.editing.Lock()
+	defer r.editing.Unlock()
+	user, err := control.FindUser(r, party, username)
+	if user.Attributes = slices.Clone(user.Attributes); err == nil { // logins are reading the old ones
+		err = edit(&user)
+	}
+	if err == nil {
+		err = r.putUser(party, user)
+	}
+	return user, err
+}
+
 // RemoveUser removes a test user from a party. The error holds mocks.ErrNoUser if there is none of that name.
 func (f *Federation) RemoveUser(party, username string) error {
+	f.editing.Lock()
+	defer f.editing.Unlock()
 	users, err := f.usersOf(party)
 	if err != nil {
 		return err

@@ -19,13 +19,14 @@ import (
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/federation/scenarios"
 	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/suites"
 )
 
 const conditionsUsage = "make a party slow or unreliable, as `PARTY:KEY=VALUE,...` with latency, jitter, error-rate and concurrency"
 
 func newUp(g *globals) *cobra.Command {
 	var options federation.Options
-	var throwaway, attached bool
+	var throwaway, attached, noConsole bool
 	command := &cobra.Command{
 		Use: "up [SCENARIO]", Short: "Serve a scenario until interrupted", Args: cobra.MaximumNArgs(1),
 		Long:    "Serve a scenario until interrupted. SCENARIO is a YAML file, or one of " + strings.Join(scenario.Shelf(scenarios.Files()).Names(), ", ") + ".\nThe default is " + federation.DefaultScenario + ".",
@@ -37,6 +38,8 @@ func newUp(g *globals) *cobra.Command {
 			}
 			options.State, options.KeepAccounts, options.AwaitTrust = g.state, !throwaway, !attached
 			options.Database = cmp.Or(options.Database, os.Getenv("FEDRIG_DATABASE"))
+			options.Console, options.Judge = !attached && !noConsole, suites.Judge
+			options.Token = cmp.Or(options.Token, os.Getenv("FEDRIG_TOKEN"))
 			options.Log = g.log(slog.LevelInfo)
 			ctx, stop := context.WithCancel(command.Context())
 			defer stop()
@@ -61,6 +64,7 @@ func newUp(g *globals) *cobra.Command {
 			if options.TLS {
 				fmt.Printf("\nHave clients trust the certificate authority in %s\n", running.CAFile())
 			}
+			announceConsole(running, options)
 			fmt.Printf("\nScenario %s is up. Start at %s/ and stop with Ctrl-C.\n", s.Name(), running.URL())
 			<-ctx.Done()
 			return running.Close()
@@ -69,6 +73,9 @@ func newUp(g *globals) *cobra.Command {
 	flags := command.Flags()
 	flags.StringVar(&options.Listen, "listen", "127.0.0.1:8700", "`address` to listen on")
 	flags.StringVar(&options.BaseURL, "base-url", "", "`URL` at which browsers reach the federation, if not the listen address")
+	flags.StringSliceVar(&options.Hosts, "host", nil, "another `name` under which servers reach the federation, such as its container's")
+	flags.StringVar(&options.Token, "token", "", "`secret` for the console and the control API (default: $FEDRIG_TOKEN; off loopback, a new one)")
+	flags.BoolVar(&noConsole, "no-console", false, "serve no console, control API or tracer")
 	flags.BoolVar(&options.Sites, "sites", false, "put each party on NAME.localhost, as a separate site")
 	flags.BoolVar(&options.TLS, "tls", false, "serve HTTPS, under a certificate authority in the state folder")
 	flags.StringVar(&options.Database, "database", "", "keep accounts and logins in PostgreSQL at this `URL`, for replicas (default: $FEDRIG_DATABASE)")
@@ -81,8 +88,23 @@ func newUp(g *globals) *cobra.Command {
 	flags.StringArrayVar(&options.Conditions, "conditions", nil, conditionsUsage)
 	flags.Uint64Var(&options.Seed, "seed", 1, "`number` that fixes the jitter and errors of --conditions")
 	flags.BoolVar(&throwaway, "throwaway", false, "start from an empty database, and do not keep it")
-	flags.BoolVar(&attached, "attached", false, "for a parent process: log only errors, and stop when standard input closes")
+	flags.BoolVar(&attached, "attached", false, "for a parent process: serve no console, log only errors, and stop when standard input closes")
 	return command
+}
+
+// announceConsole prints a token only if it was made here, since the output may go to a log.
+func announceConsole(running *federation.Federation, options federation.Options) {
+	if !options.Console {
+		return
+	}
+	address, query := running.ConsoleURL(), ""
+	if options.Token == "" && running.Token() != "" {
+		query = "?token=" + running.Token()
+	}
+	fmt.Printf("\nConsole      %s/%s\nTracer       %[1]s/trace/\nControl API  %[1]s/api\n", address, query)
+	if query != "" {
+		fmt.Printf("Token        %s\n", running.Token())
+	}
 }
 
 // roomFor favours speed, except for the mocks of a load test, whose cost is not what is measured.

@@ -44,7 +44,7 @@ func (t returnTrip) deny(w http.ResponseWriter, r *http.Request) {
 func (s *server) dialog(w http.ResponseWriter, r *http.Request) {
 	query := r.URL.Query()
 	trip := returnTrip{redirectURI: query.Get("redirect_uri"), state: query.Get("state")}
-	app, known := s.apps[query.Get("client_id")]
+	app, known := s.apps.Find(query.Get("client_id"))
 	if !known {
 		s.Desk.Refuse(w, r, http.StatusBadRequest, "Invalid app ID", s.apps.Unknown("client_id", query.Get("client_id")))
 		return

@@ -30,7 +30,7 @@ type Config struct {
 
 type server struct {
 	social.Front
-	apps   social.Clients
+	apps   *social.Registry
 	codes  *expiring.Map[code]
 	tokens *expiring.Map[grant]
 }
@@ -52,7 +52,7 @@ type code struct {
 	exchanges   int
 }
 
-// New returns the mock. It expects requests with the path of Site.URL intact.
+// New returns the mock, which is also a mocks.Registrar. It expects requests with the path of Site.URL intact.
 func New(config Config) (http.Handler, error) {
 	front, err := social.NewFront(config.Env, config.Site, config.Users,
 		page.Site{Title: "Mock Facebook", Kind: "mock of Facebook Login (OAuth 2.0)", Accent: "#3b4fb8"})
@@ -77,7 +77,7 @@ func New(config Config) (http.Handler, error) {
 		mux.Handle("GET "+prefix+"/me", s.versioned(graph(s, s.me)))
 		mux.Handle("GET "+prefix+"/debug_token", s.versioned(graph(s, s.debugToken)))
 	}
-	return front.Base.Mount(mux), nil
+	return social.Provider{Handler: front.Base.Mount(mux), Registry: s.apps}, nil
 }
 
 var versionPattern = regexp.MustCompile(`^(v\d+\.\d+)?$`)

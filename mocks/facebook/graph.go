@@ -46,7 +46,7 @@ func (s *server) authenticate(r *http.Request) (caller, *graphError) {
 // holder looks a token up. For an expired one it returns both the holder and the error.
 func (s *server) holder(token string) (caller, *graphError) {
 	id, secret, _ := strings.Cut(token, "|")
-	if app, ok := s.apps[id]; ok && (social.SameSecret(secret, app.Secret) || social.SameSecret(token, appToken(app))) {
+	if app, ok := s.apps.Find(id); ok && (social.SameSecret(secret, app.Secret) || social.SameSecret(token, appToken(app))) {
 		return caller{grant: grant{app: app}}, nil
 	}
 	given, ok := s.tokens.Get(token)
@@ -54,7 +54,7 @@ func (s *server) holder(token string) (caller, *graphError) {
 		cause := "the access token was never issued here"
 		if _, isCode := s.codes.Get(token); isCode {
 			cause = "the access token is an authorization code: exchange it at /oauth/access_token first"
-		} else if _, isApp := s.apps[id]; isApp {
+		} else if _, isApp := s.apps.Find(id); isApp {
 			cause = "the token is of the form ID|SECRET, and its secret is wrong"
 		}
 		return caller{}, failure(codeToken, "Invalid OAuth access token.").because(errors.New(cause))

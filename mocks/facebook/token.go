@@ -41,7 +41,7 @@ func (s *server) authenticateApp(r *http.Request) (mocks.Client, *graphError) {
 		id, _ = url.QueryUnescape(user)
 		secret, _ = url.QueryUnescape(password)
 	}
-	app, known := s.apps[id]
+	app, known := s.apps.Find(id)
 	switch {
 	case id == "":
 		return app, failure(codeApplication, "Missing client_id parameter.").

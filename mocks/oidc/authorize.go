@@ -31,7 +31,7 @@ func (s *server) authorize(w http.ResponseWriter, r *http.Request) {
 		s.refuse(w, r, "invalid_request", fmt.Errorf("a parameter of the request cannot be read: %w", cmp.Or(errors.Unwrap(err), err)))
 		return
 	}
-	client, known := s.clients[request.ClientID]
+	client, known := s.clients.Find(request.ClientID)
 	if !known {
 		s.refuse(w, r, "invalid_client", s.clients.Unknown("client_id", request.ClientID))
 		return

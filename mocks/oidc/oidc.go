@@ -41,7 +41,7 @@ type Config struct {
 type server struct {
 	social.Front
 	issuer  string
-	clients social.Clients
+	clients *social.Registry
 	key     signingKey
 	decoder *schema.Decoder
 	encoder *schema.Encoder
@@ -58,7 +58,7 @@ type grant struct {
 	exchanges   int
 }
 
-// New returns the mock. It expects requests with the path of Site.URL intact.
+// New returns the mock, which is also a mocks.Registrar. It expects requests with the path of Site.URL intact.
 func New(config Config) (http.Handler, error) {
 	front, err := social.NewFront(config.Env, config.Site, config.Users,
 		page.Site{Title: "Mock Google", Kind: "mock OpenID Connect provider", Accent: "#a52f52"})
@@ -85,16 +85,17 @@ func New(config Config) (http.Handler, error) {
 	mux.HandleFunc("POST /token", s.token)
 	mux.HandleFunc("GET /userinfo", s.userinfo)
 	mux.HandleFunc("POST /userinfo", s.userinfo)
-	return front.Base.Mount(mux), nil
+	return social.Provider{Handler: front.Base.Mount(mux), Registry: s.clients}, nil
 }
 
-func (s *server) discovery(w http.ResponseWriter, _ *http.Request) {
+func (s *server) discovery(w http.ResponseWriter, r *http.Request) {
+	direct := s.Base.AsReached(r)
 	social.WriteJSON(w, http.StatusOK, &protocol.DiscoveryConfiguration{
 		Issuer:                            s.issuer,
 		AuthorizationEndpoint:             s.Base.URL("/authorize"),
-		TokenEndpoint:                     s.Base.URL("/token"),
-		UserinfoEndpoint:                  s.Base.URL("/userinfo"),
-		JwksURI:                           s.Base.URL("/keys"),
+		TokenEndpoint:                     direct.URL("/token"),
+		UserinfoEndpoint:                  direct.URL("/userinfo"),
+		JwksURI:                           direct.URL("/keys"),
 		ScopesSupported:                   []string{protocol.ScopeOpenID, protocol.ScopeProfile, protocol.ScopeEmail},
 		ResponseTypesSupported:            []string{string(protocol.ResponseTypeCode)},
 		ResponseModesSupported:            []string{string(protocol.ResponseModeQuery), string(protocol.ResponseModeFragment)},

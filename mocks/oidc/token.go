@@ -40,12 +40,12 @@ func (s *server) exchange(r *http.Request) (*protocol.AccessTokenResponse, error
 		return nil, protocol.ErrInvalidRequest().WithDescription("the request is not a valid form")
 	}
 	request, err := op.ParseAccessTokenRequest(r, s.decoder)
-	if id, secret, _ := r.BasicAuth(); err != nil && social.SameSecret(secret, s.clients[id].Secret) && secret != "" {
-		return nil, because(protocol.ErrInvalidClient(), social.WrongSecret(r, s.clients[id], secret))
+	if id, secret, _ := r.BasicAuth(); err != nil && social.SameSecret(secret, s.clients.Get(id).Secret) && secret != "" {
+		return nil, because(protocol.ErrInvalidClient(), social.WrongSecret(r, s.clients.Get(id), secret))
 	} else if err != nil {
 		return nil, err
 	}
-	client, known := s.clients[request.ClientID]
+	client, known := s.clients.Find(request.ClientID)
 	switch kind := protocol.GrantType(r.PostFormValue("grant_type")); {
 	case !known && len(r.PostForm) == 0:
 		return nil, because(protocol.ErrInvalidClient(), notAForm(r))

@@ -30,7 +30,7 @@ func (s *server) authorize(everyTime bool) http.HandlerFunc {
 			return
 		}
 		s.Authorize(w, r, signin.Request{Force: isTrue(query.Get("force_login")), Username: query.Get("screen_name")}, signin.Question{
-			Client: request.app, Name: s.apps[request.app].Name, Again: everyTime,
+			Client: request.app, Name: s.apps.Get(request.app).Name, Again: everyTime,
 			Permissions: []signin.Permission{{Name: "read", Text: "Your name, your handle and your email address"}},
 			Allowed:     func(w http.ResponseWriter, r *http.Request, session signin.Session) { s.allow(w, r, key, session) },
 			Cancelled:   func(w http.ResponseWriter, r *http.Request) { s.deny(w, r, key, request) },
@@ -62,7 +62,7 @@ func (s *server) allow(w http.ResponseWriter, r *http.Request, key string, sessi
 func (s *server) deny(w http.ResponseWriter, r *http.Request, key string, request token) {
 	s.requestTokens.Take(key)
 	if request.callback == outOfBand {
-		deniedPage.Render(w, s.Desk.Frame(r, "Access refused"), s.apps[request.app].Name)
+		deniedPage.Render(w, s.Desk.Frame(r, "Access refused"), s.apps.Get(request.app).Name)
 		return
 	}
 	web.Redirect(w, r, web.WithQuery(request.callback, url.Values{"denied": {key}}.Encode()))

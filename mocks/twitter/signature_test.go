@@ -25,7 +25,10 @@ func TestDocumentedExample(t *testing.T) {
 	}
 	s := &server{
 		Front: front, nonces: expiring.New[struct{}](now, time.Hour, 9),
-		apps: social.Clients{consumerKey: {ID: consumerKey, Secret: "kAcSOqF21Fu85e7zjz7ZN2U4ZRhfV3WpwPAoE3Z7kBw"}},
+		apps: &social.Registry{},
+	}
+	if err := s.apps.PutClient(mocks.Client{ID: consumerKey, Secret: "kAcSOqF21Fu85e7zjz7ZN2U4ZRhfV3WpwPAoE3Z7kBw"}); err != nil {
+		t.Fatal(err)
 	}
 	tokens := expiring.New[token](now, time.Hour, 9)
 	tokens.Put(tokenKey, token{app: consumerKey, secret: "LswwdoUaIvS8ltyTt5jkRh4J50vUPVVHtR2YPi5kE"})

@@ -31,7 +31,7 @@ type Config struct {
 
 type server struct {
 	social.Front
-	apps          social.Clients
+	apps          *social.Registry
 	nonces        *expiring.Map[struct{}]
 	requestTokens *expiring.Map[token]
 	accessTokens  *expiring.Map[token]
@@ -45,7 +45,7 @@ type token struct {
 	user               mocks.User
 }
 
-// New returns the mock. It expects requests with the path of Site.URL intact,
+// New returns the mock, which is also a mocks.Registrar. It expects requests with the path of Site.URL intact,
 // and checks signatures against that URL whatever the Host header says.
 func New(config Config) (http.Handler, error) {
 	front, err := social.NewFront(config.Env, config.Site, config.Users,
@@ -70,7 +70,7 @@ func New(config Config) (http.Handler, error) {
 	mux.Handle("GET /oauth/authorize", s.authorize(true))
 	mux.Handle("POST /oauth/access_token", s.signed(s.requestTokens, s.accessToken))
 	mux.Handle("GET /1.1/account/verify_credentials.json", s.signed(s.accessTokens, verifyCredentials))
-	return front.Base.Mount(mux), nil
+	return social.Provider{Handler: front.Base.Mount(mux), Registry: s.apps}, nil
 }
 
 func userID(user mocks.User) string { return social.NumericID(19, "twitter", user.Username) }

@@ -19,11 +19,11 @@ import (
 
 func (s *server) verify(r *http.Request, tokens *expiring.Map[token]) (call, *refusal) {
 	all, unreadable := parameters(r)
-	address, err := url.Parse(s.Base.URL(r.URL.EscapedPath()))
+	address, err := url.Parse(s.Base.AsReached(r).URL(r.URL.EscapedPath()))
 	if err := cmp.Or(unreadable, err, incomplete(all)); err != nil {
 		return call{}, badAuthData.because(err)
 	}
-	app, known := s.apps[all.Get("oauth_consumer_key")]
+	app, known := s.apps.Find(all.Get("oauth_consumer_key"))
 	if !known {
 		return call{}, notAuthenticated.because(s.apps.Unknown("oauth_consumer_key", all.Get("oauth_consumer_key")))
 	}

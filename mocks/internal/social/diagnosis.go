@@ -2,9 +2,7 @@ package social
 
 import (
 	"fmt"
-	"maps"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/fedrig/fedrig/internal/mismatch"
@@ -35,13 +33,15 @@ func Plain(text string) string {
 }
 
 // Unknown explains a client ID that is not registered. parameter is its name in the protocol.
-func (c Clients) Unknown(parameter, id string) error {
-	for _, client := range c {
+func (r *Registry) Unknown(parameter, id string) error {
+	var known []string
+	for _, client := range r.Clients() {
+		known = append(known, client.ID)
 		if id != "" && SameSecret(id, client.Secret) {
 			return fmt.Errorf("the %s holds a client's secret: the ID and the secret may be swapped", parameter)
 		}
 	}
-	return mismatch.Of("the "+parameter, id, slices.Collect(maps.Keys(c))...)
+	return mismatch.Of("the "+parameter, id, known...)
 }
 
 // Unregistered explains an address that a client may not return to.

@@ -1,0 +1,111 @@
+package federation
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/fedrig/fedrig/federation/internal/control"
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/mocks"
+)
+
+// addedClient is one that was registered while the federation ran.
+type addedClient struct {
+	party string
+	mocks.Client
+}
+
+func (f *assembly) registrarOf(party string) (mocks.Registrar, error) {
+	if err := f.checkServed(party); err != nil {
+		return nil, err
+	}
+	m := f.member(party)
+	if registrar, registers := m.handler.(mocks.Registrar); registers {
+		return registrar, nil
+	}
+	return nil, fmt.Errorf("%s has the role %s, which registers no clients: expected facebook, twitter or oidc", party, m.Role)
+}
+
+func (f *assembly) putClients(clients ...addedClient) error {
+	for _, client := range clients {
+		registrar, err := f.registrarOf(client.party)
+		if err == nil {
+			err = registrar.PutClient(client.Client)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// configuredClient reports whether the scenario registers a client, and whether as its proxy.
+func (g *ground) configuredClient(party, id string) (configured, proxy bool) {
+	if settings := g.scenario.Party(party); settings != nil && settings.Social != nil {
+		proxy = settings.Social.ClientID == id && g.scenario.First(scenario.RoleProxy) != nil
+		configured = proxy || slices.ContainsFunc(settings.Social.Clients, func(c scenario.Client) bool { return c.ID == id })
+	}
+	return configured, proxy
+}
+
+// otherClients returns the added clients but one, which must not be the scenario's.
+func (f *Federation) otherClients(party, id string) ([]addedClient, error) {
+	if configured, _ := f.configuredClient(party, id); configured {
+		return nil, fmt.Errorf("the scenario registers the client %q at %s: expected another ID, or a change to the scenario", id, party)
+	}
+	return slices.DeleteFunc(slices.Clone(f.setup.clients), func(c addedClient) bool { return c.party == party && c.ID == id }), nil
+}
+
+// PutClient registers an application with a mock Facebook, Twitter or OpenID Connect provider,
+// in place of any that was added under its ID. No session ends.
+func (f *Federation) PutClient(party string, client mocks.Client) error {
+	if len(client.RedirectURIs) == 0 {
+		return errors.New("a client needs at least one redirect URI")
+	}
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	client.RedirectURIs = slices.Clone(client.RedirectURIs)
+	added := addedClient{party, client}
+	others, err := f.otherClients(party, client.ID)
+	if err == nil {
+		err = f.current.Load().putClients(added)
+	}
+	if err == nil {
+		f.setup.clients = append(others, added)
+	}
+	return err
+}
+
+// RemoveClient undoes PutClient.
+func (f *Federation) RemoveClient(party, id string) error {
+	f.changing.Lock()
+	defer f.changing.Unlock()
+	registrar, err := f.current.Load().registrarOf(party)
+	if err != nil {
+		return err
+	}
+	others, err := f.otherClients(party, id)
+	if err != nil {
+		return err
+	}
+	if len(others) == len(f.setup.clients) {
+		return control.NotFound("%s has no client %q", party, id)
+	}
+	registrar.RemoveClient(id)
+	f.setup.clients = others
+	return nil
+}
+
+func (r rig) Clients(party string) (clients []control.Client, err error) {
+	registrar, err := r.running().registrarOf(party)
+	if err != nil {
+		return nil, err
+	}
+	for _, client := range registrar.Clients() {
+		shown := control.ClientOf(client)
+		shown.Configured, shown.Proxy = r.configuredClient(party, client.ID)
+		clients = append(clients, shown)
+	}
+	return clients, nil
+}

@@ -1,0 +1,58 @@
+package federation
+
+import (
+	"encoding/pem"
+	"errors"
+	"net/http"
+	"regexp"
+
+	"github.com/fedrig/fedrig/federation/internal/console"
+	"github.com/fedrig/fedrig/federation/internal/control"
+)
+
+// tokenPattern is RFC 6750's b64token, which also fits into a cookie.
+var tokenPattern = regexp.MustCompile(`^[A-Za-z0-9._~+/-]+=*$`)
+
+// openConsole comes after secure and before openTap.
+func (f *Federation) openConsole() error {
+	if !f.options.Console {
+		return nil
+	}
+	if f.token = f.options.Token; f.token == "" && f.layout.exposed {
+		f.token = f.env.Token()
+	}
+	if f.token != "" && !tokenPattern.MatchString(f.token) {
+		return errors.New("the token would not fit into a header: expected only letters, digits and -._~+/, with any = at its end")
+	}
+	traces := f.traceLogins(f.options.Judge)
+	config := console.Config{
+		Rig: rig{f}, API: control.New(rig{f}, traces, func() bool { return f.tap.Resting() }), Tracer: traces,
+		Root: f.layout.root, Title: f.scenario.Title, Description: f.scenario.Description, Hosts: f.layout.ownHosts(), Token: f.token,
+	}
+	if f.options.TLS {
+		config.Authority = pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: f.authority.Certificate.Raw})
+	}
+	f.console = console.New(config)
+	return nil
+}
+
+func (f *Federation) mountConsole(routes *http.ServeMux) {
+	if f.console != nil {
+		routes.Handle(console.Path+"/", f.console)
+		routes.Handle(console.Path, http.RedirectHandler(f.ConsoleURL()+"/", http.StatusFound))
+	}
+}
+
+// ConsoleURL returns the console's address with no trailing slash, or "" without Options.Console.
+// The control API is below it at /api, and the tracer at /trace/.
+func (f *Federation) ConsoleURL() string { return f.consoleURL() }
+
+func (g *ground) consoleURL() string {
+	if !g.options.Console {
+		return ""
+	}
+	return g.layout.root.URL(console.Path)
+}
+
+// Token returns what the console and the control API ask for, or "" if they ask for nothing.
+func (f *Federation) Token() string { return f.token }

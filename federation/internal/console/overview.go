@@ -1,0 +1,101 @@
+package console
+
+import (
+	"net/http"
+
+	"github.com/fedrig/fedrig/federation/internal/control"
+	"github.com/fedrig/fedrig/internal/scenario"
+)
+
+type overview struct {
+	Description string
+	Map         drawing
+	Parties     []listedParty
+	Authority   bool
+}
+
+type listedParty struct {
+	control.Party
+	Kind kind
+	// Conditions are in words, and empty if there are none.
+	Conditions string
+}
+
+// kind is a role in words, with the family that gives it its colour.
+type kind struct{ Words, Family string }
+
+const site, broker, provider, yours = "site", "broker", "provider", "yours"
+
+func kindOf(role string) kind {
+	known, found := map[scenario.Role]kind{
+		scenario.RoleSP: {"Service provider", site}, scenario.RoleAccounts: {"Account site", site}, scenario.RoleGate: {"Gate", site},
+		scenario.RoleProxy: {"Proxy IdP", broker}, scenario.RolePDP: {"Policy decision point", broker}, scenario.RoleWAYF: {"Discovery service", broker},
+		scenario.RoleLinking: {"Linking service", broker}, scenario.RoleMapping: {"Mapping service", broker},
+		scenario.RoleOperator: {"Federation operator", broker}, scenario.RoleMetadirectory: {"Metadirectory", broker},
+		scenario.RoleIdP: {"SAML IdP", provider}, scenario.RoleDirectory: {"LDAP directory", provider},
+		scenario.RoleFacebook: {"OAuth 2.0", provider}, scenario.RoleTwitter: {"OAuth 1.0a", provider},
+		scenario.RoleOpenID: {"OpenID 2.0", provider}, scenario.RoleOIDC: {"OpenID Connect", provider},
+	}[scenario.Role(role)]
+	if !found {
+		return kind{role, broker}
+	}
+	return known
+}
+
+func (c *console) showOverview(w http.ResponseWriter, r *http.Request, problem error) {
+	parties := c.Rig.Parties()
+	shown := overview{Description: c.Description, Map: draw(c.nodes(parties)), Authority: c.Authority != nil}
+	for _, party := range parties {
+		listed := listedParty{Party: party, Kind: kindOf(party.Role)}
+		if conditions, err := c.Rig.Conditions(party.Name); err == nil && conditions != (scenario.Conditions{}) {
+			listed.Conditions = conditions.String()
+		}
+		shown.Parties = append(shown.Parties, listed)
+	}
+	render(c, w, r, c.pages.overview, sheet{tab: "/", title: c.Title, problem: problem}, shown)
+}
+
+func (c *console) reset(r *http.Request) (string, error) {
+	return "/?done=reset", c.Rig.Reset(r.Context())
+}
+
+// nodes are the parties and the software that was added. Of generated parties, the first two stand for all.
+func (c *console) nodes(parties []control.Party) (nodes []*node) {
+	var takeSPs []string
+	var takeIdPs []*node
+	for _, party := range parties {
+		k := kindOf(party.Role)
+		if party.Outside {
+			k.Family = yours
+		}
+		n := &node{key: party.Name, uses: party.Uses, extra: party.Ordinal > 2, Title: party.Title, Kind: k, URL: c.path + "/party/" + party.Name}
+		if nodes = append(nodes, n); party.TakesSPs {
+			takeSPs = append(takeSPs, party.Name)
+		}
+		if party.TakesIdPs {
+			takeIdPs = append(takeIdPs, n)
+		}
+		clients, _ := c.Rig.Clients(party.Name) // most roles have none
+		for _, client := range clients {
+			if !client.Proxy {
+				nodes = append(nodes, &node{uses: []string{party.Name}, Title: client.Name, Kind: kind{"Your client", yours}, URL: c.path + "/party/" + party.Name})
+			}
+		}
+	}
+	for _, trust := range c.Rig.Trusted() {
+		for i, entity := range trust.Entities {
+			address, extra := c.path+"/connect#trust-"+trust.ID, i >= mostInColumn
+			if entity.SP {
+				nodes = append(nodes, &node{uses: takeSPs, extra: extra, Title: entity.Name, Kind: kind{"Your SP", yours}, URL: address})
+			}
+			if entity.IdP {
+				idp := &node{key: "idp " + entity.ID, extra: extra, Title: entity.Name, Kind: kind{"Your IdP", yours}, URL: address}
+				nodes = append(nodes, idp)
+				for _, taker := range takeIdPs {
+					taker.uses = append(taker.uses, idp.key)
+				}
+			}
+		}
+	}
+	return nodes
+}

@@ -1,0 +1,67 @@
+package control
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/textfile"
+)
+
+// Document returns the metadata that the offer holds or describes, or nil if that is at its URL.
+func (o Offer) Document() ([]byte, error) {
+	ways := 0
+	for _, way := range []string{o.URL, o.Metadata, o.EntityID + o.ACS} {
+		if way != "" {
+			ways++
+		}
+	}
+	switch {
+	case ways != 1:
+		return nil, errors.New("expected exactly one of these: a metadata URL, the metadata itself, or an SP's entity ID with its ACS URL")
+	case o.Metadata != "":
+		return []byte(o.Metadata), nil
+	case o.URL != "" && !metadata.IsWebURL(o.URL): // so that no caller can have a file read
+		return nil, fmt.Errorf("the metadata URL is %q: expected one that begins with http:// or https://", o.URL)
+	case o.URL != "":
+		return nil, nil
+	case o.EntityID == "":
+		return nil, errors.New("the entity ID is missing: expected the Issuer of the SP's requests")
+	case !metadata.IsWebURL(o.ACS):
+		return nil, fmt.Errorf("the ACS URL is %q: expected one that begins with http:// or https://", o.ACS)
+	}
+	sp := &metadata.Role{EntityID: o.EntityID, Login: []metadata.Endpoint{{Binding: metadata.POST, Location: o.ACS, Index: "0"}}}
+	return (&metadata.Entity{ID: o.EntityID, SP: sp}).Bytes(), nil
+}
+
+func (a api) trusted(*http.Request) ([]Trust, error) { return listOf(a.rig.Trusted()), nil }
+
+// addTrust takes an Offer, or a metadata document as it stands.
+func (a api) addTrust(w http.ResponseWriter, r *http.Request) {
+	var offer Offer
+	var added Trust
+	body, err := readBody(r)
+	text, _, _ := textfile.Unmark(body) // whichever reader gets it reports a broken encoding
+	switch {
+	case err != nil:
+	case strings.Contains(r.Header.Get("Content-Type"), "xml") || bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")):
+		offer.Metadata = string(body)
+	default:
+		err = decode(body, &offer)
+	}
+	if err == nil {
+		added, err = a.rig.AddTrust(r.Context(), offer)
+	}
+	status := http.StatusCreated
+	if added.Waiting != "" {
+		status = http.StatusAccepted
+	}
+	answer(w, status, added, err)
+}
+
+func (a api) removeTrust(r *http.Request) error {
+	return a.rig.RemoveTrust(r.Context(), r.PathValue("id"))
+}

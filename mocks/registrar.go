@@ -1,0 +1,12 @@
+package mocks
+
+// Registrar changes the clients of a provider that is running. The handlers of the facebook, twitter
+// and oidc packages are Registrars. It is safe for concurrent use.
+type Registrar interface {
+	// Clients returns the registered clients, by ID.
+	Clients() []Client
+	// PutClient registers a client, in place of any with its ID.
+	PutClient(Client) error
+	// RemoveClient stops a client from asking for logins and tokens.
+	RemoveClient(id string)
+}
