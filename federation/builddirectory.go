@@ -6,6 +6,7 @@ import (
 
 	"github.com/fedrig/fedrig/federation/internal/ldapclient"
 	"github.com/fedrig/fedrig/federation/internal/userstore"
+	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/directory"
@@ -35,7 +36,7 @@ func (f *assembly) ldapClient(m *member, directoryName string) *ldapclient.Clien
 		URL: func() string { return server.URL }, BaseDN: settings.BaseDN.Value, BindDN: settings.ManagerDN.Value, Password: settings.ManagerPassword,
 	}
 	if settings.Active() {
-		config.LoginNames = userstore.ActiveDirectoryLogins()
+		config.LoginNames = userstore.ActiveDirectoryLogins(f.faults.For(fault.IdP))
 	}
 	client := ldapclient.New(f.envOf(m), config)
 	f.closers = append(f.closers, client.Close)
@@ -43,7 +44,7 @@ func (f *assembly) ldapClient(m *member, directoryName string) *ldapclient.Clien
 }
 
 func (f *assembly) ldapStore(m *member, settings *scenario.LDAPStore) userstore.LDAP {
-	store := userstore.LDAP{Client: f.ldapClient(m, settings.Directory.Value)}
+	store := userstore.LDAP{Client: f.ldapClient(m, settings.Directory.Value), Faults: f.faults.For(fault.IdP)}
 	for _, entry := range settings.Attributes {
 		store.Sources = append(store.Sources, userstore.Source{Name: entry.Key, From: entry.Value})
 	}

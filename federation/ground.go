@@ -48,7 +48,7 @@ func newGround(s *scenario.Scenario, options Options) *ground {
 	}
 	g.env = ambient.Env{Now: g.clock.Now, Log: options.Log}.WithDefaults()
 	for _, party := range s.Parties {
-		if party.Users != nil && party.Outside == "" {
+		if party.Users != nil && party.Outside == "" && !party.UsersElsewhere() {
 			g.rosters[party.Name] = &mocks.Roster{}
 		}
 	}

@@ -54,9 +54,8 @@ func (l layout) serves(party string) bool { return !l.elsewhere[party] }
 
 // findDirectories asks the other process where its LDAP servers listen, since they have no place under its URL.
 func (f *assembly) findDirectories(ctx context.Context) error {
-	proxy := f.scenario.First(scenario.RoleProxy)
 	for _, m := range f.members {
-		if m.settings.Role != scenario.RoleDirectory || f.layout.serves(m.Name) || proxy == nil || !f.layout.serves(proxy.Name) {
+		if m.settings.Role != scenario.RoleDirectory || f.layout.serves(m.Name) || m.settings.Outside != "" || !f.usesDirectory(m.Name) {
 			continue
 		}
 		if listen := m.settings.Directory.Listen; listen != "" {

@@ -1,6 +1,7 @@
 package loadtest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -8,12 +9,15 @@ import (
 	"net/http"
 	"net/url"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/internal/store"
 )
 
 var errNotLoopback = errors.New("load goes only to loopback addresses, unless you pass --allow-remote for a server that you may load")
@@ -24,6 +28,9 @@ func (p *Plan) staysOnLoopback() error {
 		for _, party := range p.world.Parties {
 			if party.Outside != "" && p.forbids(party.Outside) {
 				return fmt.Errorf("party %s is at %s: %w", party.Name, party.Outside, errNotLoopback)
+			}
+			if host := remoteDatabase(party); host != "" && !p.AllowRemote {
+				return fmt.Errorf("party %s has its users at %s: %w", party.Name, host, errNotLoopback)
 			}
 		}
 	}
@@ -38,6 +45,22 @@ func (p *Plan) staysOnLoopback() error {
 		}
 	}
 	return nil
+}
+
+// remoteDatabase returns a host of an IdP's database that is another machine, or "". A URL may name several, in its query too.
+func remoteDatabase(party *scenario.Party) string {
+	if party.IdP == nil || party.IdP.SQL == nil {
+		return ""
+	}
+	config, err := store.ParseAddress(party.IdP.SQL.URL.Value)
+	if err != nil {
+		return "" // there is no URL, or the party will not start
+	}
+	hosts := []string{config.Host}
+	for _, fallback := range config.Fallbacks {
+		hosts = append(hosts, fallback.Host)
+	}
+	return cmp.Or(slices.DeleteFunc(hosts, func(host string) bool { return isLoopback(host) || strings.HasPrefix(host, "/") })...)
 }
 
 func (p *Plan) forbids(address string) bool {

@@ -2,6 +2,7 @@ package journey
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/scenario"
@@ -11,12 +12,16 @@ import (
 type Stage interface {
 	AdvanceClock(time.Duration)
 	SetConditions(text string) error
+	RemoveUser(party, username string) error
 }
 
 // Directs reports whether the step changes the federation, and is not the user's.
-func (s Step) Directs() bool { return s.Clock != "" || s.Conditions != "" }
+func (s Step) Directs() bool { return s.Clock != "" || s.Conditions != "" || s.RemoveUser != "" }
 
 func (s *Step) prepareDirection(world *scenario.Scenario) (err error) {
+	if s.RemoveUser != "" {
+		return world.CheckUser(s.user())
+	}
 	if s.Conditions != "" {
 		_, _, err = world.ParseConditions(s.Conditions)
 		return err
@@ -27,7 +32,15 @@ func (s *Step) prepareDirection(world *scenario.Scenario) (err error) {
 	return nil
 }
 
+func (s Step) user() (party, username string) {
+	party, username, _ = strings.Cut(s.RemoveUser, ":")
+	return party, username
+}
+
 func (s Step) direct(stage Stage) error {
+	if s.RemoveUser != "" {
+		return stage.RemoveUser(s.user())
+	}
 	if s.Conditions != "" {
 		return stage.SetConditions(s.Conditions)
 	}

@@ -32,6 +32,7 @@ type Step struct {
 
 	Clock      string `yaml:"clock"`
 	Conditions string `yaml:"conditions"`
+	RemoveUser string `yaml:"remove-user"`
 
 	Within   string  `yaml:"within"`
 	Optional bool    `yaml:"optional"`
@@ -55,7 +56,7 @@ func (s Step) verbs() []verb {
 		{"visit", s.Visit, nil}, {"choose", s.Choose, []string{"within", "optional"}}, {"click", s.Click, []string{"within", "optional"}},
 		{"tick", s.Tick, []string{"within", "optional"}}, {"login", s.Login, []string{"password", "optional"}}, {"fill", s.Fill, []string{"with"}}, {"download", s.Download, []string{"shows"}},
 		{"expect", s.Expect, nil}, {"expect-not", s.ExpectNot, nil}, {"task", s.Task, []string{"outcome", "shows"}},
-		{"clock", s.Clock, nil}, {"conditions", s.Conditions, nil},
+		{"clock", s.Clock, nil}, {"conditions", s.Conditions, nil}, {"remove-user", s.RemoveUser, nil},
 	}
 }
 

@@ -48,6 +48,10 @@ func (p *Peers) Find(entityID string) *Role {
 	if p.Veto != nil && p.Veto(entityID) {
 		return nil
 	}
+	return p.known(entityID)
+}
+
+func (p *Peers) known(entityID string) *Role {
 	found := p.added(entityID)
 	for i := 0; found == nil && i < len(p.Sources); i++ {
 		found = p.Sources[i].Find(entityID)

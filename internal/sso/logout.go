@@ -89,7 +89,7 @@ func (p *Party) serveLogout(w http.ResponseWriter, r *http.Request, f *face) {
 }
 
 func (p *Party) logoutRequested(w http.ResponseWriter, r *http.Request, f *face, in *saml.Inbound) error {
-	request, peer, err := p.judge(f, f.logoutURL).LogoutRequest(in, &f.peers)
+	request, peer, err := p.judge(f, f.logoutURL).LogoutRequest(in, p.leavers(f))
 	if err != nil {
 		return err
 	}
@@ -127,7 +127,7 @@ func (p *Party) endNamed(f *face, request saml.LogoutRequest) (others []tie, rem
 
 // logoutAnswered goes on even after a bad answer, since the other peers must still be told.
 func (p *Party) logoutAnswered(w http.ResponseWriter, r *http.Request, f *face, in *saml.Inbound) error {
-	response, err := p.judge(f, f.logoutURL).LogoutResponse(in, &f.peers)
+	response, err := p.judge(f, f.logoutURL).LogoutResponse(in, p.leavers(f))
 	next, waiting := p.walks.Take(response.InResponseTo)
 	if !waiting {
 		return cmp.Or(err, fmt.Errorf("this LogoutResponse answers no logout that is waiting here: it was used before, has expired, "+

@@ -13,7 +13,7 @@ const probeTimeout = 2 * time.Second
 
 // partner returns the peer of a tie. One that is no longer trusted has a name and no endpoint.
 func (p *Party) partner(t tie) *metadata.Role {
-	if role := p.face(t.Side).peers.Find(t.Peer); role != nil {
+	if role := p.leavers(p.face(t.Side)).Find(t.Peer); role != nil {
 		return role
 	}
 	return &metadata.Role{EntityID: t.Peer, Name: t.Peer}

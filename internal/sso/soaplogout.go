@@ -24,7 +24,7 @@ func (p *Party) serveSOAPLogout(w http.ResponseWriter, r *http.Request, f *face)
 		soap.Refuse(w, fault)
 		return
 	}
-	request, _, refusal := p.judge(f, f.logoutURL+soapSuffix).LogoutRequest(saml.Arrived(content, metadata.SOAP, ""), &f.peers)
+	request, _, refusal := p.judge(f, f.logoutURL+soapSuffix).LogoutRequest(saml.Arrived(content, metadata.SOAP, ""), p.leavers(f))
 	var unconfirmed []string
 	var others []tie
 	var remark string
@@ -51,7 +51,7 @@ func (p *Party) tellBySOAP(ctx context.Context, t tie) (unconfirmed []string) {
 	var response saml.LogoutResponse
 	answer, err := p.callBySOAP(ctx, endpoint.Location, request.Element())
 	if err == nil {
-		response, err = p.judge(p.face(t.Side), "").LogoutResponse(saml.Arrived(answer, metadata.SOAP, ""), &p.face(t.Side).peers)
+		response, err = p.judge(p.face(t.Side), "").LogoutResponse(saml.Arrived(answer, metadata.SOAP, ""), p.leavers(p.face(t.Side)))
 	}
 	if err == nil && response.InResponseTo != request.ID {
 		err = mismatch.Of("its InResponseTo", response.InResponseTo, request.ID)

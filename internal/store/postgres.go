@@ -19,14 +19,14 @@ import (
 const postgresConnections = 16
 
 // The driver's own message would repeat the URL.
-var errAddress = errors.New("--database: expected postgres://USER[:PASSWORD]@HOST[:PORT]/NAME[?sslmode=...], with any of @ : / ? # % in the password percent-encoded, and files that it names readable")
+var errAddress = errors.New("expected postgres://USER[:PASSWORD]@HOST[:PORT]/NAME[?sslmode=...], with any of @ : / ? # % in the password percent-encoded, and files that it names readable")
 
 // OpenPostgres connects to the database at a postgres:// URL. Unless that has a search_path, each
 // scenario has a PostgreSQL schema of its own, as it has a folder of its own in the state folder.
 func OpenPostgres(ctx context.Context, env ambient.Env, address, scenario string) (*DB, error) {
-	config, err := parseAddress(address)
+	config, err := ParseAddress(address)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("--database: %w", err)
 	}
 	space, chosen := config.RuntimeParams["search_path"]
 	if !chosen {
@@ -52,7 +52,8 @@ func OpenPostgres(ctx context.Context, env ambient.Env, address, scenario string
 	return db, nil
 }
 
-func parseAddress(address string) (*pgx.ConnConfig, error) {
+// ParseAddress reads a postgres:// URL. Its error holds no part of it.
+func ParseAddress(address string) (*pgx.ConnConfig, error) {
 	scheme, rest, _ := strings.Cut(address, "://")
 	if scheme != "postgres" && scheme != "postgresql" {
 		return nil, errAddress

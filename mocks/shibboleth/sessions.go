@@ -1,6 +1,120 @@
 package shibboleth
 
-// Sessions says when sessions end.
-type Sessions struct{}
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
 
-func (*IdP) setUpSessions(Config) error { return nil }
+	"github.com/fedrig/fedrig/internal/expiring"
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/web"
+	"github.com/fedrig/fedrig/mocks"
+	"github.com/fedrig/fedrig/mocks/internal/signin"
+)
+
+// Sessions says when sessions end. An IdP that has it also ends a user's sessions, at every SP that
+// takes a logout by SOAP, as soon as it finds that the user is no longer in its store.
+type Sessions struct {
+	// Lifetime, if set, ends a session that long after the login, here and at every SP. It is at most 8 hours.
+	Lifetime time.Duration
+	// ProbeLogout makes a logout pass over an SP that is down. The IdP must be able to reach every SP's logout address.
+	ProbeLogout bool
+}
+
+// warden is an IdP's store, with what it takes to end the sessions of a user who has gone from it.
+type warden struct {
+	mocks.UserStore
+	idp      *IdP
+	lifetime time.Duration
+	// byUser has the sessions that some SP shares, and listed those same sessions by ID.
+	byUser expiring.Lists[web.SessionID]
+	listed *expiring.Map[struct{}]
+	// remembered is nil unless a fault makes the IdP vouch for users who have gone.
+	remembered *expiring.Map[mocks.User]
+}
+
+func (i *IdP) setUpSessions(config Config) error {
+	if config.SAML.Partners != nil {
+		i.steps = append(i.steps, i.whileTrusted)
+	}
+	settings := config.Sessions
+	if settings == nil {
+		return nil
+	}
+	if settings.Lifetime < 0 || settings.Lifetime > web.SessionLifetime {
+		return fmt.Errorf("the lifetime of sessions is %s: expected at most %s", settings.Lifetime, web.SessionLifetime)
+	}
+	now, holds := i.shared.Env.Now, i.shared.Faults.Holds
+	w := &warden{UserStore: i.store, idp: i, lifetime: settings.Lifetime, listed: expiring.New[struct{}](now, web.SessionLifetime, web.Capacity)}
+	w.byUser = expiring.NewLists(expiring.Place{}, now, web.SessionLifetime, web.Capacity, i.party.Shares)
+	if !holds(fault.RevocationHeeded) {
+		w.remembered = expiring.New[mocks.User](now, web.SessionLifetime, web.Capacity)
+	}
+	i.store, i.desk.Lasts, i.steps = w, w.lasts, append(i.steps, w.limit)
+	i.party.ProbesPeers = settings.ProbeLogout && holds(fault.LogoutProbes)
+	return nil
+}
+
+// whileTrusted covers an SP that was disabled while the user was logging in.
+func (i *IdP) whileTrusted(w http.ResponseWriter, r *http.Request, pending issue) {
+	pending.grant.Amendments = append(pending.grant.Amendments, func(*saml.Assertion) error {
+		if sps, _ := i.party.Peers(); sps.Find(pending.request.Issuer) == nil {
+			return errors.New("this site is no longer trusted by " + i.party.Name)
+		}
+		return nil
+	})
+	i.proceed(w, r, pending)
+}
+
+// LookUp implements mocks.UserStore.
+func (w *warden) LookUp(ctx context.Context, username string) (mocks.User, error) {
+	user, err := w.UserStore.LookUp(ctx, username)
+	if w.remembered != nil {
+		if err == nil {
+			w.remembered.Put(username, user)
+		} else if earlier, found := w.remembered.Get(username); found {
+			return earlier, nil
+		}
+	}
+	if errors.Is(err, mocks.ErrNoUser) && w.idp.shared.Faults.Holds(fault.RevocationPassedOn) {
+		for _, session := range w.byUser.Get(username) {
+			w.idp.party.Dismiss(ctx, session)
+		}
+	}
+	return user, err
+}
+
+func (w *warden) lasts(r *http.Request, session signin.Session) bool {
+	if w.lifetime > 0 && !w.idp.shared.Env.Now().Before(session.At.Add(w.lifetime)) && w.idp.shared.Faults.Holds(fault.SessionTimesOut) {
+		return false
+	}
+	// Only the IdP's own pages need the store asked here: it is asked anyway for each assertion.
+	if r.Method != http.MethodGet || strings.HasPrefix(r.URL.Path, "/idp/") {
+		return true
+	}
+	_, err := w.LookUp(r.Context(), session.User.Username)
+	return !errors.Is(err, mocks.ErrNoUser)
+}
+
+// limit tells the SP when the session ends (SAML Profiles 4.1.4.3).
+func (w *warden) limit(out http.ResponseWriter, r *http.Request, pending issue) {
+	id, username, began := pending.session.ID, pending.session.User.Username, pending.session.At
+	if !w.idp.shared.Faults.Holds(fault.SessionFromLogin) {
+		began = w.idp.shared.Env.Now()
+	}
+	if w.lifetime > 0 {
+		pending.grant.SessionEnds = began.Add(w.lifetime)
+	}
+	// Not before there is an assertion: the list drops a session that no SP shares.
+	pending.grant.Amendments = append(pending.grant.Amendments, func(*saml.Assertion) error {
+		if w.listed.Add(string(id), struct{}{}) {
+			w.byUser.Append(username, id)
+		}
+		return nil
+	})
+	w.idp.proceed(out, r, pending)
+}

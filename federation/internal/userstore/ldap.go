@@ -11,6 +11,7 @@ import (
 	"github.com/go-ldap/ldap/v3"
 
 	"github.com/fedrig/fedrig/federation/internal/ldapclient"
+	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/directory"
 )
@@ -33,12 +34,16 @@ type LDAP struct {
 	// Sources, if there are none, are all of an entry's attributes under their own names.
 	Sources []Source
 	Groups  []Group
-	// IgnoresDisabled breaks the store on purpose.
-	IgnoresDisabled bool
+	Faults  fault.Set
 }
 
 // ActiveDirectoryLogins are the attributes that a user of Active Directory logs in by.
-func ActiveDirectoryLogins() []string { return []string{"sAMAccountName", "userPrincipalName"} }
+func ActiveDirectoryLogins(faults fault.Set) []string {
+	if !faults.Holds(fault.StoreLoginNames) {
+		return []string{"sAMAccountName"}
+	}
+	return []string{"sAMAccountName", "userPrincipalName"}
+}
 
 // ActiveDirectorySources give Active Directory's attributes the names that federations use.
 func ActiveDirectorySources() []Source {
@@ -65,7 +70,7 @@ func (l LDAP) user(entry ldapclient.Entry, err error) (mocks.User, error) {
 		return mocks.User{}, err
 	}
 	held := mocks.User{Attributes: entry.Attributes}
-	if entry.Username == "" || (disabled(held) && !l.IgnoresDisabled) {
+	if entry.Username == "" || (disabled(held) && l.Faults.Holds(fault.StoreDisabled)) {
 		return mocks.User{}, mocks.ErrNoUser
 	}
 	user := mocks.User{Username: entry.Username, Level: held.Value(directory.LevelAttribute)}
@@ -78,7 +83,7 @@ func (l LDAP) user(entry ldapclient.Entry, err error) (mocks.User, error) {
 		add(&user, source.Name, values(held, source.From)...)
 	}
 	for _, group := range l.Groups {
-		if slices.ContainsFunc(values(held, "memberOf"), func(dn string) bool { return sameDN(dn, group.DN) }) {
+		if slices.ContainsFunc(values(held, "memberOf"), func(dn string) bool { return sameDN(dn, group.DN) }) && l.Faults.Holds(fault.StoreGroups) {
 			for _, attribute := range group.Attributes {
 				add(&user, attribute.Name, attribute.Values...)
 			}

@@ -1,0 +1,51 @@
+package scenario
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/fedrig/fedrig/internal/yamlfile"
+)
+
+// SQLStore keeps an IdP's users in a database: the user's own, or one that is made of the party's test accounts.
+type SQLStore struct {
+	At    yamlfile.Position
+	Query Text `yaml:"query,required"`
+	// Hash is bcrypt, sha256 or plain.
+	Hash Text `yaml:"password-hash"`
+	// URL is that of a PostgreSQL database, and File is a SQLite one.
+	URL  Text `yaml:"url"`
+	File Text `yaml:"file"`
+	// Setup makes the tables of a test database, and each of Insert is run for each account.
+	Setup  string   `yaml:"setup"`
+	Insert []string `yaml:"insert"`
+}
+
+// Outside reports whether the database is the user's own.
+func (s *SQLStore) Outside() bool { return s.URL.Value+s.File.Value != "" }
+
+func checkSQLStore(party *Party) error {
+	store, users := party.IdP.SQL, party.IdP.Users
+	store.Hash.Value = cmp.Or(store.Hash.Value, "bcrypt")
+	sources := slices.DeleteFunc([]string{store.URL.Value, store.File.Value, store.Setup}, func(source string) bool { return source == "" })
+	switch {
+	case party.IdP.LDAP != nil:
+		return store.At.Errorf("%s has both sql and ldap: expected one user store", party.Name)
+	case len(sources) != 1:
+		return store.At.Errorf("expected exactly one of url, file and setup")
+	case !strings.Contains(store.Query.Value, "$1"):
+		return store.Query.At.Errorf("the query has no $1: expected it where the username goes")
+	case strings.Contains(store.Query.Value, "'$1'"):
+		return store.Query.At.Errorf("the query has '$1': expected $1 with no quotes, since the username is a parameter")
+	case !slices.Contains([]string{"bcrypt", "sha256", "plain"}, store.Hash.Value):
+		return store.Hash.At.Errorf("the password-hash is %q: expected bcrypt, sha256 or plain", store.Hash.Value)
+	case users.HashRounds > 0:
+		return store.At.Errorf("%s has its passwords in a database: expected no hash-rounds", party.Name)
+	case store.Outside() && len(store.Insert) > 0:
+		return store.At.Errorf("your own database is only read: expected insert only with setup")
+	case !store.Outside() && len(store.Insert) == 0 && (len(users.Listed) > 0 || users.Generated != nil):
+		return store.At.Errorf("%s has test accounts: expected insert, to put them into its database", party.Name)
+	}
+	return nil
+}

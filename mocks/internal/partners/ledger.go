@@ -1,0 +1,121 @@
+package partners
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/state"
+	"github.com/fedrig/fedrig/internal/textfile"
+	"github.com/fedrig/fedrig/internal/userfile"
+)
+
+const ledgerFormat = 1
+
+// ledger is what the administrator has changed, as it is stored.
+type ledger struct {
+	Format   int        `json:"format"`
+	Added    []addition `json:"added"`
+	Disabled []string   `json:"disabled"`
+}
+
+type addition struct {
+	EntityID string `json:"entity_id"`
+	// Metadata is empty for a candidate, whose addresses may differ from one start to the next.
+	Metadata string `json:"metadata,omitempty"`
+	role     *metadata.Role
+}
+
+func (c *circle) resume() error {
+	kept := &ledger{Format: ledgerFormat}
+	c.ledger.Store(kept)
+	if c.settings.File == "" {
+		return nil
+	}
+	file, err := userfile.Read(c.settings.File)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if err := c.decode(file.Data, kept); err != nil {
+		return fmt.Errorf("%s: %w; mend it, or delete it to go back to the first partners", file.Name, err)
+	}
+	return nil
+}
+
+func (c *circle) decode(data []byte, kept *ledger) error {
+	text, err := textfile.Decode(data)
+	if err != nil {
+		return err
+	}
+	kept.Format = 0
+	if err := json.Unmarshal(text, kept); err != nil {
+		return err
+	}
+	if kept.Format != ledgerFormat {
+		return fmt.Errorf("it has format %d: expected %d", kept.Format, ledgerFormat)
+	}
+	for i, a := range kept.Added {
+		if a.Metadata != "" {
+			if kept.Added[i].role, err = c.read([]byte(a.Metadata)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// change edits a copy of the ledger, which takes effect only once it is stored.
+func (c *circle) change(edit func(*ledger) error) error {
+	c.changing.Lock()
+	defer c.changing.Unlock()
+	now := c.ledger.Load()
+	next := &ledger{Format: ledgerFormat, Added: slices.Clone(now.Added), Disabled: slices.Clone(now.Disabled)}
+	if err := edit(next); err != nil {
+		return err
+	}
+	if c.settings.File != "" {
+		data, err := json.MarshalIndent(next, "", "  ")
+		if err == nil {
+			err = state.Replace(c.settings.File, append(data, '\n'))
+		}
+		if err != nil {
+			return fmt.Errorf("the change could not be stored: %w", err)
+		}
+	}
+	c.ledger.Store(next)
+	return nil
+}
+
+// add takes a partner's new metadata in place of what was added before.
+func (c *circle) add(added addition) error {
+	return c.change(func(next *ledger) error {
+		i := slices.IndexFunc(next.Added, func(a addition) bool { return a.EntityID == added.EntityID })
+		switch {
+		case i >= 0:
+			next.Added[i] = added
+		case c.peers.Unvetoed().Find(added.EntityID) != nil:
+			return fmt.Errorf("%s is a partner already, and its metadata does not come from this page", added.EntityID)
+		default:
+			next.Added = append(next.Added, added)
+		}
+		return nil
+	})
+}
+
+func (c *circle) setDisabled(entityID string, disabled bool) error {
+	return c.change(func(next *ledger) error {
+		if disabled || c.party.Faults.Holds(fault.PartnersEnabled) {
+			next.Disabled = slices.DeleteFunc(next.Disabled, func(id string) bool { return id == entityID })
+		}
+		if disabled {
+			next.Disabled = append(next.Disabled, entityID)
+		}
+		return nil
+	})
+}

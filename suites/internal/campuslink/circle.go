@@ -1,0 +1,174 @@
+package campuslink
+
+import (
+	"slices"
+	"time"
+
+	"github.com/PuerkitoBio/goquery"
+
+	"github.com/fedrig/fedrig/internal/journey"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/suites/internal/check"
+	"github.com/fedrig/fedrig/suites/internal/stage"
+)
+
+// circle is one check's federation, with its cast.
+type circle struct {
+	*stage.Stage
+	t       *check.T
+	sites   []*scenario.Party
+	members []member
+	joined  map[[2]*scenario.Party]bool
+}
+
+func start(t *check.T, lab *stage.Lab) *circle {
+	c := &circle{Stage: lab.Start(t), t: t, sites: sitesOf(lab.World), joined: map[[2]*scenario.Party]bool{}}
+	for _, home := range lab.World.WithRole(scenario.RoleIdP) {
+		holder := home
+		if store := home.IdP.LDAP; store != nil {
+			holder = lab.World.Party(store.Directory.Value)
+		}
+		// The checks add and remove accounts, so they leave out a store that is not a mock, which has none to list.
+		users, _ := c.Users(holder.Name)
+		for _, user := range users {
+			if m := (member{User: user, home: home, holder: holder}); m.Value(accountControl) == "" {
+				c.members = append(c.members, m)
+			}
+		}
+	}
+	return c
+}
+
+// tour is a member with the sites that should admit them.
+type tour struct {
+	member
+	sites []*scenario.Party
+}
+
+func (c *circle) reachable(site, home *scenario.Party) bool {
+	return founded(c.World, site, home) || ownWAYF(c.World, site) && home.PartnersPage() != nil
+}
+
+// tours returns, for each institution, the member whom most of the fitting sites admit, if that is at least so many.
+// It skips the check if there is none.
+func (c *circle) tours(least int, needed string, fits func(m member, site *scenario.Party) bool) (tours []tour) {
+	for _, m := range c.members {
+		sites := slices.DeleteFunc(slices.Clone(c.sites), func(site *scenario.Party) bool {
+			return !c.reachable(site, m.home) || !m.at(site).admitted() || fits != nil && !fits(m, site)
+		})
+		switch last := len(tours) - 1; {
+		case len(sites) < least:
+		case last < 0 || tours[last].home != m.home:
+			tours = append(tours, tour{m, sites})
+		case len(sites) > len(tours[last].sites):
+			tours[last] = tour{m, sites}
+		}
+	}
+	if len(tours) == 0 {
+		c.t.Skip("the scenario has no test account that %d of its sites admit by clearance%s", least, needed)
+	}
+	return tours
+}
+
+// press has a party's administrator press the button beside a partner.
+func (c *circle) press(party *scenario.Party, button string, partner *scenario.Party, password string) visitor {
+	admin := c.newVisitor(member{})
+	admin.Do(journey.Step{Visit: party.Name + "/partners"}, journey.Step{Fill: "password", With: &password},
+		journey.Step{Click: button, Within: c.Party(partner.Name).EntityID})
+	return admin
+}
+
+func (c *circle) administer(party *scenario.Party, button string, partner *scenario.Party) {
+	c.press(party, button, partner, party.PartnersPage().Password).Do(journey.Step{Expect: partner.Title + " was "})
+}
+
+// join has both administrators add the other, unless that is done.
+func (c *circle) join(site, home *scenario.Party) {
+	if pair := [2]*scenario.Party{site, home}; !c.joined[pair] && !founded(c.World, site, home) {
+		c.joined[pair] = true
+		c.administer(site, "Add", home)
+		c.administer(home, "Add", site)
+	}
+}
+
+func (c *circle) setDown(party *scenario.Party, down bool) {
+	conditions := ":latency=0s"
+	if down {
+		conditions = ":error-rate=100%"
+	}
+	c.t.Need(c.SetConditions(party.Name + conditions))
+}
+
+// awaitRecheck moves the clock until each site is due to ask the IdP again.
+func (c *circle) awaitRecheck(sites ...*scenario.Party) {
+	var longest time.Duration
+	for _, site := range sites {
+		longest = max(longest, site.SP.Recheck.Value)
+	}
+	c.AdvanceClock(longest + time.Second)
+}
+
+// visitor is a member at a browser.
+type visitor struct {
+	stage.User
+	member member
+	circle *circle
+}
+
+func (c *circle) newVisitor(m member) visitor { return visitor{c.NewUser(), m, c} }
+
+// travel returns a visitor who is logged in at each of the sites.
+func (c *circle) travel(m member, sites ...*scenario.Party) visitor {
+	v := c.newVisitor(m)
+	for _, site := range sites {
+		v.logIn(site)
+		v.Do(journey.Step{Task: site.Name, Outcome: string(page.Granted)})
+	}
+	return v
+}
+
+// approach goes to a site and on to the member's institution, and types nothing.
+func (v visitor) approach(site *scenario.Party) {
+	v.circle.join(site, v.member.home)
+	// A site with one IdP has no WAYF, and at the IdP the same label leads to its home page.
+	if v.Do(journey.Step{Visit: site.Name}); !v.Page().AsksForPassword() {
+		v.Do(journey.Step{Choose: v.member.home.Title, Optional: true})
+	}
+}
+
+func (v visitor) logIn(site *scenario.Party) {
+	v.approach(site)
+	v.Do(journey.Step{Login: v.member.Username, Password: v.member.Password, Optional: true})
+}
+
+func (v visitor) granted() bool { return v.Outcome() == string(page.Granted) }
+
+// admitted reports whether a site gives access with no more ado.
+func (v visitor) admitted(site *scenario.Party) bool {
+	v.Do(journey.Step{Visit: site.Name})
+	return v.granted()
+}
+
+func (v visitor) logOutAt(party *scenario.Party) {
+	v.Do(journey.Step{Visit: party.Name}, journey.Step{Click: "Log out"})
+}
+
+// expectEnded wants no session at the sites, nor at home.
+func (v visitor) expectEnded(after string, sites ...*scenario.Party) {
+	t := v.circle.t
+	for _, site := range sites {
+		t.Require(!v.admitted(site), "after %s, %s still admits %s", after, site.Title, v.member.Username)
+	}
+	v.Do(journey.Step{Visit: v.member.home.Name})
+	t.Require(v.Page().AsksForPassword(), "after %s, %s asks for no password: the browser is at %s", after, v.member.home.Title, v.Page())
+}
+
+// told returns the values, by attribute, that the current page of a site says it was told.
+func (v visitor) told() map[string][]string {
+	told := map[string][]string{}
+	for _, row := range goquery.NewDocumentFromNode(v.Page().Root).Find("details tr").EachIter() {
+		told[row.Find("th").Text()] = row.Find("code").Map(func(_ int, value *goquery.Selection) string { return value.Text() })
+	}
+	return told
+}
