@@ -13,6 +13,8 @@ import (
 	"net/http"
 	"strings"
 	"time"
+
+	"github.com/fedrig/fedrig/internal/loginlog"
 )
 
 // BackChannelTimeout bounds one call from a party to another.
@@ -29,7 +31,7 @@ type Env struct {
 	Log    *slog.Logger
 }
 
-// WithDefaults fills each unset field with the real thing, and a silent log.
+// WithDefaults fills each unset field with the real thing, and a silent log. Any log gets the IDs of logins.
 func (e Env) WithDefaults() Env {
 	if e.Now == nil {
 		e.Now = time.Now
@@ -43,6 +45,7 @@ func (e Env) WithDefaults() Env {
 	if e.Log == nil {
 		e.Log = slog.New(slog.DiscardHandler)
 	}
+	e.Log = loginlog.Wrap(e.Log)
 	return e
 }
 

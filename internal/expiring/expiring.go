@@ -19,6 +19,8 @@ type Map[V any] struct {
 	entries map[string]*entry[V]
 	// ring closes the circle of entries by age: its newer is the oldest, and its older the newest.
 	ring entry[V]
+	// displaced is when the last entry that gave way would have expired.
+	displaced time.Time
 }
 
 type entry[V any] struct {
@@ -117,6 +119,13 @@ func (m *Map[V]) Upsert(key string, change func(V) V) {
 	m.put(key, change(old))
 }
 
+// Overflowed reports whether an entry that would still be here has given way to a newer one.
+func (m *Map[V]) Overflowed() bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.now().Before(m.displaced)
+}
+
 func (m *Map[V]) find(key string) *entry[V] {
 	if found := m.entries[key]; found == nil || m.now().Before(found.expires) {
 		return found
@@ -129,6 +138,7 @@ func (m *Map[V]) put(key string, value V) {
 	now := m.now()
 	m.remove(key)
 	for len(m.entries) > 0 && (len(m.entries) >= m.capacity || !now.Before(m.ring.newer.expires)) {
+		m.displaced = m.ring.newer.expires
 		m.remove(m.ring.newer.key)
 	}
 	added := &entry[V]{key: key, value: value, expires: now.Add(m.lifetime), older: m.ring.older, newer: &m.ring}

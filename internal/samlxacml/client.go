@@ -13,6 +13,7 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/loginlog"
 	"github.com/fedrig/fedrig/internal/soap"
 	"github.com/fedrig/fedrig/internal/xacml"
 	"github.com/fedrig/fedrig/internal/xmldoc"
@@ -34,6 +35,8 @@ type Attribute struct {
 type Question struct {
 	Subject, Environment []Attribute
 	Resource, Action     string
+	// Login, if set, is the ID of the AuthnRequest by which the user came, for the PDP's log.
+	Login string
 }
 
 // Answer is the PDP's decision.
@@ -60,19 +63,19 @@ type Client struct {
 
 // Ask returns the PDP's answer. With an error, the answer is Indeterminate.
 func (c Client) Ask(ctx context.Context, question Question) (Answer, error) {
-	result, err := c.exchange(ctx, question.request())
+	result, err := c.exchange(ctx, question)
 	if err != nil {
 		return Answer{}, fmt.Errorf("no decision from the PDP at %s: %w", c.URL, err)
 	}
 	return Answer{Decision: result.Decision, Message: explanation(result), Obligations: result.Obligations}, nil
 }
 
-func (c Client) exchange(ctx context.Context, request xacml.Request) (xacml.Result, error) {
+func (c Client) exchange(ctx context.Context, question Question) (xacml.Result, error) {
 	env := c.Env.WithDefaults()
 	if c.Env.Client == nil {
 		defer env.Client.CloseIdleConnections()
 	}
-	query, err := c.query(env, request)
+	query, err := c.query(env, question)
 	if err != nil {
 		return xacml.Result{}, fmt.Errorf("signing the query: %w", err)
 	}
@@ -93,13 +96,14 @@ func (c Client) exchange(ctx context.Context, request xacml.Request) (xacml.Resu
 	return readResponse(response, xmldoc.Attr(query, "ID"))
 }
 
-func (c Client) query(env ambient.Env, request xacml.Request) (*etree.Element, error) {
+func (c Client) query(env ambient.Env, question Question) (*etree.Element, error) {
 	el := newMessage(nil, env, "xacml-samlp:"+queryTag, c.Issuer)
+	el.CreateAttr("ID", loginlog.Follow(xmldoc.Attr(el, "ID"), question.Login))
 	el.CreateAttr("xmlns:xacml-samlp", string(family3))
 	if c.PolicyID != "" {
 		xmldoc.AddText(xmldoc.Add(el, "samlp:Extensions", "xmlns:samlp", nsProtocol), "PolicyIdReference", c.PolicyID, "xmlns", xacml.NSCore3)
 	}
-	el.AddChild(request.Element(xacml.V3))
+	el.AddChild(question.request().Element(xacml.V3))
 	if c.Policy != nil {
 		el.CreateAttr("CombinePolicies", "false")
 		el.AddChild(c.Policy.Copy())

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/fedrig/fedrig/internal/expiring"
+	"github.com/fedrig/fedrig/internal/loginlog"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/web"
@@ -50,6 +51,8 @@ type Answer struct {
 	Signed []byte
 	// RelayState is as it came, and nothing vouches for it.
 	RelayState string
+	// Login is the ID of the request, for the log.
+	Login string `json:"-"`
 }
 
 // SP sends AuthnRequests and judges the Responses.
@@ -112,6 +115,7 @@ func (s *SP[T]) IdPs() *metadata.Peers { return &s.party.asSP.peers }
 
 // LogIn sends the browser to an IdP, or to the first that is trusted if entityID
 // is empty. It fills in the request's header and consumer, and returns its ID, or "" if none was sent.
+// An ID that the request comes with is that of an earlier request, whose login this one continues.
 func (s *SP[T]) LogIn(w http.ResponseWriter, r *http.Request, entityID string, request saml.AuthnRequest, state T) string {
 	p := s.party
 	idp := s.IdPs().Find(entityID)
@@ -131,8 +135,10 @@ func (s *SP[T]) LogIn(w http.ResponseWriter, r *http.Request, entityID string, r
 		p.Problem(w, r, http.StatusBadGateway, "No way to log in", fmt.Errorf("the metadata of %s has no SingleSignOnService for HTTP-Redirect or HTTP-POST", idp.EntityID))
 		return ""
 	}
+	earlier := request.ID
 	request.Header = p.header(&p.asSP, endpoint.Location)
-	request.ID = s.logins.Begin(w, r, login[T]{IdP: idp.EntityID, State: state})
+	request.ID = loginlog.Follow(request.ID, earlier)
+	s.logins.BeginAs(w, r, request.ID, login[T]{IdP: idp.EntityID, State: state})
 	s.latest.Store(new(request.ID))
 	p.Env.Log.Debug("Login started", "party", p.Name, "login", request.ID, "idp", idp.EntityID)
 	request.ConsumerURL, request.Binding = p.Base.URL(consumerPath), metadata.POST

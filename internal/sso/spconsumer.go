@@ -122,7 +122,7 @@ func (s *SP[T]) judge(in *saml.Inbound, awaited awaitedLogin, path string) (park
 	p := s.party
 	switch {
 	case awaited.id == "":
-		return parkedAnswer{}, notAwaited(xmldoc.Attr(in.Root, "InResponseTo"))
+		return parkedAnswer{}, s.logins.Missing(notAwaited(xmldoc.Attr(in.Root, "InResponseTo")))
 	case awaited.idp == nil:
 		return parkedAnswer{Login: awaited.id}, noLongerTrusted(awaited.asked)
 	}
@@ -161,5 +161,6 @@ func (s *SP[T]) finish(w http.ResponseWriter, r *http.Request, parked parkedAnsw
 		return
 	}
 	s.party.Env.Log.Debug("Login answered", "party", s.party.Name, "login", parked.Login, "status", parked.Answer.Status.Code)
+	parked.Answer.Login = parked.Login
 	s.config.Answered(w, r, pending.State, parked.Answer)
 }

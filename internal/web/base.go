@@ -7,10 +7,14 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+
+	"github.com/fedrig/fedrig/internal/page"
 )
 
 // MaxBody is the largest request body that a party reads.
 const MaxBody = 2 << 20
+
+var errTooLarge = fmt.Errorf("the request is larger than the limit of %d MiB", MaxBody>>20)
 
 // Base is the public URL under which a party serves, with no trailing slash.
 type Base struct {
@@ -42,6 +46,10 @@ func (b Base) Mount(routes http.Handler) http.Handler {
 	stripped := http.MaxBytesHandler(http.StripPrefix(b.path, routes), MaxBody)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch {
+		case r.ContentLength > MaxBody && strings.HasPrefix(r.Header.Get("Content-Type"), formType):
+			// Before any of it is read. A handler would take the fields of such a form for missing.
+			page.NoteRefusal(w, errTooLarge.Error())
+			http.Error(w, page.Sentence(errTooLarge.Error()), http.StatusRequestEntityTooLarge)
 		case strings.HasPrefix(r.URL.Path, b.path+"/"):
 			stripped.ServeHTTP(w, r)
 		case r.URL.Path == b.path:

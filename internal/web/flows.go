@@ -2,6 +2,7 @@ package web
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -52,6 +53,13 @@ func (f *Flows[T]) Share(place expiring.Place, revive ...func(*T) bool) *Flows[T
 
 // Begin stores value for the browser that sent r and returns the flow's ID, a valid NCName.
 func (f *Flows[T]) Begin(w http.ResponseWriter, r *http.Request, value T) string {
+	id := f.env.XMLID()
+	f.BeginAs(w, r, id, value)
+	return id
+}
+
+// BeginAs is Begin under the caller's ID, which must be as hard to guess.
+func (f *Flows[T]) BeginAs(w http.ResponseWriter, r *http.Request, id string, value T) {
 	cookie := f.cookie
 	if marks := f.marks(r); len(marks) > 0 {
 		cookie.Name, cookie.Value = marks[0].Name, marks[0].Value
@@ -61,16 +69,22 @@ func (f *Flows[T]) Begin(w http.ResponseWriter, r *http.Request, value T) string
 		cookie.Value = f.env.Token()
 	}
 	http.SetCookie(w, &cookie)
-	id := f.env.XMLID()
 	f.table.Put(id, flow[T]{Browser: strings.Clone(cookie.Value), Value: value})
-	return id
+}
+
+// Missing adds to the error for a flow that is not there, if it may have given way to newer ones.
+func (f *Flows[T]) Missing(err error) error {
+	if f.table.Overflowed() {
+		return fmt.Errorf("%w. More than the limit of %d unfinished logins were waiting here, so the oldest were dropped: start again", err, Capacity)
+	}
+	return err
 }
 
 // Get returns a flow of the browser that sent r.
 func (f *Flows[T]) Get(r *http.Request, id string) (value T, err error) {
 	found, ok := f.table.Get(id)
 	if !ok {
-		return value, ErrFlowUnknown
+		return value, f.Missing(ErrFlowUnknown)
 	}
 	if !slices.ContainsFunc(f.marks(r), func(c *http.Cookie) bool { return c.Value == found.Browser }) {
 		return value, ErrFlowForeign

@@ -3,12 +3,15 @@ package web
 import (
 	"bytes"
 	"encoding/hex"
+	"errors"
 	"io"
 	"net/http"
 	"net/url"
 
 	"github.com/fedrig/fedrig/internal/web/scratch"
 )
+
+const formType = "application/x-www-form-urlencoded"
 
 // The bounds of a form that carries a usual message.
 const usualForm, usualFields = 128 << 10, 16
@@ -17,8 +20,12 @@ const usualForm, usualFields = 128 << 10, 16
 // It leaves whatever is unusual or wrong to net/http.
 func ParseForm(r *http.Request) error {
 	if r.Method != http.MethodPost || r.PostForm != nil || r.ContentLength <= 0 || r.ContentLength > usualForm ||
-		r.Header.Get("Content-Type") != "application/x-www-form-urlencoded" {
-		return r.ParseForm()
+		r.Header.Get("Content-Type") != formType {
+		err := r.ParseForm()
+		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+			return errTooLarge
+		}
+		return err
 	}
 	body := scratch.Get()
 	defer body.Release()

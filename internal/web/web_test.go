@@ -45,13 +45,9 @@ func TestParseBaseRefuses(t *testing.T) {
 func TestMount(t *testing.T) {
 	mounted := base(t, "http://a/idp/").Mount(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Location", r.URL.Path)
-		if r.ParseForm() != nil {
-			w.WriteHeader(http.StatusRequestEntityTooLarge)
-		}
 	}))
 	for _, c := range []struct{ path, body, want string }{
 		{"/idp/sso", "", "200 /sso"}, {"/idp?a=b", "", "302 http://a/idp/?a=b"}, {"/idp2/sso", "", "404 "},
-		{"/idp/", strings.Repeat("x", web.MaxBody+1), "413 /"},
 	} {
 		w := httptest.NewRecorder()
 		mounted.ServeHTTP(w, form(c.path, c.body))

@@ -59,7 +59,7 @@ func (s *Service) guard(action string, serve func(http.ResponseWriter, *http.Req
 func (s *Service) enforce(ctx context.Context, id web.SessionID, held session, action string) *refusal {
 	answer, refused := s.decide(ctx, id, held, action)
 	if err := s.fulfil(held, action, answer); err != nil && refused == nil {
-		s.party.Env.Log.Warn("An obligation was not fulfilled", "party", s.party.Name, "cause", err.Error())
+		s.party.Env.Log.Warn("An obligation was not fulfilled", "party", s.party.Name, "login", held.login, "cause", err.Error())
 		refused = &refusal{reason: "The policy permits this only with an obligation that this site could not fulfil: " + err.Error() + "."}
 	}
 	for _, witness := range s.hooks.witnesses {
@@ -99,7 +99,7 @@ func (s *Service) decide(ctx context.Context, id web.SessionID, held session, ac
 	}
 	switch {
 	case err != nil:
-		s.party.Env.Log.Warn("Access could not be decided", "party", s.party.Name, "cause", err.Error())
+		s.party.Env.Log.Warn("Access could not be decided", "party", s.party.Name, "login", held.login, "cause", err.Error())
 		return samlxacml.Answer{}, &refusal{reason: "Access could not be decided, so it is denied: " + err.Error() + "."}
 	case answer.Decision != xacml.Permit:
 		return answer, &refusal{cmp.Or(answer.Message, "The policy does not permit this.") + " (" + answer.Decision.String() + ")", true}
@@ -109,7 +109,7 @@ func (s *Service) decide(ctx context.Context, id web.SessionID, held session, ac
 
 func (s *Service) question(id web.SessionID, held session, action string) samlxacml.Question {
 	question := samlxacml.Question{
-		Resource: s.config.Resource, Action: action,
+		Resource: s.config.Resource, Action: action, Login: held.login,
 		Subject: []samlxacml.Attribute{{Name: loa.Attribute, Values: []string{held.level.String()}}},
 	}
 	for _, attribute := range held.attributes {

@@ -59,7 +59,7 @@ func (s *Service) answered(w http.ResponseWriter, r *http.Request, e errand, ans
 	}
 	held := session{
 		level: s.scale.Level(assertion.Authn.Class), idp: answer.IdP.Name, issuer: answer.IdP.EntityID, subject: assertion.Subject,
-		attributes: assertion.Attributes, began: s.party.Env.Now(), ends: assertion.Authn.SessionEnds,
+		attributes: assertion.Attributes, began: s.party.Env.Now(), ends: assertion.Authn.SessionEnds, login: answer.Login,
 	}
 	if held.level == loa.None {
 		held.level, _ = loa.Parse(assertion.Attributes.First(loa.Attribute))
@@ -73,7 +73,7 @@ func (s *Service) answered(w http.ResponseWriter, r *http.Request, e errand, ans
 	held.attributes = s.scoped(held.attributes, answer.IdP)
 	for _, arrive := range s.hooks.arrivals {
 		if err := arrive(r.Context(), answer, &held); err != nil {
-			s.party.Env.Log.Warn("Access could not be decided", "party", s.party.Name, "cause", err.Error())
+			s.party.Env.Log.Warn("Access could not be decided", "party", s.party.Name, "login", held.login, "cause", err.Error())
 			s.deny(w, r, page.Sentence(err.Error()), loa.None)
 			return
 		}

@@ -90,6 +90,8 @@ type Service struct {
 }
 
 type session struct {
+	// login is the ID of the request that began it, for the log.
+	login string
 	level loa.Level
 	// idp is the name of the IdP whose entity ID is issuer.
 	idp, issuer string

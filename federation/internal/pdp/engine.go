@@ -80,20 +80,20 @@ func (s *Server) engineFor(query samlxacml.Query) (chosen engine, err error) {
 	return chosen.with(query)
 }
 
-// decide also returns the request with what the directory added to it. The directory may be nil.
-func (s *Server) decide(ctx context.Context, e engine, request xacml.Request, directory *Directory) (xacml.Result, xacml.Request) {
+// decide also returns the request with what the directory added to it. The directory may be nil, and the query's ID empty.
+func (s *Server) decide(ctx context.Context, queryID string, e engine, request xacml.Request, directory *Directory) (xacml.Result, xacml.Request) {
 	ctx, cancel := context.WithTimeout(ctx, ambient.BackChannelTimeout)
 	defer cancel()
 	asked := &lookup{directory: directory}
 	result := e.Decide(context.WithValue(ctx, lookupKey{}, asked), request)
 	// An algorithm such as permit-unless-deny would pass over the rule that needed the directory.
 	if asked.err != nil {
-		s.config.Env.Log.Warn("The PDP could not read the directory", "cause", asked.err.Error())
+		s.config.Env.Log.Warn("The PDP could not read the directory", "party", s.config.Site.Title, "login", queryID, "cause", asked.err.Error())
 		included := result.Attributes
 		result = xacml.Failure(xacml.StatusProcessingError.Errorf("the directory could not be read: %w", asked.err))
 		result.Attributes = included
 	}
-	s.config.Env.Log.Debug("decided", "decision", result.Decision)
+	s.config.Env.Log.Debug("Access decided", "party", s.config.Site.Title, "login", queryID, "decision", result.Decision.String())
 	request.Attributes = slices.Concat(request.Attributes, asked.used)
 	return result, request
 }

@@ -50,7 +50,7 @@ func (s *Server) serveREST(w http.ResponseWriter, r *http.Request) {
 	status := http.StatusOK
 	switch err = cmp.Or(err, invalid); {
 	case err == nil:
-		result, _ = s.decide(r.Context(), s.standing, request, s.config.Directory)
+		result, _ = s.decide(r.Context(), "", s.standing, request, s.config.Directory)
 	case errors.Is(err, xacml.ErrSeveralDecisions):
 		result = xacml.Failure(err)
 	default:

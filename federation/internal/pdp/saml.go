@@ -31,7 +31,7 @@ func (s *Server) serveSOAP(w http.ResponseWriter, r *http.Request) {
 	}
 	var response *etree.Element
 	if refusal := cmp.Or(s.authenticate(content, query.Issuer), s.misdirected(r, content), query.Refusal, s.unwelcome(query)); refusal != nil {
-		s.config.Env.Log.Info("refused a query", "asker", query.Issuer, "cause", refusal.Message)
+		s.config.Env.Log.Info("Query refused", "party", s.config.Site.Title, "login", query.ID, "asker", query.Issuer, "cause", refusal.Message)
 		response = query.Refuse(s.config.Env, s.config.EntityID, *refusal)
 	} else {
 		result, request := s.answer(r.Context(), query)
@@ -49,7 +49,7 @@ func (s *Server) serveSOAP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *Server) refuse(w http.ResponseWriter, cause *soap.Fault) {
-	s.config.Env.Log.Info("refused a query", "cause", cause.Reason)
+	s.config.Env.Log.Info("Query refused", "party", s.config.Site.Title, "cause", cause.Reason)
 	soap.Refuse(w, cause)
 }
 
@@ -108,6 +108,6 @@ func (s *Server) answer(ctx context.Context, query samlxacml.Query) (xacml.Resul
 	if query.InputContextOnly {
 		directory = nil
 	}
-	result, request := s.decide(ctx, chosen, request, directory)
+	result, request := s.decide(ctx, query.ID, chosen, request, directory)
 	return result, &request
 }
