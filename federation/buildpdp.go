@@ -132,7 +132,7 @@ func (f *assembly) pdpConfig(m *member) (pdp.Config, error) {
 	}
 	if lookup := settings.Directory; lookup != nil {
 		directory := f.member(lookup.Party.Value)
-		config.Directory = &pdp.Directory{URL: func() string { return directory.URL }, BaseDN: directory.settings.Directory.BaseDN.Value, By: lookup.By.Value}
+		config.Directory = &pdp.Directory{Client: f.ldapClient(m, directory.Name), BaseDN: directory.settings.Directory.BaseDN.Value, By: lookup.By.Value}
 		for _, name := range lookup.Attributes {
 			config.Directory.Attributes = append(config.Directory.Attributes, name.Value)
 		}

@@ -76,6 +76,9 @@ func (p *pool) run(ctx context.Context, l link, operation func(*ldap.Conn) error
 	intact := stop()
 	if err != nil && !answered(err) {
 		l.close()
+		if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+			p.dropIdle() // they may be as dead, and each would cost a later caller its whole deadline
+		}
 		return newOutage(p.url(), cmp.Or(ctx.Err(), err))
 	}
 	if !intact || !p.keep(l) {
@@ -133,8 +136,15 @@ func (p *pool) keep(l link) bool {
 
 func (p *pool) close() {
 	p.mu.Lock()
+	p.closed = true
+	p.mu.Unlock()
+	p.dropIdle()
+}
+
+func (p *pool) dropIdle() {
+	p.mu.Lock()
 	idle := p.idle
-	p.idle, p.closed = nil, true
+	p.idle = nil
 	p.mu.Unlock()
 	for _, l := range idle {
 		l.close()
@@ -154,5 +164,11 @@ func newOutage(url string, cause error) *Outage {
 	return &Outage{URL: url, Cause: cause}
 }
 
-func (o *Outage) Error() string   { return fmt.Sprintf("%v: %s: %v", ErrUnavailable, o.URL, o.Cause) }
+func (o *Outage) Error() string {
+	if errors.Is(o.Cause, context.DeadlineExceeded) {
+		return fmt.Sprintf("%v: %s did not answer in time", ErrUnavailable, o.URL)
+	}
+	return fmt.Sprintf("%v: %s: %v", ErrUnavailable, o.URL, o.Cause)
+}
+
 func (o *Outage) Unwrap() []error { return []error{ErrUnavailable, o.Cause} }

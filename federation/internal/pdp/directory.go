@@ -3,20 +3,23 @@ package pdp
 import (
 	"context"
 	"fmt"
-	"net"
 	"slices"
 	"strings"
 
 	"github.com/go-ldap/ldap/v3"
 
+	"github.com/fedrig/fedrig/federation/internal/ldapclient"
+	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/xacml"
 )
 
+// searchTimeout lets a site hear that the directory hangs before it gives up on the PDP.
+const searchTimeout = ambient.BackChannelTimeout / 2
+
 // Directory is the LDAP server that has the subject's attributes that a request lacks.
 type Directory struct {
-	// URL is asked for at each search, since a mock has no address until it has started.
-	URL    func() string
+	Client *ldapclient.Client
 	BaseDN string
 	// By is the attribute that names the subject, in the request and in the directory.
 	By string
@@ -91,19 +94,17 @@ func (d *Directory) find(ctx context.Context, request xacml.Request) (*ldap.Entr
 	return found[0], nil
 }
 
-func (d *Directory) search(ctx context.Context, filter string) ([]*ldap.Entry, error) {
-	deadline, _ := ctx.Deadline()
-	conn, err := ldap.DialURL(d.URL(), ldap.DialWithDialer(&net.Dialer{Deadline: deadline}))
-	if err != nil {
-		return nil, err
-	}
-	defer conn.Close()
-	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-	result, err := conn.Search(&ldap.SearchRequest{
-		BaseDN: d.BaseDN, Scope: ldap.ScopeWholeSubtree, SizeLimit: 2, Filter: filter, Attributes: d.ldapNames(),
+func (d *Directory) search(ctx context.Context, filter string) (found []*ldap.Entry, err error) {
+	ctx, cancel := context.WithTimeout(ctx, searchTimeout)
+	defer cancel()
+	err = d.Client.Use(ctx, func(conn *ldap.Conn) error {
+		result, err := conn.Search(&ldap.SearchRequest{
+			BaseDN: d.BaseDN, Scope: ldap.ScopeWholeSubtree, SizeLimit: 2, Filter: filter, Attributes: d.ldapNames(),
+		})
+		if err == nil {
+			found = result.Entries
+		}
+		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return result.Entries, nil
+	return found, err
 }

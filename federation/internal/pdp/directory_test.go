@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fedrig/fedrig/federation/internal/ldapclient"
 	"github.com/fedrig/fedrig/federation/internal/pdp"
+	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/samlxacml"
 	"github.com/fedrig/fedrig/internal/xacml"
 	"github.com/fedrig/fedrig/mocks"
@@ -24,6 +26,12 @@ var banPolicy = fmt.Sprintf(`<Policy xmlns="%s" PolicyId="urn:ban" Version="1.0"
 	<AttributeDesignator Category="%s" AttributeId="%s" DataType="%[2]s" MustBePresent="false"/>
 	</Apply></Condition></Rule></Policy>`, xacml.NSCore3, xacml.String, xacml.AccessSubject, affiliation)
 
+func clientOf(t *testing.T, url string) *ldapclient.Client {
+	client := ldapclient.New(ambient.Env{}, ldapclient.Config{URL: func() string { return url }})
+	t.Cleanup(func() { client.Close() })
+	return client
+}
+
 func TestAttributesFromTheDirectory(t *testing.T) {
 	const baseDN = "dc=home,dc=example"
 	ldap, err := directory.Start(directory.Config{BaseDN: baseDN, Users: mocks.Users{Listed: []mocks.User{
@@ -36,7 +44,7 @@ func TestAttributesFromTheDirectory(t *testing.T) {
 	open := func(attribute string) string {
 		_, base := start(t, pdp.Config{
 			Policies:  []*xacml.Policy{compile(t, banPolicy)},
-			Directory: &pdp.Directory{URL: ldap.URL, BaseDN: baseDN, By: "uid", Attributes: []string{attribute}},
+			Directory: &pdp.Directory{Client: clientOf(t, ldap.URL()), BaseDN: baseDN, By: "uid", Attributes: []string{attribute}},
 		})
 		return base
 	}
@@ -70,7 +78,7 @@ func TestASearchEndsWhenTheCallerGivesUp(t *testing.T) {
 	}
 	defer silent.Close()
 	_, base := start(t, pdp.Config{Policies: []*xacml.Policy{compile(t, banPolicy)}, Directory: &pdp.Directory{
-		URL: func() string { return "ldap://" + silent.Addr().String() }, By: "uid", Attributes: []string{affiliation},
+		Client: clientOf(t, "ldap://"+silent.Addr().String()), By: "uid", Attributes: []string{affiliation},
 	}})
 	ctx, giveUp := context.WithCancel(t.Context())
 	defer giveUp()

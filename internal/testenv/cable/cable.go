@@ -25,6 +25,7 @@ type Cable struct {
 	mutex sync.Mutex
 	state State
 	open  map[net.Conn]bool
+	made  int
 }
 
 // To returns a cable to the server at HOST:PORT, which lasts until the test ends.
@@ -59,10 +60,18 @@ func (c *Cable) Set(state State) {
 	}
 }
 
+// Connections returns how many have been made so far.
+func (c *Cable) Connections() int {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.made
+}
+
 func (c *Cable) admit(connection net.Conn) bool {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.open[connection] = true
+	c.made++
 	return c.state != Down
 }
 

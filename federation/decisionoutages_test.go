@@ -1,0 +1,89 @@
+package federation_test
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/testenv/cable"
+	"github.com/fedrig/fedrig/internal/userfile/filetest"
+)
+
+// inEachOutage runs the tests side by side, since they mostly wait.
+func inEachOutage(t *testing.T, test func(t *testing.T, outage cable.State)) {
+	t.Parallel()
+	for _, outage := range []cable.State{cable.Down, cable.Frozen} {
+		t.Run(string(outage), func(t *testing.T) {
+			t.Parallel()
+			test(t, outage)
+		})
+	}
+}
+
+// cableToHome leads to the home directory of a federation of its own.
+func cableToHome(t *testing.T) *cable.Cable {
+	return cable.To(t, strings.TrimPrefix(start(t, "logins4life", federation.Options{}).Party("home").URL, "ldap://"))
+}
+
+// saysWhy wants a page to tell a server that hangs from one that is down.
+func (u user) saysWhy(outage cable.State, ofHanging string) user {
+	u.t.Helper()
+	if outage == cable.Frozen {
+		return u.sees(ofHanging)
+	}
+	return u.lacks(ofHanging)
+}
+
+func TestASiteOutlivesAnOutageOfThePDP(t *testing.T) {
+	inEachOutage(t, func(t *testing.T, outage cable.State) {
+		line := cable.To(t, strings.TrimPrefix(start(t, "logins4life", federation.Options{}).URL(), "http://"))
+		f := start(t, edited(t, "policies: [policy.xml]", "url: http://"+line.Address+"/pdp/soap", "pdp: pdp\n", "pdp: pdp\n      pdp-timeout: 5s\n"), federation.Options{})
+		u := newUser(t, f).visit("form").click("Home University").logIn("home-1").sees(granted)
+
+		line.Set(outage)
+		u.visit("form").sees("Access denied", "no decision from the PDP at http://"+line.Address).saysWhy(outage, "did not answer within 5s").lacks(granted)
+
+		line.Set(cable.Up)
+		u.visit("form").sees(granted)
+	})
+}
+
+// lookingUp is a scenario whose site gets only an address from the IdP, so that the PDP must ask the directory for the rest.
+const lookingUp = `
+parties:
+  idp:
+    idp:
+      users: [{username: test-user, password: test-password, attributes: {mail: home-1@home.example}}]
+  sds:
+    sp: {level: 2, pdp: pdp}
+  pdp:
+    pdp:
+      policies: ['%s']
+      directory: {party: home, by: mail, attributes: [eduPersonScopedAffiliation]}
+  home:
+    directory: {url: "ldap://%s", base-dn: "dc=home,dc=example", scope: home.example}
+`
+
+func TestThePDPOutlivesAnOutageOfTheDirectory(t *testing.T) {
+	inEachOutage(t, func(t *testing.T, outage cable.State) {
+		line := cableToHome(t)
+		policy, err := filepath.Abs("scenarios/logins4life/policy.xml")
+		must(t, err)
+		f := start(t, filetest.Write(t, "edited.yaml", fmt.Sprintf(lookingUp, policy, line.Address)), federation.Options{})
+		u := newUser(t, f).visit("sds").logIn("test-user").sees(granted)
+		for range 5 {
+			u.visit("sds").sees(granted)
+		}
+		if got := line.Connections(); got != 1 {
+			t.Errorf("six decisions took %d connections to the directory, want 1", got)
+		}
+
+		line.Set(outage)
+		u.visit("sds").sees("Access denied", "the directory could not be read", line.Address).saysWhy(outage, "did not answer in time").lacks(granted)
+
+		line.Set(cable.Up)
+		u.visit("sds").sees(granted)
+	})
+}
