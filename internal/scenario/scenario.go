@@ -40,7 +40,7 @@ type Format struct{}
 // UnmarshalText implements encoding.TextUnmarshaler.
 func (*Format) UnmarshalText(text []byte) error {
 	if string(text) != "1" {
-		return fmt.Errorf("the format is %q and this fedrig reads format 1", text)
+		return fmt.Errorf("the format is %q and this fedrig reads format 1: a later one needs a newer fedrig", text)
 	}
 	return nil
 }

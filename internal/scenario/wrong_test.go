@@ -21,6 +21,7 @@ func TestWrongFiles(t *testing.T) {
 		{"a list for a file", "- parties #!", "expected a mapping"},
 		{"misspelt key", idp + "partys: {} #!", `did you mean "parties"`},
 		{"later format", idp + "format: 2 #!", "reads format 1"},
+		{"later format, after a key of its own", idp + "novelty: 1\nformat: 2 #!", "needs a newer fedrig"},
 		{"name that is a path", idp + "name: ../up #!", "expected lower-case letters"},
 
 		{"unknown level", idp + "levels:\n  5: urn:x #!", "expected 1, 1.5, 2, 3 or 4"},

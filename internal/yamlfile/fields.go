@@ -6,6 +6,8 @@ import (
 	"strings"
 )
 
+const formatKey = "format"
+
 // field is one key of a struct.
 type field struct {
 	key      string
@@ -21,6 +23,12 @@ func decodeStruct(n *node, key string, to reflect.Value) error {
 	}
 	if n.kind != mappingKind && n.kind != nullKind {
 		return n.mismatch(key, "a mapping with "+choice(keys))
+	}
+	// First, since a later format may have keys that this one lacks.
+	if i, at := slices.Index(keys, formatKey), slices.IndexFunc(n.pairs, func(p pair) bool { return p.key == formatKey }); i >= 0 && at > 0 {
+		if err := decode(n.pairs[at].value, formatKey, fields[i].value); err != nil {
+			return err
+		}
 	}
 	for _, pair := range n.pairs {
 		i := slices.Index(keys, pair.key)
