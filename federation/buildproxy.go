@@ -68,7 +68,8 @@ func (f *assembly) method(login scenario.Login) proxy.Method {
 	if login.Supplies != nil {
 		method.Supplies = proxy.Supplying(*login.Supplies...)
 	}
-	env := f.envOf(f.member(f.scenario.First(scenario.RoleProxy).Name))
+	own := f.member(f.scenario.First(scenario.RoleProxy).Name)
+	env := f.envOf(own)
 	var settings upstream.Settings
 	if social := m.settings.Social; social != nil {
 		settings = upstream.Settings{URL: m.URL, ClientID: social.ClientID, ClientSecret: social.ClientSecret, CallbackURL: f.callbackURL(m)}
@@ -77,12 +78,7 @@ func (f *assembly) method(login scenario.Login) proxy.Method {
 	}
 	switch m.settings.Role {
 	case scenario.RoleDirectory:
-		directory := upstream.NewDirectory(env, m.URL, m.settings.Directory.BaseDN.Value)
-		f.closers = append(f.closers, func() error {
-			directory.Close()
-			return nil
-		})
-		method.Protocol, method.Directory, method.Scope = "Password, checked by LDAP", directory, m.settings.Directory.Scope
+		method.Protocol, method.Directory, method.Scope = "Password, checked by LDAP", f.ldapClient(own, m.Name), m.settings.Directory.Scope
 	case scenario.RoleIdP:
 		method.Protocol, method.IdPs = samlProtocol, []string{m.EntityID}
 	case scenario.RoleWAYF:

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fedrig/fedrig/federation/internal/upstream"
+	"github.com/fedrig/fedrig/federation/internal/ldapclient"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/metadata"
@@ -83,7 +83,7 @@ func (p *Proxy) mayAssert(idp *metadata.Role, value string) bool {
 }
 
 // withHome adds a directory entry. Where only one value is allowed, home wins.
-func withHome(attributes saml.Attributes, entry upstream.Entry) saml.Attributes {
+func withHome(attributes saml.Attributes, entry ldapclient.Entry) saml.Attributes {
 	for _, stored := range entry.Attributes {
 		attribute := saml.Texts(stored.Name, stored.Values...)
 		if saml.Describe(attribute.Name).SingleValued {

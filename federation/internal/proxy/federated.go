@@ -83,8 +83,8 @@ func (p *Proxy) askIdP(w http.ResponseWriter, r *http.Request, a attempt, method
 	if idp != nil && slices.Contains(idp.Formats, saml.Persistent) {
 		request.Format = saml.Persistent
 	}
-	id := p.sp.LogIn(w, r, entityID, request, leg{AttemptID: a.ID, Method: method.Name})
-	p.config.Env.Log.Debug("Login passed upstream", "party", p.config.Site.Title, "login", asked.ID, "upstream_login", id, "idp", entityID)
+	request.ID = asked.ID // from which the new one gets the login's ID for the logs
+	p.sp.LogIn(w, r, entityID, request, leg{AttemptID: a.ID, Method: method.Name})
 }
 
 func (p *Proxy) upstreamAnswered(w http.ResponseWriter, r *http.Request, trip leg, answer sso.Answer) {

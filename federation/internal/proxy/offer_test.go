@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/fedrig/fedrig/federation/internal/upstream"
+	"github.com/fedrig/fedrig/federation/internal/ldapclient"
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/testenv/seeded"
@@ -21,7 +21,7 @@ func TestLevelsAndTheChooserFollowAModel(t *testing.T) {
 		p, needed := &Proxy{config: Config{Scale: scale}}, level.Draw(t, "needed")
 		hasHome := rapid.Bool().Draw(t, "home")
 		if hasHome {
-			p.methods = append(p.methods, &Method{Level: loa.Two, Directory: &upstream.Directory{}})
+			p.methods = append(p.methods, &Method{Level: loa.Two, Directory: &ldapclient.Client{}})
 		}
 		usual := level.Draw(t, "usual")
 		ceiling := max(usual, level.Draw(t, "ceiling"))

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/fedrig/fedrig/federation/internal/ldapclient"
 	"github.com/fedrig/fedrig/federation/internal/upstream"
 	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/store"
@@ -26,7 +27,7 @@ func (p *Proxy) checkPassword(w http.ResponseWriter, r *http.Request, a attempt,
 	username := r.PostFormValue("username")
 	entry, err := method.Directory.Authenticate(r.Context(), username, r.PostFormValue("password"))
 	switch {
-	case errors.Is(err, upstream.ErrWrongPassword):
+	case errors.Is(err, ldapclient.ErrWrongPassword):
 		p.askPassword(w, r, a, method, page.PasswordForm{Username: username, Error: page.WrongPassword})
 	case err != nil:
 		p.setback(w, r, a, failure(method.Title, err))

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/fedrig/fedrig/federation/internal/ldapclient"
 	"github.com/fedrig/fedrig/federation/internal/upstream"
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/expiring"
@@ -58,7 +59,7 @@ type Method struct {
 	Issuer string
 
 	// Directory makes this the home login. No upstream may assert its Scope.
-	Directory *upstream.Directory
+	Directory *ldapclient.Client
 	Scope     string
 	Provider  upstream.Provider
 	// IdPs are entity IDs. The WAYF at that URL, if set, picks among them, or among all that are trusted if there are none.

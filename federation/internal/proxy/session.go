@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/fedrig/fedrig/federation/internal/upstream"
+	"github.com/fedrig/fedrig/federation/internal/ldapclient"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/page"
@@ -73,9 +73,9 @@ func (p *Proxy) stand(ctx context.Context, id web.SessionID, s session, known st
 	}
 	entry, err := home.Directory.Read(ctx, account.HomeDN)
 	switch {
-	case errors.Is(err, upstream.ErrNoEntry) && account.Home:
+	case errors.Is(err, ldapclient.ErrNoEntry) && account.Home:
 		return now, errVoid
-	case errors.Is(err, upstream.ErrNoEntry):
+	case errors.Is(err, ldapclient.ErrNoEntry):
 		return now, nil // the user has left, so the link vouches for nothing
 	case err != nil:
 		return now, fmt.Errorf("the directory of %s could not be read: %w", home.Title, err)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 
+	"github.com/fedrig/fedrig/federation/internal/ldapclient"
 	"github.com/fedrig/fedrig/federation/internal/upstream"
 	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
@@ -72,7 +73,7 @@ func failure(provider string, err error) saml.Status {
 	switch {
 	case errors.Is(err, upstream.ErrCancelled):
 		return saml.Failure(saml.AuthnFailed, "The login with "+provider+" was cancelled.")
-	case errors.Is(err, upstream.ErrUnavailable):
+	case errors.Is(err, upstream.ErrUnavailable), errors.Is(err, ldapclient.ErrUnavailable):
 		return saml.Failure(saml.NoAvailableIDP, fmt.Sprintf("%s cannot be reached: %v.", provider, err))
 	}
 	return saml.Failure(saml.AuthnFailed, page.Sentence(fmt.Sprintf("The login with %s failed: %v", provider, err)))

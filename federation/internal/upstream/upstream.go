@@ -1,4 +1,4 @@
-// Package upstream holds the proxy's clients for social login and for LDAP.
+// Package upstream holds the proxy's clients for social login.
 // They are stock client libraries, which keeps the mocks honest.
 package upstream
 

@@ -1,4 +1,4 @@
-package upstream_test
+package ldapclient_test
 
 import (
 	"context"
@@ -13,32 +13,45 @@ import (
 	"testing"
 	"time"
 
-	"github.com/fedrig/fedrig/federation/internal/upstream"
+	"github.com/fedrig/fedrig/federation/internal/ldapclient"
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/testenv"
+	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/directory"
 )
 
 const (
 	baseDN = "o=home"
 	userDN = "uid=test-user,ou=people," + baseDN
+
+	password, displayName = "test-password", "Tést <User>"
 )
 
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
 func startDirectory(t *testing.T, address string) *directory.Server {
-	server, err := directory.Start(directory.Config{Address: address, BaseDN: baseDN, Users: testUsers()})
+	server, err := directory.Start(directory.Config{Address: address, BaseDN: baseDN, Users: mocks.Users{
+		Listed:    []mocks.User{{Username: "test-user", Password: password, Attributes: []mocks.Attribute{{Name: "displayName", Values: []string{displayName}}}}},
+		Generated: &mocks.User{Username: "load-{n}", Password: password},
+	}})
 	must(t, err)
 	t.Cleanup(func() { must(t, server.Close()) })
 	return server
 }
 
-func connect(t *testing.T, url string) *upstream.Directory {
-	client := upstream.NewDirectory(ambient.Env{}, url, baseDN)
-	t.Cleanup(client.Close)
+func connect(t *testing.T, url string) *ldapclient.Client {
+	client := ldapclient.New(ambient.Env{}, ldapclient.Config{URL: func() string { return url }, BaseDN: baseDN})
+	t.Cleanup(func() { must(t, client.Close()) })
 	return client
 }
 
 // holdsTestUser is what the mock and OpenLDAP must both pass.
-func holdsTestUser(t *testing.T, client *upstream.Directory) {
+func holdsTestUser(t *testing.T, client *ldapclient.Client) {
 	want := "{" + userDN + " test-user [{uid [test-user]} {displayName [" + displayName + "]}]}"
 	if got, err := client.Authenticate(t.Context(), "Test-User", password); err != nil || fmt.Sprint(got) != want {
 		t.Errorf("Authenticate gave %v, %v; want %s", got, err, want)
@@ -47,7 +60,7 @@ func holdsTestUser(t *testing.T, client *upstream.Directory) {
 		{"test-user", "wrong"}, {"test-user", ""}, {"", password}, {"nobody", password}, {strings.Repeat("x", 1<<20), password},
 		{"test-*", password}, {"test-user)(uid=*", password}, {`test\2duser`, password}, {"test-user\x00x", password}, {"\xff", password},
 	} {
-		if _, err := client.Authenticate(t.Context(), c[0], c[1]); !errors.Is(err, upstream.ErrWrongPassword) {
+		if _, err := client.Authenticate(t.Context(), c[0], c[1]); !errors.Is(err, ldapclient.ErrWrongPassword) {
 			t.Errorf("Authenticate(%.30q, %q) gave %v", c[0], c[1], err)
 		}
 	}
@@ -55,7 +68,7 @@ func holdsTestUser(t *testing.T, client *upstream.Directory) {
 		t.Errorf("Read gave %v, %v; want %s", got, err, want)
 	}
 	for _, dn := range []string{"uid=nobody,ou=people," + baseDN, "o=elsewhere", "nonsense", ""} {
-		if _, err := client.Read(t.Context(), dn); !errors.Is(err, upstream.ErrNoEntry) {
+		if _, err := client.Read(t.Context(), dn); !errors.Is(err, ldapclient.ErrNoEntry) {
 			t.Errorf("Read(%q) gave %v", dn, err)
 		}
 	}
@@ -68,7 +81,7 @@ func TestDirectoryAgainstTheMock(t *testing.T) {
 func TestDirectoryAgainstOpenLDAP(t *testing.T) {
 	client := connect(t, startOpenLDAP(t))
 	for !t.Failed() { // until slapd listens, or has ended
-		if _, err := client.Read(t.Context(), baseDN); !errors.Is(err, upstream.ErrUnavailable) {
+		if _, err := client.Read(t.Context(), baseDN); !errors.Is(err, ldapclient.ErrUnavailable) {
 			break
 		}
 		time.Sleep(20 * time.Millisecond)
@@ -147,13 +160,13 @@ func TestDirectorySurvivesARestart(t *testing.T) {
 	}
 	crowd()
 	must(t, server.Close())
-	if _, err := client.Authenticate(t.Context(), "test-user", password); !errors.Is(err, upstream.ErrUnavailable) {
+	if _, err := client.Authenticate(t.Context(), "test-user", password); !errors.Is(err, ldapclient.ErrUnavailable) {
 		t.Errorf("a server that is down gave %v", err)
 	}
 	startDirectory(t, strings.TrimPrefix(server.URL(), "ldap://"))
 	crowd()
-	client.Close()
-	if _, err := client.Read(t.Context(), userDN); !errors.Is(err, upstream.ErrUnavailable) {
+	must(t, client.Close())
+	if _, err := client.Read(t.Context(), userDN); !errors.Is(err, ldapclient.ErrUnavailable) {
 		t.Errorf("a closed client gave %v", err)
 	}
 }
@@ -168,7 +181,7 @@ func TestSilentDirectoryEndsWithTheContext(t *testing.T) {
 			_, _ = conn.Read(make([]byte, 1))
 		}
 	}()
-	if _, err := connect(t, "ldap://"+silent.Addr().String()).Read(ctx, userDN); !errors.Is(err, upstream.ErrUnavailable) || !errors.Is(err, context.Canceled) {
+	if _, err := connect(t, "ldap://"+silent.Addr().String()).Read(ctx, userDN); !errors.Is(err, ldapclient.ErrUnavailable) || !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -5,8 +5,10 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/testenv/cable"
 	"github.com/fedrig/fedrig/internal/userfile/filetest"
 )
@@ -36,6 +38,34 @@ func (u user) saysWhy(outage cable.State, ofHanging string) user {
 	return u.lacks(ofHanging)
 }
 
+func TestTheProxyOutlivesAnOutageOfTheDirectory(t *testing.T) {
+	inEachOutage(t, func(t *testing.T, outage cable.State) {
+		line := cableToHome(t)
+		f := start(t, edited(t, "base-dn:", "url: ldap://"+line.Address+"\n      base-dn:"), federation.Options{})
+		atAccounts(t, f, "Home University", "home-1").add("Twitter", "twitter-1")
+		returning := atAccounts(t, f, "Home University", "home-1")
+		newcomer := newUser(t, f).visit("form").click("Home University")
+		social := newUser(t, f).visit("moodle").click("Twitter")
+
+		line.Set(outage)
+		denied := func(u user, phrases ...string) user {
+			return u.sees(phrases...).sees(line.Address).saysWhy(outage, "did not answer in time").lacks(granted)
+		}
+		const unread = "directory of Home University could not be read"
+		strand(t, ambient.BackChannelTimeout, []stranded{
+			{"a password", newcomer, func(u user) { denied(u.logIn("home-2"), chooser, "Home University cannot be reached").hasNoSession() }},
+			{"a session", returning, func(u user) { denied(u.visit("sds"), "Access denied", unread) }},
+			{"a linked account", social, func(u user) { denied(u.logIn("twitter-1").consent(), "Access denied", unread) }},
+		})
+		newUser(t, f).visit("form").click("Facebook").logIn("facebook-1").consent().sees(granted)
+
+		line.Set(cable.Up)
+		newcomer.click("Home University").logIn("home-2").sees(granted)
+		returning.visit("sds").sees(granted)
+		social.visit("moodle").sees(granted, "level 1.5")
+	})
+}
+
 func TestASiteOutlivesAnOutageOfThePDP(t *testing.T) {
 	inEachOutage(t, func(t *testing.T, outage cable.State) {
 		line := cable.To(t, strings.TrimPrefix(start(t, "logins4life", federation.Options{}).URL(), "http://"))
@@ -43,7 +73,9 @@ func TestASiteOutlivesAnOutageOfThePDP(t *testing.T) {
 		u := newUser(t, f).visit("form").click("Home University").logIn("home-1").sees(granted)
 
 		line.Set(outage)
-		u.visit("form").sees("Access denied", "no decision from the PDP at http://"+line.Address).saysWhy(outage, "did not answer within 5s").lacks(granted)
+		strand(t, 5*time.Second, []stranded{{"a page", u, func(u user) {
+			u.visit("form").sees("Access denied", "no decision from the PDP at http://"+line.Address).saysWhy(outage, "did not answer within 5s").lacks(granted)
+		}}})
 
 		line.Set(cable.Up)
 		u.visit("form").sees(granted)
