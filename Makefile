@@ -8,7 +8,7 @@ export FEDRIG_CORPUS
 # slapd is there, and not on every user's PATH.
 export PATH := $(PATH):/usr/sbin
 
-.PHONY: build run test lint docs bench dist image install-check clean
+.PHONY: build run test fuzz soak lint docs bench dist image install-check clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/fedrig ./cmd/fedrig
@@ -19,6 +19,14 @@ run: build
 # gotestsum ends by naming each skipped test with what it needs.
 test:
 	$(GO) run $(GOTESTSUM) --format pkgname -- -timeout 20m $(TESTFLAGS) ./...
+
+# FUZZ picks targets by a pattern. FUZZTIME is a count or a time for each, and FUZZSEED changes what is tried.
+fuzz:
+	GO='$(GO)' .ci/fuzz
+
+SOAK ?= 10m
+soak:
+	CGO_ENABLED=0 $(GO) test ./federation -run '^TestSoak$$' -count 1 -v -timeout 0 -soak $(SOAK) $(SOAKFLAGS)
 
 lint:
 	CGO_ENABLED=0 $(GO) run $(LINTER) run ./...

@@ -1,0 +1,271 @@
+package saml_test
+
+import (
+	"bytes"
+	"context"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/sha256"
+	"crypto/x509"
+	"encoding/json"
+	"errors"
+	"io"
+	mathrand "math/rand/v2"
+	"net/http"
+	"net/http/httptest"
+	"testing"
+	"time"
+
+	"github.com/beevik/etree"
+
+	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/expiring"
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/samlxacml"
+	"github.com/fedrig/fedrig/internal/soap"
+	"github.com/fedrig/fedrig/internal/state"
+	"github.com/fedrig/fedrig/internal/xacml"
+	"github.com/fedrig/fedrig/internal/xmldoc"
+	"github.com/fedrig/fedrig/internal/xmlsec"
+)
+
+const peerID, ownID, ownEndpoint = "https://peer.example", "https://own.example", "https://own.example/saml"
+
+// signedMessage is one kind of message that a peer has signed, with the code that receives it.
+type signedMessage struct {
+	name string
+	root *etree.Element
+	// take returns, as JSON, whatever the receiver would act on.
+	take func(saml.Judge, *etree.Element) (string, error)
+	// signed is what take makes of root.
+	signed string
+}
+
+// post is a peer's signed messages. It is the same in every process of a fuzzing run, but for own.
+type post struct {
+	now                 time.Time
+	peer, stranger, own xmlsec.KeyPair
+	role                *metadata.Role
+	peers               metadata.Peers
+	messages            []signedMessage
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// derivedKey lets a fuzzing worker verify the seeds that its coordinator signed.
+func derivedKey(t testing.TB, name string) xmlsec.KeyPair {
+	secret := sha256.Sum256([]byte(name))
+	key, err := ecdsa.ParseRawPrivateKey(elliptic.P256(), secret[:])
+	check(t, err)
+	der, err := x509.CreateCertificate(rand.Reader, &x509.Certificate{}, &x509.Certificate{}, key.Public(), key)
+	check(t, err)
+	certificate, err := metadata.ParseCertificate(der)
+	check(t, err)
+	return xmlsec.KeyPair{Key: key, Certificate: certificate}
+}
+
+func newPost(t testing.TB) *post {
+	p := &post{now: time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC), peer: derivedKey(t, "test peer"), stranger: derivedKey(t, "test stranger")}
+	folder, err := state.Open(t.TempDir(), "test")
+	check(t, err)
+	p.own, err = folder.Key("own", state.RSA)
+	check(t, err)
+	p.role = &metadata.Role{
+		EntityID: peerID, Signing: []*x509.Certificate{p.peer.Certificate}, SignedRequests: true,
+		Login: []metadata.Endpoint{{Binding: metadata.POST, Location: peerID + "/acs", Index: "0"}},
+	}
+	p.peers.Add(p.role)
+	p.addResponses(t)
+	p.addRequests(t)
+	p.addDocuments(t)
+	return p
+}
+
+func (p *post) judge(faults fault.Set) saml.Judge {
+	seen := expiring.New[struct{}](func() time.Time { return p.now }, time.Hour, 9)
+	return saml.Judge{Now: p.now, EntityID: ownID, Endpoint: ownEndpoint, Key: p.own, Faults: faults, Seen: seen}
+}
+
+func (p *post) header() saml.Header {
+	return saml.Header{ID: "_message", Issuer: peerID, Destination: ownEndpoint, Issued: p.now, InResponseTo: "_request"}
+}
+
+func asJSON[T any](value T, refusal error) (string, error) {
+	text, err := json.Marshal(value)
+	return string(text), errors.Join(refusal, err)
+}
+
+func (p *post) add(t testing.TB, name string, root *etree.Element, take func(saml.Judge, *etree.Element) (string, error)) {
+	signed, err := take(p.judge(fault.Set{}), root.Copy())
+	if err != nil {
+		t.Fatalf("%s is refused as it was signed: %v", name, err)
+	}
+	p.messages = append(p.messages, signedMessage{name, root, take, signed})
+}
+
+func (p *post) sign(t testing.TB, root *etree.Element) *etree.Element {
+	check(t, xmlsec.Sign(root, p.peer, rand.Reader))
+	return root
+}
+
+func posted(root *etree.Element) *saml.Inbound { return saml.Arrived(root, metadata.POST, "") }
+
+var testSubject = saml.NameID{Value: "test-user@peer.example.net", Format: saml.Persistent}
+
+func (p *post) response(t testing.TB, sealing saml.Sealing, values int) *etree.Element {
+	end := p.now.Add(saml.Lifetime)
+	affiliation := saml.Texts("eduPersonScopedAffiliation")
+	for range values {
+		affiliation.Values = append(affiliation.Values, saml.Value{Text: "member@peer.example.net"})
+	}
+	sealing.Key = p.peer
+	root, err := saml.Response{Header: p.header(), Status: saml.Status{Code: saml.Success}, Assertion: &saml.Assertion{
+		ID: "_assertion", Issuer: peerID, Issued: p.now, Subject: testSubject, NotOnOrAfter: end, Audiences: [][]string{{ownID}},
+		Bearers:  []saml.Bearer{{Recipient: ownEndpoint, InResponseTo: "_request", NotOnOrAfter: end}},
+		Proxying: &saml.ProxyRestriction{Count: new(1)}, Authn: &saml.Authn{At: p.now, Class: "urn:low"}, Attributes: saml.Attributes{affiliation},
+	}}.Seal(sealing, rand.Reader)
+	check(t, err)
+	return root
+}
+
+func (p *post) assertionIn(j saml.Judge, in *saml.Inbound) (string, error) {
+	got, err := j.Response(in, p.role, "_request")
+	if err == nil && got.Assertion == nil {
+		err = errors.New("an error status grants nothing")
+	}
+	return asJSON(got.Assertion, err)
+}
+
+func (p *post) addResponses(t testing.TB) {
+	take := func(j saml.Judge, root *etree.Element) (string, error) { return p.assertionIn(j, posted(root)) }
+	p.add(t, "a signed assertion", p.response(t, saml.Sealing{SignAssertion: true}, 1), take)
+	p.add(t, "a signed Response", p.response(t, saml.Sealing{SignResponse: true}, 1), take)
+	p.add(t, "a Response signed twice", p.response(t, saml.Sealing{SignResponse: true, SignAssertion: true}, 1), take)
+	// Anyone can encrypt to us, so whoever changed the message does that last.
+	p.add(t, "an encrypted assertion", p.response(t, saml.Sealing{SignAssertion: true}, 1), func(j saml.Judge, root *etree.Element) (string, error) {
+		if el := xmldoc.Child(root, saml.NSAssertion, "Assertion"); el != nil {
+			data, err := xmlsec.Encrypt(xmldoc.Detach(el), p.own.Certificate, xmlsec.AES128CBC, rand.Reader)
+			if err != nil {
+				return "", err
+			}
+			root.RemoveChild(el)
+			xmldoc.Add(root, "EncryptedAssertion", "xmlns", saml.NSAssertion).AddChild(data)
+		}
+		return take(j, root)
+	})
+	resolved := saml.ArtifactResponse{Header: p.header(), Status: saml.Status{Code: saml.Success}, Message: p.response(t, saml.Sealing{}, 1)}
+	resolved.ID = "_outer"
+	p.add(t, "an ArtifactResponse", p.sign(t, resolved.Element()), func(j saml.Judge, root *etree.Element) (string, error) {
+		in, err := j.Resolved(root, p.role, "_request", "")
+		if err != nil {
+			return "", err
+		}
+		return p.assertionIn(j, in)
+	})
+	logout := saml.LogoutResponse{Header: p.header(), Status: saml.Failure(saml.RequestDenied, "No.")}
+	p.add(t, "a LogoutResponse", p.sign(t, logout.Element()), func(j saml.Judge, root *etree.Element) (string, error) {
+		return asJSON(j.LogoutResponse(posted(root), &p.peers))
+	})
+}
+
+func (p *post) authnRequest() saml.AuthnRequest {
+	return saml.AuthnRequest{
+		Header: p.header(), Force: true, Subject: testSubject, Format: saml.Persistent,
+		Demand: &loa.Demand{Comparison: loa.Minimum, Classes: []string{"urn:high"}}, Scoping: saml.Scoping{ProxyCount: new(1), IdPs: []string{"urn:idp"}},
+	}
+}
+
+func (p *post) admit(j saml.Judge, in *saml.Inbound) (string, error) {
+	admitted, err := j.AuthnRequest(in, &p.peers)
+	if err == nil && admitted.Refusal.Code != "" {
+		err = errors.New(admitted.Refusal.Message)
+	}
+	return asJSON(admitted, err)
+}
+
+func (p *post) addRequests(t testing.TB) {
+	p.add(t, "an AuthnRequest", p.sign(t, p.authnRequest().Element()), func(j saml.Judge, root *etree.Element) (string, error) { return p.admit(j, posted(root)) })
+	logout := saml.LogoutRequest{Header: p.header(), Subject: testSubject, SessionIndexes: []string{"_session"}}
+	p.add(t, "a LogoutRequest", p.sign(t, logout.Element()), func(j saml.Judge, root *etree.Element) (string, error) {
+		request, _, err := j.LogoutRequest(posted(root), &p.peers)
+		return asJSON(request, err)
+	})
+	query := saml.AttributeQuery{Header: p.header(), Subject: testSubject, Wanted: []saml.Attribute{saml.Texts("mail")}}
+	p.add(t, "an AttributeQuery", p.sign(t, query.Element()), func(j saml.Judge, root *etree.Element) (string, error) {
+		query, _, err := j.AttributeQuery(posted(root), &p.peers)
+		return asJSON(query, err)
+	})
+	resolve := saml.ArtifactResolve{Header: p.header(), Artifact: saml.Artifact{Index: 1}.String()}
+	p.add(t, "an ArtifactResolve", p.sign(t, resolve.Element()), func(j saml.Judge, root *etree.Element) (string, error) {
+		return asJSON(j.ArtifactResolve(posted(root), &p.peers))
+	})
+}
+
+// answering is a PDP that is reached with no network.
+type answering func(query *etree.Element) *etree.Element
+
+func (answer answering) RoundTrip(r *http.Request) (*http.Response, error) {
+	query, unreadable := soap.Receive(r)
+	if unreadable != nil {
+		return nil, unreadable
+	}
+	reply := httptest.NewRecorder()
+	soap.Reply(reply, answer(query))
+	return &http.Response{StatusCode: reply.Code, Body: io.NopCloser(bytes.NewReader(reply.Body.Bytes()))}, nil
+}
+
+func (p *post) addDocuments(t testing.TB) {
+	aggregate := metadata.Aggregate(&metadata.Entity{ID: peerID, IdP: &metadata.Role{
+		EntityID: peerID, Name: "Test peer", Scopes: []metadata.Scope{{Value: "peer.example.net"}}, Login: []metadata.Endpoint{{Binding: metadata.POST, Location: peerID}},
+	}})
+	aggregate.CreateAttr("ID", "_aggregate")
+	p.add(t, "metadata", p.sign(t, aggregate), func(_ saml.Judge, root *etree.Element) (string, error) {
+		if err := xmlsec.Verify(root, p.role.Signing); err != nil {
+			return "", err
+		}
+		return asJSON(metadata.Read(root))
+	})
+
+	// The same randomness gives each query the same ID.
+	env := func() ambient.Env {
+		return ambient.Env{Now: func() time.Time { return p.now }, Rand: mathrand.NewChaCha8([32]byte{})}
+	}
+	ask := func(pdp answering) (string, error) {
+		client := samlxacml.Client{Env: env(), URL: peerID, Issuer: ownID, Signers: p.role.Signing}
+		client.Env.Client = &http.Client{Transport: pdp}
+		return asJSON(client.Ask(context.Background(), samlxacml.Question{Resource: "test", Action: "read"}))
+	}
+	var decision *etree.Element
+	_, err := ask(func(el *etree.Element) *etree.Element {
+		query, err := samlxacml.ReadQuery(el)
+		check(t, err)
+		decision = p.sign(t, query.Answer(env(), peerID, xacml.Result{Decision: xacml.Deny}, nil))
+		return decision.Copy()
+	})
+	check(t, err)
+	p.add(t, "a decision", decision, func(_ saml.Judge, root *etree.Element) (string, error) {
+		return ask(func(*etree.Element) *etree.Element { return root })
+	})
+}
+
+// receive returns what was taken from a document, or nothing if it was refused.
+func (p *post) receive(m signedMessage, document []byte, faults fault.Set) string {
+	root, err := xmldoc.Parse(document)
+	if err != nil {
+		return ""
+	}
+	taken, err := m.take(p.judge(faults), root)
+	if err != nil {
+		return ""
+	}
+	return taken
+}

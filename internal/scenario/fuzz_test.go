@@ -1,0 +1,34 @@
+package scenario_test
+
+import (
+	"io/fs"
+	"os"
+	"strings"
+	"testing"
+	"testing/fstest"
+
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/internal/userfile"
+)
+
+func FuzzAScenarioIsReadOrItsErrorHasAPlace(f *testing.F) {
+	builtin := os.DirFS("../../federation/scenarios")
+	for _, name := range scenario.Shelf(builtin).Names() {
+		data, err := fs.ReadFile(builtin, name+"/scenario.yaml")
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(data)
+	}
+	policy, err := fs.ReadFile(builtin, "logins4life/policy.xml")
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		// As a built-in one, so that no path in it leads to the disk.
+		files := fstest.MapFS{"test/scenario.yaml": {Data: data}, "test/policy.xml": {Data: policy}}
+		if _, err := scenario.Open(files, scenario.Text{Value: "test"}, userfile.File{}); err != nil && !strings.HasPrefix(err.Error(), "test/") {
+			t.Errorf("the error names no file: %v", err)
+		}
+	})
+}
