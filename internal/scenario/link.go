@@ -80,6 +80,13 @@ func (s *Scenario) linkProxy(proxy *Proxy) error {
 			level = loa.One
 		case party.IdP != nil:
 			level = party.IdP.Level
+			// A login that asserts no level may have been by the weakest method.
+			for _, method := range party.IdP.Methods {
+				level = min(level, method.Level)
+			}
+			if login.Level == loa.None {
+				login.TrustedUpTo = cmp.Or(login.TrustedUpTo, party.IdP.Level)
+			}
 		}
 		login.Title, login.Level = cmp.Or(login.Title, party.Title), cmp.Or(login.Level, level)
 	}

@@ -38,6 +38,7 @@ func (p *Proxy) setback(w http.ResponseWriter, r *http.Request, a attempt, statu
 		return
 	}
 	p.config.Env.Log.Info("Login failed upstream", "party", p.config.Site.Title, "login", a.Request.ID, "cause", status.Message)
+	page.NoteRefusal(w, status.Message)
 	p.attempts.Update(a.ID, func(a *attempt) { a.Notice = status.Message })
 	web.Redirect(w, r, p.chooserURL(a))
 }

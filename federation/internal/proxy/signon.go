@@ -38,7 +38,7 @@ func (p *Proxy) signOn(w http.ResponseWriter, r *http.Request, request saml.Admi
 	case len(offered) == 0:
 		p.idp.Refuse(w, r, request, p.noWay(request))
 	case request.Passive && p.holds(fault.SessionPassive) && (len(offered) > 1 || len(offered[0].IdPs) == 0 || offered[0].WAYF != ""):
-		p.idp.Refuse(w, r, request, saml.Failure(saml.NoPassive, "The user would have to log in."))
+		p.idp.Refuse(w, r, request, saml.Failure(saml.NoPassive, "The request has IsPassive, and the user would have to log in."))
 	default:
 		a := attempt{Request: request, Direct: len(offered) == 1}
 		a.ID = p.attempts.Begin(w, r, a)
@@ -59,7 +59,11 @@ func (p *Proxy) noWay(request saml.Admitted) saml.Status {
 	case len(p.offer(unlimited).all()) > 0:
 		return saml.Failure(saml.ProxyCountExceeded, "The site forbids logging in at another provider.")
 	}
-	return saml.Failure(saml.NoAuthnContext, "No way to log in here gives the level of assurance that was asked for.")
+	highest := loa.None
+	for _, method := range p.Methods() {
+		highest = max(highest, method.highest())
+	}
+	return saml.Failure(saml.NoAuthnContext, "No way to log in here gives the level of assurance that was asked for. "+p.config.Scale.Shortfall(request.Demand, highest))
 }
 
 // fail ends a login that the directory or the database cannot vouch for.

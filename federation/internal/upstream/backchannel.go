@@ -110,6 +110,9 @@ func newCall(ctx context.Context, env ambient.Env, secrets ...string) *call {
 func (c *call) client() *http.Client { return direct(c) }
 
 func (c *call) RoundTrip(request *http.Request) (*http.Response, error) {
+	if c.outage != nil { // a library that tries another way would wait out the deadline again
+		return nil, c.outage
+	}
 	response, err := c.guard.RoundTrip(request.WithContext(c.ctx))
 	c.outage, c.refusal = err, ""
 	if err == nil && response.StatusCode >= http.StatusMultipleChoices {

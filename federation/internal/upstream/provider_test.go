@@ -132,6 +132,25 @@ func TestProviderDown(t *testing.T) {
 	})
 }
 
+func TestAProviderThatIsDownIsAskedOnce(t *testing.T) {
+	each(t, func(t *testing.T, s *stage) {
+		s.override.Store(&override{"", func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusServiceUnavailable) }})
+		if _, _, err := s.provider.Begin(t.Context(), upstream.Attempt{State: "x"}); !errors.Is(err, upstream.ErrUnavailable) || s.requests.Load() != 1 {
+			t.Errorf("got %v after %d requests", err, s.requests.Load())
+		}
+	})
+}
+
+func TestReachTakesAnyAnswerButAGateways(t *testing.T) {
+	s := start(t, protocols()[0])
+	for status, down := range map[int]bool{302: false, 405: false, 500: false, 501: false, 502: true, 503: true, 504: true} {
+		s.override.Store(&override{"", func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(status) }})
+		if err := upstream.Reach(t.Context(), s.env, s.settings.URL); errors.Is(err, upstream.ErrUnavailable) != down || (err != nil) != down {
+			t.Errorf("HTTP %d gave %v", status, err)
+		}
+	}
+}
+
 func TestNonsenseFromTheProvider(t *testing.T) {
 	each(t, func(_ *testing.T, s *stage) {
 		s.allow()
