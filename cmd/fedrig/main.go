@@ -55,7 +55,7 @@ Exit codes: 0 all held; 1 something failed; 2 bad usage or input; 3 could not te
 		return fmt.Errorf("%w: see `%s --help`", err, command.CommandPath())
 	})
 	root.AddCommand(newRun(g), newUp(g), newCheck(g), newTrial(g), newLoad(g), newReport(), newDecide(g), newMetadata(g), newFaults(),
-		newInit(), newSchema(), newHealth(), newAccounts(g))
+		newDecode(g), newInit(), newSchema(), newHealth(), newAccounts(g))
 	addCompletion(root)
 	return root
 }
