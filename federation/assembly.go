@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/fedrig/fedrig/federation/internal/proxy"
+	"github.com/fedrig/fedrig/federation/internal/records"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/feed"
 	"github.com/fedrig/fedrig/internal/scenario"
@@ -22,6 +23,7 @@ type assembly struct {
 	byName  map[string]*member
 	proxy   *proxy.Proxy
 	store   *store.Store
+	records *records.Records
 	// feeds is shared by all, or each member of a federation would hold the whole aggregate.
 	feeds feed.Pool
 	// conditions are by party, as they stood at the start.

@@ -22,15 +22,16 @@ func (f *assembly) recordsOf(m *member) (records.Party, error) {
 	if !f.layout.serves(m.Name) {
 		return records.Party{}, nil
 	}
-	db, err := f.database()
-	if err != nil {
-		return records.Party{}, err
+	if f.records == nil {
+		db, err := f.database()
+		if err != nil {
+			return records.Party{}, err
+		}
+		if f.records, err = records.Open(context.Background(), db); err != nil { // the store has deadlines of its own
+			return records.Party{}, err
+		}
 	}
-	all, err := records.Open(context.Background(), db) // the store has deadlines of its own
-	if err != nil {
-		return records.Party{}, err
-	}
-	return all.Of(m.Name), nil
+	return f.records.Of(m.Name), nil
 }
 
 func (f *assembly) auditOf(m *member, settings *scenario.Auditing) (*mocks.Audit, error) {
