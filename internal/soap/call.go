@@ -44,7 +44,12 @@ func Entries(content *etree.Element, namespace, name string) []*etree.Element {
 
 // Send is Call with all the settings.
 func (r Request) Send(ctx context.Context, client *http.Client) (*etree.Element, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, r.Address, bytes.NewReader(seal(r.Content)))
+	return r.SendEnvelope(ctx, client, Envelope(r.Content))
+}
+
+// SendEnvelope is Send for an envelope that the caller has made, in place of Content.
+func (r Request) SendEnvelope(ctx context.Context, client *http.Client, envelope *etree.Element) (*etree.Element, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, r.Address, bytes.NewReader(xmldoc.Bytes(envelope)))
 	if err != nil {
 		return nil, err
 	}

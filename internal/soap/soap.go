@@ -45,30 +45,37 @@ type Fault struct {
 func (f *Fault) Error() string { return fmt.Sprintf("SOAP fault (%s): %s", f.Code, f.Reason) }
 
 // Receive returns the element in the body of the envelope that r carries, or the fault to answer with.
-func Receive(r *http.Request) (*etree.Element, *Fault) { return open(r.Body) }
+// Understood are the namespaces of the header entries that the caller reads.
+func Receive(r *http.Request, understood ...string) (*etree.Element, *Fault) {
+	return open(r.Body, understood...)
+}
 
 // Reply sends content in an envelope, under any header entries. They may use the prefix soap.
 func Reply(w http.ResponseWriter, content *etree.Element, entries ...*etree.Element) {
-	send(w, http.StatusOK, content, entries...)
+	ReplyEnvelope(w, Envelope(content, entries...))
 }
+
+// ReplyEnvelope sends an envelope that the caller has made.
+func ReplyEnvelope(w http.ResponseWriter, envelope *etree.Element) { send(w, http.StatusOK, envelope) }
 
 // Refuse sends a fault. SOAP 1.1 gives every fault the status 500, the sender's own too.
 func Refuse(w http.ResponseWriter, fault *Fault) {
 	el := xmldoc.Add(nil, "soap:Fault")
 	xmldoc.AddText(el, "faultcode", "soap:"+string(fault.Code))
 	xmldoc.AddText(el, "faultstring", fault.Reason)
-	send(w, http.StatusInternalServerError, el)
+	send(w, http.StatusInternalServerError, Envelope(el))
 }
 
-func send(w http.ResponseWriter, status int, content *etree.Element, entries ...*etree.Element) {
+func send(w http.ResponseWriter, status int, envelope *etree.Element) {
 	w.Header().Set("Content-Type", contentType)
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.WriteHeader(status)
-	_, _ = w.Write(seal(content, entries...)) // a caller that has left needs no answer
+	_, _ = w.Write(xmldoc.Bytes(envelope)) // a caller that has left needs no answer
 }
 
-func seal(content *etree.Element, entries ...*etree.Element) []byte {
+// Envelope puts content under any header entries.
+func Envelope(content *etree.Element, entries ...*etree.Element) *etree.Element {
 	envelope := xmldoc.Add(nil, "soap:Envelope", "xmlns:soap", NS)
 	if len(entries) > 0 {
 		header := xmldoc.Add(envelope, "soap:Header")
@@ -77,7 +84,7 @@ func seal(content *etree.Element, entries ...*etree.Element) []byte {
 		}
 	}
 	xmldoc.Add(envelope, "soap:Body").AddChild(content)
-	return xmldoc.Bytes(envelope)
+	return envelope
 }
 
 func open(message io.Reader, understood ...string) (*etree.Element, *Fault) {

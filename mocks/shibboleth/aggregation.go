@@ -1,8 +1,126 @@
 package shibboleth
 
-// Aggregation lets an IdP take part in attribute aggregation.
-type Aggregation struct{}
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
 
-type aggregator struct{}
+	"github.com/fedrig/fedrig/internal/expiring"
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/idwsf"
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/web"
+	"github.com/fedrig/fedrig/internal/wstrust"
+	"github.com/fedrig/fedrig/mocks"
+)
 
-func (*IdP) setUpAggregation(Config) error { return nil }
+// Aggregation lets an IdP's accounts be linked. The IdP must trust the metadata of the linking service,
+// of the sites, and of the IdPs at which their users log in.
+type Aggregation struct {
+	// LinkingService is an entity ID.
+	LinkingService string
+	// AcceptsLoginsFrom, unless it is nil, has the entity IDs of the only IdPs on whose logins an account is released.
+	AcceptsLoginsFrom []string
+}
+
+const (
+	discoveryPath = "/idp/discovery"
+	authorityPath = "/idp/linked-attributes"
+	linkedBox     = "linked"
+)
+
+type aggregator struct {
+	Aggregation
+	*IdP
+	entityID   string
+	pseudonyms idwsf.Pseudonyms
+	// seen has the referrals that were used, and mapped the transient identifiers that may now be asked about, once.
+	seen   *expiring.Map[struct{}]
+	mapped *expiring.Map[mapping]
+	// unlinked has, by username, when the linking service last ended a link.
+	unlinked *expiring.Map[time.Time]
+}
+
+func (i *IdP) setUpAggregation(config Config) error {
+	if config.Aggregation == nil {
+		return nil
+	}
+	if config.Aggregation.LinkingService == "" || config.TransientOnly || config.Sign == "response" {
+		return errors.New("aggregation needs a linking service, persistent identifiers and signed assertions")
+	}
+	env := i.shared.Env
+	a := &aggregator{
+		Aggregation: *config.Aggregation, IdP: i, entityID: config.SAML.Entity.ID,
+		pseudonyms: idwsf.Pseudonyms{Salt: config.Salt, Linking: config.Aggregation.LinkingService},
+		seen:       expiring.New[struct{}](env.Now, saml.ReplayWindow, web.Capacity),
+		mapped:     expiring.New[mapping](env.Now, saml.Lifetime, web.Capacity),
+		unlinked:   expiring.New[time.Time](env.Now, saml.ReplayWindow, web.Capacity),
+	}
+	if len(config.Salt) == 0 {
+		a.pseudonyms.Salt = env.Bytes(32)
+	}
+	i.aggregator = a
+	i.desk.Boxes = append(i.desk.Boxes, page.Option{Label: "Use my linked accounts", Value: linkedBox})
+	i.steps, i.filters = append(i.steps, a.refer), append(i.filters, a.hideFromLinking)
+	i.party.Describe = append(i.party.Describe, func(entity *metadata.Entity) {
+		entity.IdP.Login = append(entity.IdP.Login,
+			metadata.Endpoint{Binding: idwsf.NSDiscovery, Location: i.shared.Base.URL(discoveryPath)},
+			metadata.Endpoint{Binding: wstrust.NS, Location: i.shared.Base.URL(wstrust.ServicePath)})
+	})
+	i.shared.Routes.HandleFunc("POST "+discoveryPath, a.serveDiscovery)
+	i.shared.Routes.HandleFunc("POST "+authorityPath, a.serveAuthority)
+	i.shared.Routes.HandleFunc("POST "+wstrust.ServicePath, a.serveTokens)
+	return nil
+}
+
+func (a *aggregator) self() idwsf.Party {
+	return idwsf.Party{Env: a.shared.Env, EntityID: a.entityID, Key: *a.party.CurrentKey(), Scale: a.scale, Faults: a.shared.Faults}
+}
+
+func (a *aggregator) holds(rule fault.Rule) bool { return a.shared.Faults.Holds(rule) }
+
+// hideFromLinking keeps the linking service from asking the ordinary attribute authority about its own identifiers.
+func (a *aggregator) hideFromLinking(_ context.Context, sp *metadata.Role, _ mocks.User, attributes saml.Attributes) (saml.Attributes, error) {
+	if sp.EntityID == a.LinkingService && a.holds(fault.ReferNameless) {
+		return nil, nil
+	}
+	return attributes, nil
+}
+
+func (a *aggregator) accountOf(username string) string {
+	if !a.holds(fault.ReferOpaque) {
+		return username
+	}
+	return a.pseudonyms.Of(username)
+}
+
+func (a *aggregator) userOf(account string) (string, bool) {
+	if !a.holds(fault.ReferOpaque) {
+		return account, true
+	}
+	return a.pseudonyms.User(account)
+}
+
+// site returns an SP that a login can be made for.
+func (a *aggregator) site(entityID string) (*metadata.Role, error) {
+	sps, _ := a.party.Peers()
+	site := sps.Find(entityID)
+	if site == nil || entityID == a.LinkingService {
+		return nil, fmt.Errorf("the site %q is not trusted here", entityID)
+	}
+	return site, nil
+}
+
+// narrow keeps the attributes that were asked for, or all if none was: any other could tell two logins apart or together.
+func narrow(attributes saml.Attributes, wishes ...[]metadata.RequestedAttribute) saml.Attributes {
+	var query saml.AttributeQuery
+	for _, list := range wishes {
+		for _, wish := range list {
+			query.Wanted = append(query.Wanted, saml.Texts(wish.Name))
+		}
+	}
+	return query.Filter(attributes)
+}

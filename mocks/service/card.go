@@ -1,0 +1,50 @@
+package service
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/idwsf"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/sso"
+	"github.com/fedrig/fedrig/internal/wstrust"
+	"github.com/fedrig/fedrig/internal/xmldoc"
+)
+
+// takeCard logs a browser in with the token that an identity selector got for it.
+func (a *aggregator) takeCard(w http.ResponseWriter, r *http.Request) {
+	answer, err := a.readCard(r.PostFormValue(wstrust.TokenField))
+	if err != nil {
+		a.party.Problem(w, r, http.StatusBadRequest, "Login refused", err)
+		return
+	}
+	a.answered(w, r, errand{path: "/", level: a.level}, answer)
+}
+
+func (a *aggregator) readCard(token string) (sso.Answer, error) {
+	self, holder := a.self(), xmldoc.Add(nil, "token")
+	el, err := xmldoc.Parse([]byte(token))
+	if err == nil {
+		holder.AddChild(el)
+		el, err = saml.OpenAssertion(holder, self.Key)
+	}
+	if err != nil {
+		return sso.Answer{}, fmt.Errorf("the %s cannot be read: %w", wstrust.TokenField, err)
+	}
+	login, err := self.ReadLogin(el, &a.linked, self.EntityID)
+	if err != nil {
+		return sso.Answer{}, err
+	}
+	// The linking service and linked IdPs are shown logins, and must not be able to log in with them.
+	if len(login.Bearers) != 1 || login.Bearers[0].Recipient != self.EntityID {
+		return sso.Answer{}, errors.New("the assertion was not issued to an identity selector")
+	}
+	if !a.tokens.Add(idwsf.NameOf(login.Assertion), struct{}{}) && a.party.Faults.Holds(fault.SiteTokenOnce) {
+		return sso.Answer{}, errors.New("the token was used before: this is a replay")
+	}
+	opened, err := saml.ReadAssertion(el, self.Key)
+	opened.Attributes = inScope(opened.Attributes, login.IdP.Scopes)
+	return sso.Answer{IdP: login.IdP, Status: saml.Status{Code: saml.Success}, Assertion: &opened, Signed: xmldoc.Bytes(xmldoc.Detach(el))}, err
+}

@@ -1,0 +1,141 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/idwsf"
+	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/sso"
+	"github.com/fedrig/fedrig/internal/xmldoc"
+)
+
+// resultAttribute tells rules and the PDP whether what was gathered is complete or partial.
+const resultAttribute = "urn:fedrig:attribute:aggregation"
+
+// without drops attributes that no IdP may speak for, or that are not about the user.
+func without(attributes saml.Attributes, names ...string) saml.Attributes {
+	return slices.DeleteFunc(slices.Clone(attributes), func(attribute saml.Attribute) bool {
+		return slices.Contains(names, saml.Describe(attribute.Name).URI)
+	})
+}
+
+// arrive adds the attributes of linked accounts to a new session, if its own are not enough.
+func (a *aggregator) arrive(ctx context.Context, answer sso.Answer, held *session) error {
+	login, err := a.loginOf(answer, held)
+	if held.attributes = without(held.attributes, idwsf.ReferralAttribute, resultAttribute); err != nil || a.enough(*held) {
+		return err
+	}
+	referral, referred := login.Referral()
+	if !referred || referral.Provider != a.LinkingService || !a.party.Faults.Holds(fault.SiteFollows) {
+		held.notices = append(held.notices, notice{
+			Text: "No linked accounts were used.", Label: "Log in again to use them", Link: a.party.Base.URL("/login?force"),
+		})
+		return nil
+	}
+	query := idwsf.Query{Aggregate: a.ByLinkingService, Wanted: a.wanted(), Deadline: a.Deadline}
+	if ctx.Value(askedKey{}) == nil {
+		query.ReturnTo = a.party.Base.URL(resumePath)
+	}
+	switch found, err := a.discover(ctx, login, referral, query); {
+	case err != nil:
+		a.report(held, nil, []string{"the linking service (" + err.Error() + ")"})
+	case found.Code == idwsf.AskUser:
+		held.gathered = &gathered{answer: answer, question: found.Question}
+		held.notices = append(held.notices, notice{Text: "Your linking service has a question for you.", Label: "Answer it", Link: found.Question})
+	case found.Code == idwsf.NoResults:
+		held.notices = append(held.notices, notice{Text: "No linked accounts were released. " + page.Sentence(found.Comment)})
+	default:
+		a.merge(held, login, append(found.Results, a.self().Gather(ctx, login, found.Endpoints, &a.linked, query)...))
+	}
+	return nil
+}
+
+// loginOf returns the assertion to pass on. Behind the linking service that is the IdP's own, and the
+// session then rests on it alone, so that the service can neither add an attribute nor raise the level.
+func (a *aggregator) loginOf(answer sso.Answer, held *session) (login idwsf.Login, err error) {
+	if len(answer.Signed) == 0 {
+		return login, nil
+	}
+	el, err := xmldoc.Parse(answer.Signed)
+	if err != nil || answer.IdP.EntityID != a.LinkingService {
+		saml.Reclose(el)
+		return idwsf.Login{Assertion: *answer.Assertion, IdP: answer.IdP, Element: el}, err
+	}
+	self := a.self()
+	if login, err = self.ReadLogin(idwsf.Enclosed(el), &a.linked, self.EntityID); err != nil {
+		return login, err
+	}
+	if login.Subject.Value != answer.Assertion.Subject.Value {
+		return login, errors.New("the linking service passed on another user's login")
+	}
+	opened, err := saml.ReadAssertion(login.Element, self.Key)
+	held.idp, held.issuer, held.level = login.IdP.Name, login.Issuer, max(login.Level(a.scale), loa.One)
+	held.attributes = inScope(opened.Attributes, login.IdP.Scopes)
+	return login, err
+}
+
+func (a *aggregator) discover(ctx context.Context, login idwsf.Login, referral idwsf.Endpoint, query idwsf.Query) (idwsf.Answer, error) {
+	service := a.linking.Find(a.LinkingService)
+	if service == nil {
+		return idwsf.Answer{}, errors.New("it is not trusted here")
+	}
+	if a.party.Faults.Holds(fault.GatherDeadline) {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, a.Deadline+idwsf.Allowance)
+		defer cancel()
+	}
+	found, err := a.self().Discover(ctx, service, referral, login.Element, query)
+	switch {
+	case err != nil:
+		return found, err
+	case found.Code == idwsf.AskUser && (query.ReturnTo == "" || !idwsf.SameOrigin(found.Question, idwsf.AddressOf(service))):
+		return found, errors.New("it wants to ask the user, which it may not do now or at that address")
+	}
+	return found, found.Refusal()
+}
+
+func (a *aggregator) merge(held *session, login idwsf.Login, results []idwsf.Result) {
+	var used, missed []string
+	for _, result := range results {
+		idp := a.linked.Find(result.Provider)
+		if idp == nil {
+			missed = append(missed, result.Provider+" (it is not trusted here)")
+			continue
+		}
+		var attributes saml.Attributes
+		err := errors.New(result.Problem)
+		if result.Response != nil {
+			attributes, err = a.self().Open(result.Response, idp, login)
+		}
+		if err != nil {
+			missed = append(missed, fmt.Sprintf("%s (%v)", idp.Name, err))
+			continue
+		}
+		used = append(used, idp.Name)
+		for _, attribute := range inScope(without(attributes, loa.Attribute, resultAttribute), idp.Scopes) {
+			held.attributes = held.attributes.With(attribute)
+		}
+	}
+	a.report(held, used, missed)
+}
+
+func (a *aggregator) report(held *session, used, missed []string) {
+	if len(used) > 0 {
+		held.notices = append(held.notices, notice{Text: fmt.Sprintf("Linked accounts used (%d): %s.", len(used), strings.Join(used, ", "))})
+	}
+	result := "complete"
+	if len(missed) > 0 && a.party.Faults.Holds(fault.GatherPartial) {
+		result = "partial"
+		text := "Partial result: nothing came from " + strings.Join(missed, "; nor from ") + "."
+		held.notices = append(held.notices, notice{Text: text, Class: "bad"})
+		a.party.Env.Log.Warn("Aggregation is partial", "party", a.party.Name, "cause", strings.Join(missed, "; "))
+	}
+	held.attributes = held.attributes.With(saml.Texts(resultAttribute, result))
+}

@@ -1,0 +1,176 @@
+package shibboleth
+
+import (
+	"context"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/idwsf"
+	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/soap"
+	"github.com/fedrig/fedrig/internal/xmldoc"
+	"github.com/fedrig/fedrig/internal/xmlsec"
+)
+
+// mapping ties the transient identifier of a login elsewhere to an account here.
+type mapping struct {
+	username string
+	subject  saml.NameID
+	site     *metadata.Role
+	referred time.Time
+}
+
+func mappingKey(asker, issuer, transient string) string { return asker + " " + issuer + " " + transient }
+
+var errUnlinked = errors.New("the account is no longer linked")
+
+// serveDiscovery maps a login to a linked account, and says where to ask about it.
+func (a *aggregator) serveDiscovery(w http.ResponseWriter, r *http.Request) {
+	message, readable := idwsf.Receive(w, r)
+	if !readable {
+		return
+	}
+	service := idwsf.Discovery{Party: a.self(), Address: a.shared.Base.URL(discoveryPath), Linking: a.LinkingService, Seen: a.seen}
+	service.Sites, service.IdPs = a.party.Peers()
+	if xmldoc.Is(message.Body, saml.NSProtocol, "ManageNameIDRequest") {
+		a.terminate(w, service, message)
+		return
+	}
+	query, err := service.Admit(message)
+	var username string
+	if err == nil {
+		username, err = a.releasable(r.Context(), query)
+	}
+	if err == nil {
+		err = service.UseUp(query.Referral)
+	}
+	if err != nil {
+		service.Refuse(w, message, err)
+		return
+	}
+	a.mapped.Put(mappingKey(query.Sender.EntityID, query.Login.Issuer, query.Login.Subject.Value), mapping{username, query.Login.Subject, query.Site, query.Referral.Issued})
+	authority := idwsf.Endpoint{Address: a.shared.Base.URL(authorityPath), Provider: a.entityID, Type: idwsf.AttributeAuthority}
+	service.Reply(w, message, idwsf.Answer{Code: idwsf.OK, Endpoints: []idwsf.Endpoint{authority}}.Element(), false)
+}
+
+// releasable applies the IdP's own judgement. Its errors go to others, so none names the user.
+func (a *aggregator) releasable(ctx context.Context, query idwsf.Admitted) (string, error) {
+	if a.AcceptsLoginsFrom != nil && !slices.Contains(a.AcceptsLoginsFrom, query.Login.Issuer) && a.holds(fault.LinkedTrust) {
+		return "", fmt.Errorf("logins at %s are not accepted here", query.Login.IdP.Name)
+	}
+	username, known := a.userOf(query.Referral.Account)
+	if !known || a.unlinkedSince(username, query.Referral.Issued) {
+		return "", errUnlinked
+	}
+	user, err := a.store.LookUp(ctx, username)
+	if err != nil {
+		a.shared.Env.Log.Warn("A linked account was not found", "party", a.shared.Name, "cause", err.Error())
+		return "", errors.New("the account has been closed, or cannot be looked up now")
+	}
+	registered, err := loa.Parse(user.Level)
+	if err != nil {
+		registered = a.highest()
+	}
+	if registered < query.Level && a.holds(fault.LinkedRegistered) {
+		return "", fmt.Errorf("the account was registered below level %s, which is that of the session", query.Level)
+	}
+	return username, nil
+}
+
+func (a *aggregator) unlinkedSince(username string, referred time.Time) bool {
+	ended, found := a.unlinked.Get(username)
+	return found && !referred.After(ended)
+}
+
+func (a *aggregator) terminate(w http.ResponseWriter, service idwsf.Discovery, message idwsf.Message) {
+	sender, err := service.Authenticate(message, service.Sites, service.Address)
+	if err == nil && sender.EntityID != a.LinkingService {
+		err = errors.New("only the linking service may end a link")
+	}
+	var request saml.Termination
+	if err == nil {
+		request, err = saml.ReadTermination(message.Body, service.Key)
+	}
+	if err != nil {
+		a.refuseSOAP(w, err)
+		return
+	}
+	// By the sender's clock, which also dates the referrals. So a replay of this request ends no later link.
+	if username, known := a.userOf(request.Subject.Value); known {
+		a.unlinked.Upsert(username, func(earlier time.Time) time.Time {
+			return slices.MaxFunc([]time.Time{earlier, request.Issued}, time.Time.Compare)
+		})
+	}
+	header := service.Header("")
+	header.InResponseTo = request.ID
+	service.Reply(w, message, saml.Terminated(header), true)
+}
+
+// serveAuthority answers one query about a mapped identifier, from whoever had it mapped.
+func (a *aggregator) serveAuthority(w http.ResponseWriter, r *http.Request) {
+	message, readable := idwsf.Receive(w, r)
+	if !readable {
+		return
+	}
+	self := a.self()
+	sps, _ := a.party.Peers()
+	judge := saml.Judge{Now: self.Env.Now(), EntityID: a.entityID, Endpoint: a.shared.Base.URL(authorityPath), Key: self.Key, Faults: self.Faults}
+	query, asker, err := judge.AttributeQuery(saml.Arrived(message.Body, metadata.SOAP, ""), sps)
+	if err != nil {
+		a.refuseSOAP(w, err)
+		return
+	}
+	response := saml.Response{Header: self.Header(""), Status: saml.Status{Code: saml.Success}}
+	response.InResponseTo = query.ID
+	sealing := saml.Sealing{Key: self.Key, SignAssertion: a.holds(fault.GatheredSigned), Cipher: xmlsec.AES128GCM}
+	held, found := a.mapped.Take(mappingKey(asker.EntityID, query.Subject.NameQualifier, query.Subject.Value))
+	if !found || a.unlinkedSince(held.username, held.referred) {
+		response.Status = saml.Status{Code: saml.Requester, Detail: saml.UnknownPrincipal, Message: "No discovery query has tied that NameID to a linked account."}
+	} else if sealing.Recipient = a.recipient(held.site, asker); sealing.Recipient == nil {
+		response.Status = saml.Status{Code: saml.Requester, Detail: saml.RequestDenied, Message: "The site's metadata has no RSA key to encrypt to."}
+	} else if response.Assertion, err = a.assertLinked(r.Context(), held, query); err != nil {
+		a.shared.Env.Log.Warn("A linked account was not released", "party", a.shared.Name, "cause", err.Error())
+		response.Status = saml.Status{Code: saml.Responder, Message: "The attributes cannot be released now."}
+	}
+	root, err := response.Seal(sealing, self.Env.Rand)
+	if err != nil {
+		soap.Refuse(w, &soap.Fault{Code: soap.Server, Reason: err.Error()})
+		return
+	}
+	if response.Status.Code != saml.Success {
+		page.NoteRefusal(w, response.Status.Message)
+	}
+	soap.Reply(w, root)
+}
+
+func (a *aggregator) recipient(site, asker *metadata.Role) *x509.Certificate {
+	if !a.holds(fault.LinkedRecipient) {
+		return saml.RecipientOf(asker)
+	}
+	return saml.RecipientOf(site)
+}
+
+// assertLinked returns nil if the account has nothing that was asked for.
+func (a *aggregator) assertLinked(ctx context.Context, held mapping, query saml.AttributeQuery) (*saml.Assertion, error) {
+	attributes, err := a.released(ctx, held.site, held.username)
+	if attributes = query.Filter(narrow(attributes, held.site.Requested)); err != nil || len(attributes) == 0 {
+		return nil, err
+	}
+	assertion := a.self().Assertion(held.subject, held.site.EntityID)
+	assertion.Attributes = attributes
+	if !a.holds(fault.GatheredSubject) {
+		assertion.Subject.Value = a.shared.Env.XMLID()
+	}
+	if !a.holds(fault.GatheredAudience) {
+		assertion.Audiences = [][]string{{"https://stranger.example/sp"}}
+	}
+	return &assertion, nil
+}

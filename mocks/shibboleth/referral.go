@@ -1,0 +1,182 @@
+package shibboleth
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/beevik/etree"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/idwsf"
+	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/soap"
+	"github.com/fedrig/fedrig/internal/wstrust"
+	"github.com/fedrig/fedrig/mocks"
+	"github.com/fedrig/fedrig/mocks/internal/signin"
+)
+
+// refer is the step that fits a browser login for linking or for aggregation.
+func (a *aggregator) refer(w http.ResponseWriter, r *http.Request, pending issue) {
+	request, grant, username := pending.request, &pending.grant, pending.session.User.Username
+	ticked := slices.Contains(pending.session.Ticked, linkedBox) || !a.holds(fault.ReferWhenTicked)
+	amend := func(amendment func(*saml.Assertion) error) { grant.Amendments = append(slices.Clip(grant.Amendments), amendment) }
+	switch {
+	case request.Issuer == a.LinkingService:
+		if a.holds(fault.ReferNameless) {
+			grant.Attributes = nil
+		}
+		if request.Format == saml.Transient {
+			grant.OneTime = true
+			amend(func(outer *saml.Assertion) error { return a.enclose(r.Context(), outer, request, username, ticked) })
+			break
+		}
+		grant.Subject = saml.NameID{Format: saml.Persistent, Value: a.accountOf(username), NameQualifier: a.entityID, SPNameQualifier: a.LinkingService}
+	case request.Format == saml.Transient, ticked && (request.Format == "" || request.Format == saml.Unspecified) && wantsNoName(request.SP):
+		grant.OneTime, grant.Attributes = true, narrow(grant.Attributes, request.SP.Requested, request.Attributes)
+		if ticked && saml.RecipientOf(request.SP) != nil {
+			amend(func(login *saml.Assertion) error { return a.makeLogin(login, request.SP, username, true) })
+		}
+	default: // a lasting identifier must not be passed on, so it comes with no referral
+		a.proceed(w, r, pending)
+		return
+	}
+	if request.Demand == nil || !a.holds(fault.ReferSessionLevel) {
+		grant.Class = a.scale.URI(a.levelOf(pending.session))
+	}
+	a.proceed(w, r, pending)
+}
+
+func wantsNoName(sp *metadata.Role) bool {
+	return len(sp.Formats) == 0 || slices.Contains(sp.Formats, saml.Transient)
+}
+
+func (a *aggregator) levelOf(session signin.Session) loa.Level {
+	if i := slices.IndexFunc(a.desk.Methods, func(m signin.Method) bool { return m.Title == session.Method }); i >= 0 && !a.holds(fault.ReferSessionLevel) {
+		return a.desk.Methods[i].Level
+	}
+	return session.Level
+}
+
+func (a *aggregator) makeLogin(login *saml.Assertion, site *metadata.Role, username string, withReferral bool) error {
+	if !a.holds(fault.ReferFresh) {
+		login.Subject.Value = fmt.Sprintf("_%.20x", sha256.Sum256([]byte(a.pseudonyms.Of(username))))
+	}
+	if !withReferral {
+		a.self().MakeLogin(login, site, nil)
+		return nil
+	}
+	_, idps := a.party.Peers()
+	service := idps.Find(a.LinkingService)
+	if service == nil {
+		return fmt.Errorf("the linking service %q is not trusted here", a.LinkingService)
+	}
+	referral, err := a.self().Refer(service, idwsf.Referral{Account: a.accountOf(username), Login: idwsf.NameOf(*login), Site: site.EntityID})
+	a.self().MakeLogin(login, site, &referral)
+	return err
+}
+
+// order describes a login for a site that did not itself send the browser here.
+type order struct {
+	site     *metadata.Role
+	username string
+	authn    saml.Authn
+	wishes   []metadata.RequestedAttribute
+	// Only a card's login has a bearer, so that the site takes no other as a token.
+	referral, card bool
+}
+
+func (a *aggregator) newLogin(ctx context.Context, o order) (*etree.Element, error) {
+	site := o.site
+	attributes, err := a.released(ctx, site, o.username)
+	if err != nil {
+		return nil, err
+	}
+	self := a.self()
+	login := self.Assertion(saml.NameID{Format: saml.Transient, Value: self.Env.XMLID(), NameQualifier: a.entityID, SPNameQualifier: site.EntityID}, site.EntityID)
+	if o.card {
+		login.Bearers = []saml.Bearer{{Recipient: site.EntityID, NotOnOrAfter: login.NotOnOrAfter}}
+	}
+	login.Authn, login.Attributes = &o.authn, narrow(attributes, site.Requested, o.wishes)
+	if err := a.makeLogin(&login, site, o.username, o.referral); err != nil {
+		return nil, err
+	}
+	return login.Signed(self.Key, self.Env.Rand)
+}
+
+// enclose serves the linking service as proxy: inside its own assertion goes a login for the site that it names.
+func (a *aggregator) enclose(ctx context.Context, outer *saml.Assertion, request saml.Admitted, username string, ticked bool) error {
+	site, err := a.site(cmp.Or(request.Scoping.Requesters...))
+	if err != nil {
+		return fmt.Errorf("the RequesterID must name the site: %w", err)
+	}
+	authn := saml.Authn{At: outer.Authn.At, Class: outer.Authn.Class, SessionEnds: outer.Authn.SessionEnds}
+	login, err := a.newLogin(ctx, order{site: site, username: username, authn: authn, wishes: request.Attributes, referral: ticked})
+	outer.Extend = func(el *etree.Element) error {
+		idwsf.Enclose(el, login)
+		return nil
+	}
+	return err
+}
+
+// serveTokens is the token service of the CardSpace mapping.
+func (a *aggregator) serveTokens(w http.ResponseWriter, r *http.Request) {
+	message, readable := idwsf.Receive(w, r)
+	if !readable {
+		return
+	}
+	request, err := wstrust.ReadRequest(message.Body)
+	var token *etree.Element
+	if err == nil {
+		token, err = a.token(r.Context(), request)
+	}
+	if err != nil {
+		a.refuseSOAP(w, err)
+		return
+	}
+	page.NoteGrant(w)
+	wstrust.Issue(w, message, request.Site, token)
+}
+
+// token logs the user in by the first method.
+func (a *aggregator) token(ctx context.Context, request wstrust.Request) (*etree.Element, error) {
+	site, err := a.site(request.Site)
+	if err != nil {
+		return nil, err
+	}
+	user, err := a.store.Verify(ctx, request.Username, request.Password)
+	if !a.holds(fault.ReferPassword) {
+		user, err = a.store.LookUp(ctx, request.Username)
+	}
+	if errors.Is(err, mocks.ErrNoUser) || a.desk.Methods[0].Start != nil {
+		return nil, errors.New("the username or password is wrong")
+	} else if err != nil {
+		return nil, fmt.Errorf("the user store could not be asked: %w", err)
+	}
+	var wishes []metadata.RequestedAttribute
+	for _, claim := range request.Claims {
+		wishes = append(wishes, metadata.RequestedAttribute{Name: claim})
+	}
+	session := a.desk.Unstored(user, a.desk.Methods[0])
+	authn := saml.Authn{At: session.At, Class: a.scale.URI(a.levelOf(session))}
+	login, err := a.newLogin(ctx, order{
+		site: site, username: user.Username, authn: authn, wishes: wishes, referral: request.Aggregate && a.holds(fault.ReferWhenAsked), card: true,
+	})
+	if err != nil {
+		return nil, err
+	}
+	return saml.EncryptFor(site, "saml:EncryptedAssertion", login, a.shared.Env.Rand)
+}
+
+func (a *aggregator) refuseSOAP(w http.ResponseWriter, cause error) {
+	a.shared.Env.Log.Warn("SOAP request refused", "party", a.shared.Name, "cause", cause.Error())
+	page.NoteRefusal(w, cause.Error())
+	soap.Refuse(w, &soap.Fault{Code: soap.Client, Reason: cause.Error()})
+}
