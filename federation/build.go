@@ -28,7 +28,7 @@ func (f *assembly) build(ctx context.Context) error {
 		scenario.RoleDirectory: f.buildDirectory, scenario.RoleFacebook: f.buildSocial, scenario.RoleTwitter: f.buildSocial,
 		scenario.RoleOpenID: f.buildSocial, scenario.RoleOIDC: f.buildSocial,
 		scenario.RoleLinking: f.buildLinking, scenario.RoleMapping: f.buildMapping, scenario.RoleOperator: f.buildOperator,
-		scenario.RoleMetadirectory: f.buildMetadirectory, scenario.RoleGate: f.buildGate,
+		scenario.RoleMetadirectory: f.buildMetadirectory, scenario.RoleGate: f.buildGate, scenario.RoleSelector: f.buildSelector,
 	}
 	for _, m := range f.members {
 		if m.settings.Outside != "" {
@@ -51,7 +51,7 @@ func (f *assembly) describe(settings *scenario.Party) Party {
 		party.Metadata = base.URL(sso.IdPMetadataPath)
 	case scenario.RoleSP, scenario.RoleAccounts, scenario.RoleLinking, scenario.RoleGate:
 		party.Metadata = base.URL(sso.SPMetadataPath)
-	case scenario.RoleWAYF, scenario.RoleMapping, scenario.RoleMetadirectory:
+	case scenario.RoleWAYF, scenario.RoleSelector, scenario.RoleMapping, scenario.RoleMetadirectory:
 		return party
 	}
 	party.EntityID = f.scenario.DefaultEntityID(settings, party.Role)

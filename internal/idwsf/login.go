@@ -99,11 +99,14 @@ func (p Party) ReadLogin(el *etree.Element, idps *metadata.Peers, site string) (
 	return login, nil
 }
 
-// Enclose makes an assertion carry a login as its Advice.
-func Enclose(assertion, login *etree.Element) {
-	advice := xmldoc.Add(nil, "saml:Advice")
-	advice.AddChild(xmldoc.Detach(login))
-	assertion.InsertChildAt(xmldoc.Child(assertion, saml.NSAssertion, "Conditions").Index()+1, advice)
+// Enclosing returns the Extend of an assertion that carries a login as its Advice.
+func Enclosing(login *etree.Element) func(*etree.Element) error {
+	return func(assertion *etree.Element) error {
+		advice := xmldoc.Add(nil, "saml:Advice")
+		advice.AddChild(xmldoc.Detach(login))
+		assertion.InsertChildAt(xmldoc.Child(assertion, saml.NSAssertion, "Conditions").Index()+1, advice)
+		return nil
+	}
 }
 
 // Enclosed returns the login that an assertion carries, or nil.

@@ -51,7 +51,7 @@ func (p *Party) findRole(at yamlfile.Position) error {
 		{RoleProxy, p.Proxy != nil}, {RoleIdP, p.IdP != nil}, {RoleSP, p.SP != nil}, {RoleAccounts, p.Accounts != nil},
 		{RolePDP, p.PDP != nil}, {RoleWAYF, p.WAYF != nil}, {RoleDirectory, p.Directory != nil},
 		{RoleFacebook, p.Facebook != nil}, {RoleTwitter, p.Twitter != nil}, {RoleOpenID, p.OpenID != nil}, {RoleOIDC, p.OIDC != nil},
-		{RoleLinking, p.Linking != nil}, {RoleMapping, p.Mapping != nil}, {RoleOperator, p.Operator != nil},
+		{RoleLinking, p.Linking != nil}, {RoleSelector, p.Selector != nil}, {RoleMapping, p.Mapping != nil}, {RoleOperator, p.Operator != nil},
 		{RoleMetadirectory, p.Metadirectory != nil}, {RoleGate, p.Gate != nil},
 	} {
 		known = append(known, string(candidate.role))

@@ -22,13 +22,13 @@ import (
 type Aggregation struct {
 	// LinkingService is an entity ID.
 	LinkingService string
-	// AcceptsLoginsFrom, unless it is nil, has the entity IDs of the only IdPs on whose logins an account is released.
+	// AcceptsLoginsFrom, unless it is nil, has the entity IDs of the only other IdPs on whose logins an account is released.
 	AcceptsLoginsFrom []string
 }
 
 const (
 	discoveryPath = "/idp/discovery"
-	authorityPath = "/idp/linked-attributes"
+	authorityPath = "/idp/linked-attributes/"
 	linkedBox     = "linked"
 )
 
@@ -71,7 +71,7 @@ func (i *IdP) setUpAggregation(config Config) error {
 			metadata.Endpoint{Binding: wstrust.NS, Location: i.shared.Base.URL(wstrust.ServicePath)})
 	})
 	i.shared.Routes.HandleFunc("POST "+discoveryPath, a.serveDiscovery)
-	i.shared.Routes.HandleFunc("POST "+authorityPath, a.serveAuthority)
+	i.shared.Routes.HandleFunc("POST "+authorityPath+"{ticket}", a.serveAuthority)
 	i.shared.Routes.HandleFunc("POST "+wstrust.ServicePath, a.serveTokens)
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/fault"
@@ -28,7 +29,18 @@ type mapping struct {
 	referred time.Time
 }
 
-func mappingKey(asker, issuer, transient string) string { return asker + " " + issuer + " " + transient }
+// mappingKey has the ticket in the authority's address, since one login may lead to two accounts here.
+func mappingKey(ticket, asker, issuer, transient string) string {
+	return strings.Join([]string{ticket, asker, issuer, transient}, " ")
+}
+
+// loginIdPs returns those whose logins can be verified here, this one included.
+func (a *aggregator) loginIdPs() *metadata.Peers {
+	_, others := a.party.Peers()
+	all := &metadata.Peers{Sources: []metadata.Source{others}}
+	all.Add(&metadata.Role{EntityID: a.entityID, Name: a.shared.Name, Signing: []*x509.Certificate{a.party.CurrentKey().Certificate}})
+	return all
+}
 
 var errUnlinked = errors.New("the account is no longer linked")
 
@@ -39,7 +51,8 @@ func (a *aggregator) serveDiscovery(w http.ResponseWriter, r *http.Request) {
 		return
 	}
 	service := idwsf.Discovery{Party: a.self(), Address: a.shared.Base.URL(discoveryPath), Linking: a.LinkingService, Seen: a.seen}
-	service.Sites, service.IdPs = a.party.Peers()
+	service.Sites, _ = a.party.Peers()
+	service.IdPs = a.loginIdPs()
 	if xmldoc.Is(message.Body, saml.NSProtocol, "ManageNameIDRequest") {
 		a.terminate(w, service, message)
 		return
@@ -56,14 +69,16 @@ func (a *aggregator) serveDiscovery(w http.ResponseWriter, r *http.Request) {
 		service.Refuse(w, message, err)
 		return
 	}
-	a.mapped.Put(mappingKey(query.Sender.EntityID, query.Login.Issuer, query.Login.Subject.Value), mapping{username, query.Login.Subject, query.Site, query.Referral.Issued})
-	authority := idwsf.Endpoint{Address: a.shared.Base.URL(authorityPath), Provider: a.entityID, Type: idwsf.AttributeAuthority}
+	ticket := a.shared.Env.Token()
+	a.mapped.Put(mappingKey(ticket, query.Sender.EntityID, query.Login.Issuer, query.Login.Subject.Value), mapping{username, query.Login.Subject, query.Site, query.Referral.Issued})
+	authority := idwsf.Endpoint{Address: a.shared.Base.URL(authorityPath + ticket), Provider: a.entityID, Type: idwsf.AttributeAuthority}
 	service.Reply(w, message, idwsf.Answer{Code: idwsf.OK, Endpoints: []idwsf.Endpoint{authority}}.Element(), false)
 }
 
 // releasable applies the IdP's own judgement. Its errors go to others, so none names the user.
 func (a *aggregator) releasable(ctx context.Context, query idwsf.Admitted) (string, error) {
-	if a.AcceptsLoginsFrom != nil && !slices.Contains(a.AcceptsLoginsFrom, query.Login.Issuer) && a.holds(fault.LinkedTrust) {
+	accepted := a.AcceptsLoginsFrom == nil || query.Login.Issuer == a.entityID || slices.Contains(a.AcceptsLoginsFrom, query.Login.Issuer)
+	if !accepted && a.holds(fault.LinkedTrust) {
 		return "", fmt.Errorf("logins at %s are not accepted here", query.Login.IdP.Name)
 	}
 	username, known := a.userOf(query.Referral.Account)
@@ -120,9 +135,9 @@ func (a *aggregator) serveAuthority(w http.ResponseWriter, r *http.Request) {
 	if !readable {
 		return
 	}
-	self := a.self()
+	self, ticket := a.self(), r.PathValue("ticket")
 	sps, _ := a.party.Peers()
-	judge := saml.Judge{Now: self.Env.Now(), EntityID: a.entityID, Endpoint: a.shared.Base.URL(authorityPath), Key: self.Key, Faults: self.Faults}
+	judge := saml.Judge{Now: self.Env.Now(), EntityID: a.entityID, Endpoint: a.shared.Base.URL(authorityPath + ticket), Key: self.Key, Faults: self.Faults}
 	query, asker, err := judge.AttributeQuery(saml.Arrived(message.Body, metadata.SOAP, ""), sps)
 	if err != nil {
 		a.refuseSOAP(w, err)
@@ -131,7 +146,7 @@ func (a *aggregator) serveAuthority(w http.ResponseWriter, r *http.Request) {
 	response := saml.Response{Header: self.Header(""), Status: saml.Status{Code: saml.Success}}
 	response.InResponseTo = query.ID
 	sealing := saml.Sealing{Key: self.Key, SignAssertion: a.holds(fault.GatheredSigned), Cipher: xmlsec.AES128GCM}
-	held, found := a.mapped.Take(mappingKey(asker.EntityID, query.Subject.NameQualifier, query.Subject.Value))
+	held, found := a.mapped.Take(mappingKey(ticket, asker.EntityID, query.Subject.NameQualifier, query.Subject.Value))
 	if !found || a.unlinkedSince(held.username, held.referred) {
 		response.Status = saml.Status{Code: saml.Requester, Detail: saml.UnknownPrincipal, Message: "No discovery query has tied that NameID to a linked account."}
 	} else if sealing.Recipient = a.recipient(held.site, asker); sealing.Recipient == nil {

@@ -1,7 +1,6 @@
 package shibboleth
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -27,7 +26,9 @@ import (
 func (a *aggregator) refer(w http.ResponseWriter, r *http.Request, pending issue) {
 	request, grant, username := pending.request, &pending.grant, pending.session.User.Username
 	ticked := slices.Contains(pending.session.Ticked, linkedBox) || !a.holds(fault.ReferWhenTicked)
-	amend := func(amendment func(*saml.Assertion) error) { grant.Amendments = append(slices.Clip(grant.Amendments), amendment) }
+	amend := func(amendment func(*saml.Assertion) error) {
+		grant.Amendments = append(slices.Clip(grant.Amendments), amendment)
+	}
 	switch {
 	case request.Issuer == a.LinkingService:
 		if a.holds(fault.ReferNameless) {
@@ -113,16 +114,17 @@ func (a *aggregator) newLogin(ctx context.Context, o order) (*etree.Element, err
 
 // enclose serves the linking service as proxy: inside its own assertion goes a login for the site that it names.
 func (a *aggregator) enclose(ctx context.Context, outer *saml.Assertion, request saml.Admitted, username string, ticked bool) error {
-	site, err := a.site(cmp.Or(request.Scoping.Requesters...))
+	var requester string
+	if all := request.Scoping.Requesters; len(all) > 0 {
+		requester = all[len(all)-1] // each proxy adds the party that asked it
+	}
+	site, err := a.site(requester)
 	if err != nil {
-		return fmt.Errorf("the RequesterID must name the site: %w", err)
+		return fmt.Errorf("the last RequesterID must name the site: %w", err)
 	}
 	authn := saml.Authn{At: outer.Authn.At, Class: outer.Authn.Class, SessionEnds: outer.Authn.SessionEnds}
 	login, err := a.newLogin(ctx, order{site: site, username: username, authn: authn, wishes: request.Attributes, referral: ticked})
-	outer.Extend = func(el *etree.Element) error {
-		idwsf.Enclose(el, login)
-		return nil
-	}
+	outer.Extend = idwsf.Enclosing(login)
 	return err
 }
 

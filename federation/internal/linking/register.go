@@ -1,0 +1,130 @@
+package linking
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/sso"
+	"github.com/fedrig/fedrig/internal/web"
+)
+
+const (
+	// defaultNickname says nothing, since the service knows nothing.
+	defaultNickname = "My account"
+	// maxIdentifier is the limit of SAML Core 8.3.7.
+	maxIdentifier = 256
+)
+
+// purpose is what a login at an IdP is for. With no field set it is an ordinary login here.
+type purpose struct {
+	// Linking is the session that adds the account, Question is what the user came to answer, and Request is a site's.
+	Linking           web.SessionID
+	Question, Request string
+}
+
+// register asks for a persistent identifier and nothing else (section 4.1 of the paper).
+func (s *Service) register(w http.ResponseWriter, r *http.Request, idp string, force bool, p purpose) {
+	s.sp.LogIn(w, r, idp, saml.AuthnRequest{Format: saml.Persistent, Force: force}, p)
+}
+
+func (s *Service) logIn(w http.ResponseWriter, r *http.Request) {
+	if idp := r.URL.Query().Get("idp"); idp != "" {
+		s.register(w, r, idp, false, purpose{})
+		return
+	}
+	s.showLogin(w, r)
+}
+
+// beginLink forces a new login, which proves the account and lets the user choose its level.
+func (s *Service) beginLink(w http.ResponseWriter, r *http.Request, v visit) {
+	s.register(w, r, r.PostFormValue("idp"), true, purpose{Linking: v.id})
+}
+
+func (s *Service) answered(w http.ResponseWriter, r *http.Request, p purpose, answer sso.Answer) {
+	switch {
+	case p.Request != "":
+		s.passOn(w, r, p.Request, answer)
+	case p.Linking != "":
+		s.link(w, r, p.Linking, answer)
+	default:
+		s.admit(w, r, p.Question, answer)
+	}
+}
+
+func (s *Service) accountIn(answer sso.Answer) (Account, error) {
+	assertion := answer.Assertion
+	switch {
+	case assertion == nil:
+		return Account{}, fmt.Errorf("%s did not log you in (%s). %s", answer.IdP.Name, answer.Status, answer.Status.Message)
+	case assertion.Subject.Format != saml.Persistent || len(assertion.Subject.Value) > maxIdentifier:
+		return Account{}, fmt.Errorf("%s gave no persistent identifier of up to %d characters, so the account cannot be linked", answer.IdP.Name, maxIdentifier)
+	}
+	account := Account{
+		Identity: Identity{answer.IdP.EntityID, assertion.Subject.Value},
+		Level:    max(s.config.Scale.Level(assertion.Authn.Class), loa.One), Nickname: defaultNickname,
+	}
+	if !s.holds(fault.LinkLevelStored) {
+		account.Level = loa.Four
+	}
+	return account, nil
+}
+
+// admit starts a session.
+func (s *Service) admit(w http.ResponseWriter, r *http.Request, questionID string, answer sso.Answer) {
+	account, err := s.accountIn(answer)
+	if err == nil && questionID != "" {
+		account.ID, err = s.addressee(r.Context(), questionID, account)
+	} else if err == nil {
+		account.ID, err = s.config.Links.enrol(r.Context(), account)
+	}
+	if err != nil {
+		s.refuse(w, r, err)
+		return
+	}
+	previous, _, _ := s.sessions.Current(r)
+	id := s.sessions.Start(w, r, session{Proven: []string{account.ID}})
+	s.party.Carry(previous, id)
+	s.sp.Join(id, answer.Assertion)
+	if questionID != "" {
+		web.Redirect(w, r, s.questionURL(questionID))
+		return
+	}
+	web.Redirect(w, r, s.config.Base.URL("/"))
+}
+
+func (s *Service) link(w http.ResponseWriter, r *http.Request, began web.SessionID, answer sso.Answer) {
+	v, err := s.visitOf(r)
+	if err == nil && v.id != began {
+		err = errors.New("the session that began linking this account has ended")
+	}
+	if err != nil {
+		s.refuse(w, r, err)
+		return
+	}
+	if answer.Assertion != nil {
+		s.sp.Join(v.id, answer.Assertion)
+	}
+	account, err := s.accountIn(answer)
+	added := 1
+	if err == nil && s.holds(fault.LinkJoined) {
+		account.ID, added, err = s.config.Links.link(r.Context(), v.owner.ID, account)
+	} else if err == nil {
+		account.ID, err = s.config.Links.enrol(r.Context(), account)
+	}
+	if err == nil && !slices.Contains(v.Proven, account.ID) {
+		s.sessions.Update(v.id, func(held *session) { held.Proven = append(slices.Clip(held.Proven), account.ID) })
+	}
+	done := "The account was linked."
+	switch {
+	case added == 0:
+		done = "That account was linked already. It is now registered at level " + account.Level.String() + "."
+	case added > 1:
+		done = "The account was linked, with the accounts that it was linked to before and their rules."
+	}
+	s.finish(w, r, v, done, err)
+}

@@ -1,0 +1,180 @@
+package aggregation
+
+import (
+	"bytes"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/beevik/etree"
+
+	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/idwsf"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/internal/wstrust"
+	"github.com/fedrig/fedrig/internal/xmldoc"
+	"github.com/fedrig/fedrig/internal/xmlsec"
+)
+
+// sight is all that one party was sent, with all decrypted that its key can decrypt.
+type sight struct {
+	party    *scenario.Party
+	messages []*etree.Element
+	// loose has the URLs, headers and form fields.
+	loose []string
+}
+
+// mark returns the place in the traffic that has been reached.
+func (l *lab) mark() (serial uint64) {
+	for _, e := range l.Exchanges() {
+		serial = e.Serial
+	}
+	return serial
+}
+
+// sightOf reads the traffic after a mark: the requests that reached a party, and the answers to its own calls.
+func (l *lab) sightOf(party *scenario.Party, after uint64) sight {
+	s := sight{party: party}
+	for _, e := range l.Exchanges() {
+		switch {
+		case e.Serial <= after || (e.From != party.Name && e.To != party.Name):
+		case e.Truncated:
+			l.t.Unknown("an exchange with %s was too long to be recorded whole", e.URL)
+		case e.To == party.Name:
+			s.readRequest(l, e)
+		default:
+			s.read(string(e.ResponseBody))
+		}
+	}
+	key := l.keyOf(party)
+	for _, message := range s.messages {
+		decryptAll(message, key)
+	}
+	return s
+}
+
+func (s *sight) readRequest(l *lab, e federation.Exchange) {
+	request, err := http.NewRequestWithContext(l.t.Context(), e.Method, e.URL, bytes.NewReader(e.RequestBody))
+	l.t.Need(err)
+	request.Header, s.loose = e.RequestHeader, append(s.loose, request.URL.Path)
+	for _, values := range e.RequestHeader {
+		s.loose = append(s.loose, values...)
+	}
+	if !strings.Contains(request.Header.Get("Content-Type"), "form") && len(e.RequestBody) > 0 {
+		s.read(string(e.RequestBody))
+	}
+	l.t.Need(request.ParseForm())
+	for name, values := range request.Form {
+		if name == "SAMLRequest" || name == "SAMLResponse" {
+			in, err := saml.Receive(request)
+			l.t.Need(err)
+			s.messages = append(s.messages, in.Root)
+		} else {
+			s.read(strings.Join(values, " "))
+		}
+	}
+}
+
+func (s *sight) read(text string) {
+	if root, err := xmldoc.Parse([]byte(text)); err == nil {
+		s.messages = append(s.messages, root)
+	} else {
+		s.loose = append(s.loose, text)
+	}
+}
+
+func decryptAll(el *etree.Element, key xmlsec.KeyPair) {
+	if xmldoc.Child(el, xmlsec.NSEncryption, "EncryptedData") != nil {
+		_, _ = xmlsec.Decrypt(el, key) // which adds the plain element, unless it is for another party
+	}
+	for _, child := range el.ChildElements() {
+		decryptAll(child, key)
+	}
+}
+
+// all returns the elements of that local name, or with * every element.
+func (s sight) all(name string) (found []*etree.Element) {
+	var visit func(*etree.Element)
+	visit = func(el *etree.Element) {
+		if name == "*" || el.Tag == name {
+			found = append(found, el)
+		}
+		for _, child := range el.ChildElements() {
+			visit(child)
+		}
+	}
+	for _, message := range s.messages {
+		visit(message)
+	}
+	return found
+}
+
+// words returns the texts and attribute values of the messages.
+func (s sight) words() (words []string) {
+	for _, el := range s.all("*") {
+		words = append(words, xmldoc.Text(el))
+		for _, attribute := range el.Attr {
+			words = append(words, attribute.Value)
+		}
+	}
+	return words
+}
+
+func (s sight) holds(text string) bool {
+	return slices.ContainsFunc(append(s.words(), s.loose...), func(word string) bool { return strings.Contains(word, text) })
+}
+
+// expectBlind wants a party never to have been sent these.
+func (l *lab) expectBlind(s sight, what string, secrets ...string) {
+	for _, secret := range secrets {
+		l.t.Require(!s.holds(secret), "%s could read %s, %.60q: expected it nowhere in what it was sent", s.party.Title, what, secret)
+	}
+}
+
+// needSeen ends a check whose search would find nothing, were anything there.
+func (l *lab) needSeen(s sight, texts ...string) {
+	for _, text := range texts {
+		if !s.holds(text) {
+			l.t.Unknown("%s was never sent %.60q, so the login did not go as far as the check needs", s.party.Title, text)
+		}
+	}
+}
+
+// persistentID returns the identifier that an account's IdP gave the linking service first.
+func (l *lab) persistentID(a account) string {
+	for _, id := range l.sightOf(l.linking, 0).all("NameID") {
+		if xmldoc.Attr(id, "Format") == saml.Persistent && xmldoc.Attr(id, "NameQualifier") == a.idp.Entity.ID.Value {
+			return xmldoc.Text(id)
+		}
+	}
+	l.t.Unknown("%s gave the linking service no persistent identifier", a.idp.Title)
+	return ""
+}
+
+// calls returns those after a mark from one party to another whose body holds an element of that name.
+func (l *lab) calls(from, to *scenario.Party, element string, after uint64) []federation.Exchange {
+	return slices.DeleteFunc(l.Exchanges(), func(e federation.Exchange) bool {
+		var body sight
+		if e.Serial > after && e.From == from.Name && strings.HasPrefix(e.URL, l.Party(to.Name).URL+"/") {
+			body.read(string(e.RequestBody))
+		}
+		return len(body.all(element)) == 0
+	})
+}
+
+func (s sight) hasReferral() bool { return s.holds(idwsf.ReferralAttribute) }
+
+// lastCard returns the token that the selector last sent a site.
+func (l *lab) lastCard(site *scenario.Party) (address string, form url.Values) {
+	for _, e := range l.Exchanges() {
+		if fields, _ := url.ParseQuery(string(e.RequestBody)); e.To == site.Name && fields.Has(wstrust.TokenField) {
+			address, form = e.URL, fields
+		}
+	}
+	if address == "" {
+		l.t.Unknown("no token reached %s", site.Title)
+	}
+	return address, form
+}
