@@ -23,6 +23,7 @@ const (
 	RoleOIDC      Role = "oidc"
 
 	RoleLinking       Role = "linking"
+	RoleSelector      Role = "selector"
 	RoleMapping       Role = "mapping"
 	RoleOperator      Role = "operator"
 	RoleMetadirectory Role = "metadirectory"
@@ -48,6 +49,7 @@ type Party struct {
 	OIDC      *Social    `yaml:"oidc"`
 
 	Linking       *Linking       `yaml:"linking"`
+	Selector      *Selector      `yaml:"selector"`
 	Mapping       *Mapping       `yaml:"mapping"`
 	Operator      *Operator      `yaml:"operator"`
 	Metadirectory *Metadirectory `yaml:"metadirectory"`

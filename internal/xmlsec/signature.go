@@ -20,10 +20,10 @@ var (
 	ErrTransforms = errors.New("the transforms must be enveloped-signature and at most one canonicalisation")
 )
 
-// Sign adds an enveloped signature over el, which must have an ID. It goes
+// Sign adds an enveloped signature over el, which must have an ID unless it is signed as a whole document. It goes
 // after the Issuer, or else first, where the SAML schemas want it.
 func Sign(el *etree.Element, signer KeyPair, random io.Reader) error {
-	if xmldoc.Attr(el, "ID") == "" {
+	if xmldoc.Attr(el, "ID") == "" && !signer.Style.WholeDocument {
 		return fmt.Errorf("signing %s: it has no ID", el.Tag)
 	}
 	style, uri := signer.Style, "#"+xmldoc.Attr(el, "ID")
