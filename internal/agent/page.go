@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/url"
 	"slices"
-	"strings"
 
 	"golang.org/x/net/html"
 )
@@ -48,7 +47,7 @@ func (p *Page) Text() string { return Text(p.Root) }
 
 // Shows reports whether the page's text holds phrase.
 func (p *Page) Shows(phrase string) bool {
-	return phrase == "" || strings.Contains(p.Text(), squeeze(phrase))
+	return phrase == "" || holds(p.Text(), phrase)
 }
 
 // Outcome returns the page's data-outcome mark: granted, denied, error or nothing.
@@ -107,7 +106,7 @@ func (p *Page) Control(label, within string) (*html.Node, error) {
 func (p *Page) Field(label string) (*html.Node, error) {
 	fields := slices.DeleteFunc(find(p.Root, "input", "textarea"), func(n *html.Node) bool { return !takesText(n) || isHidden(n) })
 	for _, caption := range find(p.Root, "label") {
-		if !strings.EqualFold(Text(caption), squeeze(label)) {
+		if !sameLabel(Text(caption), label) {
 			continue
 		}
 		for _, field := range fields {

@@ -46,3 +46,18 @@ func TestEndlessPostsEnd(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAnAccentMatchesHoweverItIsComposed(t *testing.T) {
+	const one, two = "Jyv\u00e4", "Jyva\u0308"
+	for shown, typed := range map[string]string{one: two, two: one} {
+		page, err := agent.ParsePage(&url.URL{}, 200, []byte("<form><label>"+shown+"<input></label><button>"+shown+"</button></form>"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, noControl := page.Control(typed, typed)
+		_, noField := page.Field(typed)
+		if !page.Shows(typed) || page.Shows("Jyva") || noControl != nil || noField != nil || !strings.Contains(page.Text(), shown) {
+			t.Errorf("%+q on a page with %+q: %v, %v", typed, shown, noControl, noField)
+		}
+	}
+}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"golang.org/x/net/html"
 )
@@ -30,7 +29,7 @@ func Tick(ctx context.Context, driver Driver, label, within string) error {
 }
 
 func (p *Page) answersTo(n *html.Node, label, within string) bool {
-	return strings.EqualFold(p.Label(n), squeeze(label)) && (within == "" || strings.Contains(Text(group(n)), squeeze(within)))
+	return sameLabel(p.Label(n), label) && (within == "" || holds(Text(group(n)), within))
 }
 
 // missing describes the page only when asked to, since an optional step never asks.

@@ -53,6 +53,7 @@ func TestRulesReadTheSameAsPeopleSaveThem(t *testing.T) {
 	for name, text := range map[string]string{
 		"marked": "\ufeff" + plain, "CRLF": strings.ReplaceAll(plain, "\n", "\r\n"), "blank line": "\n" + plain,
 		"UTF-16": in(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16"), "Shift JIS": in(japanese.ShiftJIS, "Shift_JIS"),
+		"pasted":  strings.NewReplacer("  ", "\u00a0\u3000", ">0<", ">0\u00a0<").Replace(plain),
 		"wrapped": strings.Replace(plain, ">0<", ">\n  0 <!-- none -->\n<", 1),
 		"schema":  strings.Replace(plain, "<match>", `<match xmlns:xsi="`+xmldoc.NSInstance+`" xsi:noNamespaceSchemaLocation="r.xsd">`, 1),
 	} {

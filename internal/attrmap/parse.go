@@ -85,13 +85,13 @@ func (p *parser) pattern(el *etree.Element) (tests pattern) {
 		if t.Value == "" {
 			p.fail(child, "<%s> is empty: expected the text to match, or the regexp . for any", t.Name)
 		}
-		switch kind, typed := xmldoc.LookupAttr(child, "", "type"); {
+		switch kind, stated := xmldoc.LookupAttr(child, "", "type"); {
 		case strings.EqualFold(kind, "regexp"):
 			var err error
 			if t.expression, err = regexp.Compile(t.Value); err != nil {
 				p.fail(child, "<%s>: %w: expected RE2 syntax, which has no look-around or back-references", t.Name, err)
 			}
-		case typed && !strings.EqualFold(kind, "string"):
+		case stated && !strings.EqualFold(kind, "string"):
 			p.fail(child, "the type of <%s> is %q: expected string or regexp", t.Name, kind)
 		}
 		tests = append(tests, t)
@@ -134,13 +134,16 @@ func (p *parser) field(el *etree.Element, attributes ...string) Field {
 		p.fail(el, "a field is named %q: expected ASCII letters, digits, _, - and .", el.FullTag())
 	}
 	p.attributes(el, attributes...)
-	return Field{el.Tag, xmldoc.Text(el)}
+	return Field{el.Tag, typed(el)}
 }
+
+// typed also drops the no-break and ideographic spaces that come with pasted text, and that nobody can see.
+func typed(el *etree.Element) string { return strings.TrimSpace(xmldoc.RawText(el)) }
 
 // children returns those of an element that only holds others. With no tags, any will do.
 func (p *parser) children(el *etree.Element, tags ...string) []*etree.Element {
 	p.attributes(el)
-	if text := xmldoc.Text(el); text != "" {
+	if text := typed(el); text != "" {
 		p.fail(el, "<%s> holds the text %.40q: expected only elements", el.Tag, text)
 	}
 	children := el.ChildElements()

@@ -61,6 +61,9 @@ func Read(file string, data []byte, columns ...Column) (Table, error) {
 	if err != nil {
 		return Table{}, at.Errorf("%w", err)
 	}
+	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("```")) { // its end would be taken for a row
+		return Table{}, at.Errorf("found a Markdown code fence, expected only what is inside it")
+	}
 	found, err := findHeader(file, text, columns)
 	if err != nil {
 		return Table{}, err

@@ -44,6 +44,7 @@ func TestWhatIsAmbiguousIsRefusedWithItsLine(t *testing.T) {
 		"id,secret\n\na,b,c":      "f.csv:3: the row has more fields",
 		"id,secret\na,b\"c":       "f.csv:2: bare",
 		"id,secret\na,b\n\xe4,c":  "f.csv:3: byte 0xE4 is not UTF-8",
+		"```\nid,secret\n```":     "f.csv:1: found a Markdown code fence",
 		"PK\x03\x04":              "f.csv:1: found a workbook",
 	} {
 		if _, err := read(text); err == nil || !strings.HasPrefix(err.Error(), want) {

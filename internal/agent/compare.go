@@ -1,0 +1,18 @@
+package agent
+
+import (
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// These compare what a page shows with what a user typed. An accent looks the same as one character or as two,
+// and editors differ in which they save. Text that is sent or judged is never normalised.
+
+func holds(shown, typed string) bool {
+	return strings.Contains(norm.NFC.String(shown), norm.NFC.String(squeeze(typed)))
+}
+
+func sameLabel(shown, typed string) bool {
+	return strings.EqualFold(norm.NFC.String(shown), norm.NFC.String(squeeze(typed)))
+}
