@@ -40,6 +40,9 @@ func open(t *check.T, given *stage.Lab) *lab {
 		t.Skip("the scenario has no mapping server with rule files")
 	}
 	for i, party := range l.world.Parties {
+		if party.IdP != nil {
+			l.world.Parties[i] = releasing(party)
+		}
 		if party.SP != nil && party.Outside == "" && party.SP.Mapping.Value != nil && party.SP.Mapping.Value.Party == l.server.Name {
 			l.world.Parties[i] = plain(party)
 			l.sites = append(l.sites, l.world.Parties[i])
@@ -59,6 +62,17 @@ func plain(party *scenario.Party) *scenario.Party {
 	}
 	site.SP.Mapping.Value = &scenario.MappingUse{Party: party.SP.Mapping.Value.Party, SysID: party.Name}
 	return &site
+}
+
+// releasing returns an IdP that releases all of a user's attributes, and asks no consent.
+func releasing(party *scenario.Party) *scenario.Party {
+	idp := *party
+	idp.IdP = new(*party.IdP)
+	idp.IdP.IdPGovernance = scenario.IdPGovernance{}
+	if store := party.IdP.LDAP; store != nil {
+		idp.IdP.LDAP = &scenario.LDAPStore{Directory: store.Directory}
+	}
+	return &idp
 }
 
 // write saves the rules for a sysid, or with "" for every other.

@@ -3,6 +3,7 @@ package mics
 import (
 	"fmt"
 	"html"
+	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -68,6 +69,9 @@ func rolePerSite(l *lab) {
 	first, second := l.site(0), l.site(1)
 	l.start(match(when("administrator", "<sysid>"+first.Name+"</sysid><uid>check-user</uid>")))
 	v := l.newVisitor("")
+	if !slices.Contains(l.idps(second), v.idp) {
+		l.Skip("%s does not log users in at %s", second.Name, v.idp.Name)
+	}
 	v.enter(first)
 	v.wantTold("role", "administrator")
 	v.approach(second)

@@ -71,7 +71,10 @@ func (l *lab) newVisitor(attributes string) visitor {
 
 // approach stops at the IdP's password form, or at the site if none is needed.
 func (v visitor) approach(site *scenario.Party) {
-	v.Do(journey.Step{Visit: site.Name}, journey.Step{Choose: v.idp.Title, Optional: true})
+	v.Do(journey.Step{Visit: site.Name})
+	if site.SP.IdP.Value != v.idp.Name && !v.Page().AsksForPassword() {
+		v.Do(journey.Step{Choose: v.idp.Title, Optional: true}) // a WAYF may remember the choice
+	}
 }
 
 func (v visitor) logIn() error {
