@@ -75,7 +75,11 @@ func interruptible() context.Context {
 }
 
 func main() {
-	err := newRoot().ExecuteContext(interruptible())
+	root := newRoot()
+	if command, _, err := root.Find(os.Args[1:]); err == nil && command.Name() == "up" {
+		relaxTimers() // not for the load generator, which must keep to its schedule
+	}
+	err := root.ExecuteContext(interruptible())
 	if code := exit(0); errors.As(err, &code) {
 		os.Exit(int(code))
 	}
