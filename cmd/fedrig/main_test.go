@@ -75,9 +75,14 @@ type invocation struct {
 // startFedrig starts the binary, which is killed with the test or after five minutes.
 func startFedrig(t *testing.T, arguments ...string) *invocation {
 	t.Helper()
+	return startFedrigIn(t, t.TempDir(), arguments...)
+}
+
+func startFedrigIn(t *testing.T, folder string, arguments ...string) *invocation {
+	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
 	run := &invocation{t: t, command: exec.CommandContext(ctx, os.Getenv(built), arguments...), ended: make(chan struct{})}
-	run.command.Dir, run.command.Stdout, run.command.Stderr = t.TempDir(), &run.stdout, &run.stderr
+	run.command.Dir, run.command.Stdout, run.command.Stderr = folder, &run.stdout, &run.stderr
 	if err := run.command.Start(); err != nil {
 		t.Fatal(err)
 	}
