@@ -24,6 +24,11 @@ const (
 // storable reports whether both engines take a text.
 func storable(text string) bool { return utf8.ValidString(text) && !strings.Contains(text, "\x00") }
 
+// Legible makes any text one that both engines take. Two texts may become one, so it does not suit an identifier.
+func Legible(text string) string {
+	return strings.ToValidUTF8(strings.ReplaceAll(text, "\x00", ""), "\uFFFD")
+}
+
 // Enrol returns the account of a login, which the first login creates. As a rule it only reads.
 func (s *Store) Enrol(ctx context.Context, login Login) (Account, error) {
 	if !storable(login.Subject) {
@@ -51,10 +56,9 @@ func (s *Store) Enrol(ctx context.Context, login Login) (Account, error) {
 }
 
 func (s *Store) record(ctx context.Context, login Login) (account Account, err error) {
-	nickname := strings.ToValidUTF8(strings.ReplaceAll(login.Nickname, "\x00", ""), "\uFFFD")
 	err = s.tables.change(ctx, together, func(tx *Tx) error {
 		id, err := Row(ctx, tx, Column[string], addAccount,
-			s.env.Token(), s.env.Token(), login.Subject, login.Issuer, login.Level.String(), nickname, s.today(), login.Supplies.lines)
+			s.env.Token(), s.env.Token(), login.Subject, login.Issuer, login.Level.String(), Legible(login.Nickname), s.today(), login.Supplies.lines)
 		if err == nil && login.DN != "" {
 			_, err = tx.Exec(addHome, id, login.DN)
 		}

@@ -3,7 +3,6 @@ package store_test
 import (
 	"database/sql"
 	"os"
-	"path/filepath"
 	"testing"
 	"time"
 
@@ -17,11 +16,7 @@ import (
 // Those of version 2 were last used on 1 January 2027.
 func TestFixturesOpenWhole(t *testing.T) {
 	file := func(name string) func(*testing.T) storetest.Database {
-		return func(t *testing.T) storetest.Database {
-			folder := t.TempDir()
-			must(t, os.CopyFS(folder, os.DirFS("testdata")))
-			return storetest.SQLite(filepath.Join(folder, name))
-		}
+		return func(t *testing.T) storetest.Database { return storetest.Fixture(t, name) }
 	}
 	dump := func(t *testing.T) storetest.Database {
 		address := servers.StartPostgres(t).URL()

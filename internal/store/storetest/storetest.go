@@ -3,6 +3,7 @@ package storetest
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -34,6 +35,16 @@ func SQLite(path string) Database {
 	return closing(func(_ testing.TB, env ambient.Env) (*store.DB, error) {
 		return store.OpenSQLite(env, path, store.Throwaway)
 	})
+}
+
+// Fixture is a copy of a SQLite file in testdata, which the fedrig of its version wrote and nothing may write again.
+func Fixture(t testing.TB, name string) Database {
+	t.Helper()
+	folder := t.TempDir()
+	if err := os.CopyFS(folder, os.DirFS("testdata")); err != nil {
+		t.Fatal(err)
+	}
+	return SQLite(filepath.Join(folder, name))
 }
 
 // Postgres is a scenario's database in the PostgreSQL at a URL.
