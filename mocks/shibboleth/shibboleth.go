@@ -100,7 +100,8 @@ func New(config Config) (*IdP, error) {
 
 	desk := http.NewServeMux()
 	idp.desk.Routes(desk)
-	shared.Routes.Handle("/", desk)
+	shared.Routes.Handle("GET /{$}", desk)
+	shared.Routes.Handle("POST /login", desk)
 	// In place of the desk's own, which would tell no SP.
 	shared.Routes.HandleFunc("POST /logout", idp.party.ServeLogOut(func(r *http.Request) (web.SessionID, bool) {
 		session, found := idp.desk.Current(r)
