@@ -20,7 +20,8 @@ const usernameColumn = "uid"
 var (
 	validUsername = regexp.MustCompile(`^[a-z0-9][a-z0-9._-]{0,63}$`)
 	// endMark is the only way to tell a file that was cut between two rows from one whose last people have left.
-	endMark = regexp.MustCompile(`(?i)^END(?: +(\d{1,9}))?$`)
+	// It is several words, so that no row that was cut short looks like it.
+	endMark = regexp.MustCompile(`(?i)^END OF EXPORT(?: +(\d{1,9}))?$`)
 )
 
 // record is one person in one registry.
@@ -83,14 +84,14 @@ func beforeEnd(table csvfile.Table) ([]csvfile.Row, error) {
 		switch {
 		case mark == nil:
 		case i < len(table.Rows)-1:
-			return table.Rows, table.Rows[i+1].At.Errorf("there is a row below the END of line %d: expected END last", at.Line)
+			return table.Rows, table.Rows[i+1].At.Errorf("there is a row below the END OF EXPORT of line %d: expected that row last", at.Line)
 		case mark[1] != "" && mark[1] != strconv.Itoa(i):
-			return table.Rows, at.Errorf("END counts %s rows, and %d are above it", mark[1], i)
+			return table.Rows, at.Errorf("END OF EXPORT counts %s rows, and %d are above it", mark[1], i)
 		default:
 			return table.Rows[:i], nil
 		}
 	}
-	return table.Rows, at.Errorf("the file stops here, and may have been cut short: expected a last row that holds only END")
+	return table.Rows, at.Errorf("the file stops here, and may have been cut short: expected a last row that holds only END OF EXPORT")
 }
 
 func recordOf(row csvfile.Row, key string, attributes []string) (record, error) {

@@ -102,7 +102,7 @@ type exportView struct{ Action, CSRF, Text, Problem string }
 
 var exportPage = page.Define[exportView](`<style>main{width:min(76rem,100% - 1.5rem)}textarea{font:.85rem monospace;white-space:pre}</style>
 {{with .Problem}}<p class="notice bad" role="alert">{{.}}</p>{{end}}
-<p>Add a row for an arrival, change one, or delete one for a departure. The last row is <code>END</code>.
+<p>Add a row for an arrival, change one, or delete one for a departure. The last row is <code>END OF EXPORT</code>.
 What you send stands in for the registry's file until that changes. The file is not written to.</p>
 <form method="post" action="{{.Action}}">` + csrfField + `<label for="export">Export</label>
 <textarea id="export" name="export" rows="14" spellcheck="false">{{.Text}}</textarea>

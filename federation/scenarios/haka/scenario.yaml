@@ -147,6 +147,8 @@ parties:
       request-attributes: {required: eduPersonPrincipalName, optional: [displayName, mail, eduPersonScopedAffiliation]}
       audit:
         auditors: {eduPersonEntitlement: "urn:example:haka:auditor"}
+      # It asks the IdP about a running session, and so learns of a departure.
+      recheck: 5m
       page: {heading: Your courses}
 
   payroll:

@@ -83,7 +83,7 @@ func (h home) export(people ...person) []byte {
 		rows = append(rows, cells)
 	}
 	var file bytes.Buffer
-	h.Need(csvfile.Write(&file, append(rows, []string{"END"})))
+	h.Need(csvfile.Write(&file, append(rows, []string{"END OF EXPORT"})))
 	return file.Bytes()
 }
 

@@ -52,7 +52,7 @@ func (l *lab) url(p party) string { return l.Party(p.Name).URL }
 func (l *lab) storeOf(idp party) party {
 	store := idp.IdP.LDAP
 	if store == nil {
-		if len(idp.Users.Listed) == 0 && idp.Users.Generated == nil {
+		if idp.IdP.SQL != nil {
 			return nil
 		}
 		return idp

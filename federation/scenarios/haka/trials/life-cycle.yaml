@@ -12,7 +12,7 @@ steps:
       person,uid,displayName,mail
       1001,student,Test Student,student@north.example
       1004,newcomer,Test Newcomer,newcomer@north.example
-      END
+      END OF EXPORT
   - click: Use this export
   - click: Changes
   - expect: newcomer opened
@@ -31,7 +31,7 @@ steps:
       person,uid,displayName,mail
       1001,student,Test Student,student@north.example
       1004,newcomer,Test Renamed,newcomer@north.example
-      END
+      END OF EXPORT
   - click: Use this export
   - click: students
   - fill: Export
@@ -51,10 +51,11 @@ steps:
     with: |
       person,uid,displayName,mail
       1001,student,Test Student,student@north.example
-      END
+      END OF EXPORT
   - click: Use this export
-  - visit: library
-  - {task: library, outcome: denied, shows: This account has been closed}
+  - clock: +6m
+  - visit: courses
+  - {task: courses, outcome: denied, shows: This account has been closed}
   - visit: wiki
   - {login: newcomer, password: test-password}
   - expect: The username or password is wrong
