@@ -29,7 +29,10 @@ func TestATrialMovesTheClockAndSetsConditions(t *testing.T) {
 	if trial := run(t, set, Options{Driver: HTTP}).Trials[0]; trial.Status != reports.Pass {
 		t.Error(trial.Message)
 	}
-	for step, want := range map[string]string{"clock: -2h": "a time forward", "clock: tomorrow": "a time forward", "conditions: 'nobody:latency=1s'": "nobody"} {
+	for step, want := range map[string]string{
+		"clock: -2h": "a time forward", "clock: tomorrow": "a time forward", "conditions: 'nobody:latency=1s'": "nobody",
+		"remove-user: twitter": "PARTY:USERNAME", "remove-user: 'twitter:nobody'": "has no user",
+	} {
 		_, err := Load(filetest.Write(t, "mine.yaml", "steps:\n- visit: form\n- "+step+"\n- expect: A"))
 		if !strings.Contains(fmt.Sprint(err), want) || !strings.Contains(fmt.Sprint(err), "mine.yaml:3") {
 			t.Errorf("%s gave %v", step, err)
