@@ -113,7 +113,7 @@ func aggregationFaults() (all Set) {
 	add(IdP, "plain-attributes-in-login", "A login that is to be passed on has readable attributes.", ReferSealed)
 	add(IdP, "names-user-to-linking", "The linking service is given the user's attributes.", ReferNameless)
 	add(IdP, "username-as-link", "The linking service's identifier for an account is the username.", ReferOpaque)
-	add(IdP, "lasting-transient", "A user's transient identifier is the same at every login.", ReferFresh)
+	add(IdP, "one-transient-per-user", "A user's transient identifier is the same at every login.", ReferFresh)
 	add(IdP, "asserts-method-level", "A login has its method's level, whatever the user was registered at.", ReferSessionLevel)
 	add(IdP, "ignores-registration-level", "A linked account is released in a session above its registration level.", LinkedRegistered)
 	add(IdP, "accepts-any-login", "A linked account is released on a login at an IdP that is distrusted.", LinkedTrust)

@@ -33,7 +33,7 @@ func privacyChecks() []stage.Check {
 			"A site cannot read the persistent identifiers in the referrals to linked IdPs.", func(l *lab) { l.expectNoPersistentID(l.second, l.third) }),
 		must("privacy.idps-kept-apart", "3", "linking.names-other-accounts",
 			"No IdP is told of another account, but for the issuer and the transient subject of the login.", idpsKeptApart),
-		must("privacy.logins-unlinkable", "3.2", "idp.lasting-transient",
+		must("privacy.logins-unlinkable", "3.2", "idp.one-transient-per-user",
 			"Two logins of one user share nothing at the site that another user's login does not have too, times aside.", loginsUnlinkable),
 	}
 }
