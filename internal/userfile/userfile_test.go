@@ -32,7 +32,7 @@ func TestFilesAreFoundBesideTheFileThatNamesThem(t *testing.T) {
 		{onDisk, "three", `there is no scenario "three": expected a YAML file or one of one, two`},
 		{builtin, "userfile.go", "there is no scenario"},
 		{File{}, "", `there is no scenario ""`},
-		{File{}, filepath.Dir(mine), "cannot read " + filepath.Dir(mine) + ": "},
+		{File{}, filepath.Dir(mine), filepath.Dir(mine) + " is a folder: "},
 	} {
 		file, err := shelf.Open(test.name, test.from)
 		if string(file.Data) != test.want && (err == nil || !strings.HasPrefix(err.Error(), test.want)) {
