@@ -57,7 +57,7 @@ func all() []suite {
 		staged("aggregation", aggregation.Checks(), fault.Linking, fault.IdP, fault.SP),
 		staged("campus-link", campuslink.Checks(), fault.IdP, fault.SP),
 		staged("mics", mics.Checks(), fault.Mapping, fault.IdP, fault.SP, fault.WAYF),
-		staged("haka", slices.Concat(hakatrust.Checks(), hakaidentity.Checks()), fault.Operator, fault.WAYF, fault.IdP, fault.SP, fault.Metadirectory, fault.Gate),
+		staged("haka", slices.Concat(hakatrust.Checks(), hakaidentity.Checks()), fault.Operator, fault.WAYF, fault.IdP, fault.SP, fault.Proxy, fault.Metadirectory, fault.Gate),
 		define("idp", idpsuite.Checks(), idpsuite.Open, "metadata", browsing+"user password", fault.IdP),
 		define("sp", spsuite.Checks(), spsuite.Open, "metadata url", browsing+"expect name-id attribute logout", fault.SP),
 		define("proxy", proxysuite.Checks(), proxysuite.Open, "metadata sp-metadata", browsing, fault.Proxy),
