@@ -124,9 +124,6 @@ func (o Options) check(selected []suite) error {
 			return fmt.Errorf("with --%s, the %s suite also needs its %s", given[0], s.name, strings.Replace("--"+name, "--response", "FILE", 1))
 		}
 	}
-	if slices.Contains(s.takes, "user") && o.Target.User == "" && o.Target.Login == "" {
-		return fmt.Errorf("the %s suite logs in, so it also needs --user and a password, or steps in --login", s.name)
-	}
 	return nil
 }
 

@@ -8,7 +8,6 @@ import (
 func TestSlipsAreBadUsageAndSayWhatToType(t *testing.T) {
 	runFedrig(t, 2, "trial", "user-2").logs("`fedrig trial logins4life --only user-2`")
 	runFedrig(t, 2, "trial", "emergency").logs("`fedrig trial break-the-glass --only emergency`")
-	runFedrig(t, 2, "check", "idp", "--metadata", "idp.xml").logs("also needs --user")
 	runFedrig(t, 2, "check", "sp", "--audience", "urn:example:sp").logs("does not take --audience")
 
 	folder := t.TempDir()
