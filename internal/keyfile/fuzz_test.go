@@ -1,6 +1,7 @@
 package keyfile_test
 
 import (
+	"bytes"
 	"encoding/pem"
 	"os"
 	"strings"
@@ -23,7 +24,9 @@ func FuzzAFileGivesKeysOrIsNamed(f *testing.F) {
 		f.Fatal(err, unread)
 	}
 	der := pair.Certificate.Raw
-	for _, seed := range [][]byte{der, both, []byte(xmlsec.EncodeBase64(der)), []byte(xmlsec.EncodeBase64(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der})))} {
+	offCurve := bytes.Clone(der)
+	offCurve[bytes.Index(der, pair.Certificate.RawSubjectPublicKeyInfo)+50]++
+	for _, seed := range [][]byte{der, offCurve, both, []byte(xmlsec.EncodeBase64(der)), []byte(xmlsec.EncodeBase64(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der})))} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {

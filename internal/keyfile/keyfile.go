@@ -39,8 +39,8 @@ func Key(file userfile.File) (xmlsec.KeyPair, error) {
 	if key, err := x509.ParsePKCS1PrivateKey(blocks[0]); err == nil {
 		return xmlsec.KeyPair{Key: key}, nil
 	}
-	parsed, _ := x509.ParsePKCS8PrivateKey(blocks[0])
-	if _, decrypts := parsed.(crypto.Decrypter); !decrypts {
+	parsed, err := x509.ParsePKCS8PrivateKey(blocks[0])
+	if _, decrypts := parsed.(crypto.Decrypter); err != nil || !decrypts {
 		return xmlsec.KeyPair{}, fmt.Errorf("%s: expected an RSA private key in PKCS #1 or #8, since no other kind decrypts", file.Name)
 	}
 	return xmlsec.KeyPair{Key: parsed.(crypto.Signer)}, nil

@@ -34,7 +34,10 @@ func ParseCertificate(der []byte) (*x509.Certificate, error) {
 	if _, err := asn1.Unmarshal(der, &loose); err != nil {
 		return nil, refusal
 	}
-	key, _ := x509.ParsePKIXPublicKey(loose.Signed.Key.FullBytes)
+	key, err := x509.ParsePKIXPublicKey(loose.Signed.Key.FullBytes)
+	if err != nil { // the key may then be a nil pointer of the right type
+		return nil, refusal
+	}
 	switch key.(type) {
 	case *rsa.PublicKey:
 		return &x509.Certificate{Raw: der, PublicKey: key, PublicKeyAlgorithm: x509.RSA}, nil

@@ -3,6 +3,7 @@ package scenario_test
 import (
 	"io/fs"
 	"os"
+	"regexp"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -24,8 +25,10 @@ func FuzzAScenarioIsReadOrItsErrorHasAPlace(f *testing.F) {
 	if err != nil {
 		f.Fatal(err)
 	}
+	// It is read as a built-in one, in which only an absolute path leads to the disk.
+	absolute := regexp.MustCompile(`([\s\[,'"])/|\\[xuU/]`)
 	f.Fuzz(func(t *testing.T, data []byte) {
-		// As a built-in one, so that no path in it leads to the disk.
+		data = absolute.ReplaceAll(data, []byte("${1}_"))
 		files := fstest.MapFS{"test/scenario.yaml": {Data: data}, "test/policy.xml": {Data: policy}}
 		if _, err := scenario.Open(files, scenario.Text{Value: "test"}, userfile.File{}); err != nil && !strings.HasPrefix(err.Error(), "test/") {
 			t.Errorf("the error names no file: %v", err)
