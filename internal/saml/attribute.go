@@ -65,18 +65,38 @@ func (as Attributes) First(name string) string {
 
 // With returns a copy that also holds more's values, merged by name.
 func (as Attributes) With(more Attribute) Attributes {
-	merged := slices.Clone(as)
-	i := slices.IndexFunc(merged, func(a Attribute) bool { return a.Name == more.Name })
-	if i < 0 {
-		return append(merged, more)
+	all := append(slices.Clip(as), more)
+	if slices.ContainsFunc(as, func(a Attribute) bool { return a.Name == more.Name }) {
+		return all.Merge()
 	}
-	values := slices.Clone(merged[i].Values)
-	for _, value := range more.Values {
-		if !slices.Contains(values, value) {
-			values = append(values, value)
+	return all
+}
+
+// Merge joins, in place and in linear time, the attributes that have one name. Some IdPs send one for each of a user's groups.
+func (as Attributes) Merge() Attributes {
+	merged, places := as[:0], map[string]int{}
+	var held map[int]map[Value]bool
+	for _, attribute := range as {
+		i, repeated := places[attribute.Name]
+		if !repeated {
+			places[attribute.Name], merged = len(merged), append(merged, attribute)
+			continue
+		}
+		if held == nil {
+			held = map[int]map[Value]bool{}
+		}
+		if held[i] == nil {
+			held[i], merged[i].Values = map[Value]bool{}, slices.Clip(merged[i].Values) // others may share the values
+			for _, value := range merged[i].Values {
+				held[i][value] = true
+			}
+		}
+		for _, value := range attribute.Values {
+			if !held[i][value] {
+				held[i][value], merged[i].Values = true, append(merged[i].Values, value)
+			}
 		}
 	}
-	merged[i].Values = values
 	return merged
 }
 
@@ -125,8 +145,8 @@ func (r *reader) attributes(assertion *etree.Element, key xmlsec.KeyPair) Attrib
 				}
 				attribute.Values = append(attribute.Values, value)
 			}
-			all = all.With(attribute)
+			all = append(all, attribute)
 		}
 	}
-	return all
+	return all.Merge()
 }

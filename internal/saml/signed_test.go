@@ -232,7 +232,7 @@ func (p *post) addDocuments(t testing.TB) {
 		if err := xmlsec.Verify(root, p.role.Signing); err != nil {
 			return "", err
 		}
-		return asJSON(metadata.Read(root))
+		return asJSON(metadata.Parse(xmldoc.Bytes(root)))
 	})
 
 	// The same randomness gives each query the same ID.

@@ -22,5 +22,8 @@ func Fetch(ctx context.Context, client *http.Client, address string) ([]byte, er
 	if response.StatusCode != http.StatusOK {
 		return nil, fmt.Errorf("the server answered %s", response.Status)
 	}
+	if response.ContentLength > MaxSize {
+		return nil, errTooLarge
+	}
 	return ReadAll(response.Body)
 }

@@ -17,6 +17,8 @@ import (
 // MaxSize bounds a file, so that a wrong path such as a device fails quickly.
 const MaxSize = 256 << 20
 
+var errTooLarge = fmt.Errorf("it is larger than the limit of %d MiB", MaxSize>>20)
+
 // File is a file that has been read.
 type File struct {
 	Name string
@@ -31,7 +33,11 @@ func Read(name string) (File, error) {
 	var data []byte
 	if err == nil {
 		defer file.Close()
-		data, err = ReadAll(file)
+		if info, unknown := file.Stat(); unknown == nil && info.Size() > MaxSize {
+			err = errTooLarge
+		} else {
+			data, err = ReadAll(file)
+		}
 	}
 	if pathError := (*fs.PathError)(nil); errors.As(err, &pathError) {
 		err = pathError.Err
@@ -46,7 +52,7 @@ func Read(name string) (File, error) {
 func ReadAll(r io.Reader) ([]byte, error) {
 	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
 	if len(data) > MaxSize {
-		return nil, fmt.Errorf("it is larger than the limit of %d MiB", MaxSize>>20)
+		return nil, errTooLarge
 	}
 	return data, err
 }

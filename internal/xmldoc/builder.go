@@ -15,6 +15,8 @@ import (
 type builder struct {
 	open, root *etree.Element
 	depth      int
+	// inScope counts the attributes of the open elements.
+	inScope int
 	// shared holds one copy of each name and indentation. It is nil for a small document, where it would not pay.
 	shared map[string]string
 }
@@ -97,6 +99,9 @@ func (b *builder) start(token xml.StartElement, source []byte) error {
 	if len(token.Attr) > maxAttributes {
 		return fmt.Errorf("<%s> has more attributes than the limit of %d", b.open.FullTag(), maxAttributes)
 	}
+	if b.inScope += len(token.Attr); b.inScope > maxInScope {
+		return fmt.Errorf("<%s> and the elements around it have more attributes than the limit of %d", b.open.FullTag(), maxInScope)
+	}
 	b.open.Attr = slices.Grow(b.open.Attr, len(token.Attr))
 	for i, attr := range normalised(token, source) {
 		b.open.CreateAttr(b.name(attr.Name), attr.Value)
@@ -108,11 +113,16 @@ func (b *builder) start(token xml.StartElement, source []byte) error {
 }
 
 func (b *builder) close() {
+	b.inScope -= len(b.open.Attr)
 	b.open = b.open.Parent()
 	b.depth--
 }
 
-const maxAttributes = 256
+const (
+	maxAttributes = 256
+	// maxInScope bounds the search for a prefix's declaration, which every element makes.
+	maxInScope = 512
+)
 
 func (b *builder) finish() error {
 	switch {

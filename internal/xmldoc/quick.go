@@ -112,7 +112,7 @@ func (q *quickReader) startTag() bool {
 	for _, a := range q.attributes {
 		q.open.CreateAttr(a.name, a.value)
 	}
-	if len(q.open.Attr) != len(q.attributes) || checkPrefixes(q.open) != nil {
+	if q.inScope += len(q.attributes); q.inScope > maxInScope || len(q.open.Attr) != len(q.attributes) || checkPrefixes(q.open) != nil {
 		return false
 	}
 	if q.skip('/') {

@@ -22,6 +22,9 @@ type canonicalForm struct {
 	inclusivePrefixes []string
 }
 
+// maxPrefixes bounds a list that is searched for each declaration, before any key has vouched for it.
+const maxPrefixes = 256
+
 // readCanonicalForm reads a CanonicalizationMethod or a Transform.
 func readCanonicalForm(method *etree.Element) (canonicalForm, error) {
 	algorithm := xmldoc.Attr(method, "Algorithm")
@@ -31,6 +34,9 @@ func readCanonicalForm(method *etree.Element) (canonicalForm, error) {
 	case exclusiveC14N, exclusiveC14N + "WithComments":
 		form := canonicalForm{exclusive: true, comments: algorithm != exclusiveC14N}
 		for prefix := range strings.FieldsSeq(xmldoc.Attr(xmldoc.Child(method, exclusiveC14N, "InclusiveNamespaces"), "PrefixList")) {
+			if len(form.inclusivePrefixes) == maxPrefixes {
+				return canonicalForm{}, fmt.Errorf("the PrefixList is longer than the limit of %d", maxPrefixes)
+			}
 			form.inclusivePrefixes = append(form.inclusivePrefixes, strings.TrimPrefix(prefix, "#default"))
 		}
 		return form, nil

@@ -24,6 +24,8 @@ const (
 	tagResponseName, tagResponseValue = 10, 11
 )
 
+var errTooLarge = fmt.Errorf("the message is larger than the limit of %d KiB", maxMessage>>10)
+
 // connection serves one client's requests in turn.
 type connection struct {
 	conn net.Conn
@@ -48,7 +50,7 @@ func (c *connection) serve() {
 		}
 		message, err := c.read()
 		if err != nil {
-			c.disconnect()
+			c.disconnect(err)
 			return
 		}
 		if open := c.handle(message); c.out.Flush() != nil || !open {
@@ -63,7 +65,11 @@ func (c *connection) read() (*ber.Packet, error) {
 	if first, _ := c.in.Peek(1); first[0] != byte(ber.TypeConstructed)|byte(ber.TagSequence) {
 		return nil, errors.New("not a sequence")
 	}
-	message, err := ber.ReadPacket(io.LimitReader(c.in, maxMessage))
+	limited := &io.LimitedReader{R: c.in, N: maxMessage}
+	message, err := ber.ReadPacket(limited)
+	if err != nil && limited.N == 0 {
+		return nil, errTooLarge
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +93,7 @@ func (c *connection) handle(message *ber.Packet) bool {
 	case ldap.ApplicationBindRequest, ldap.ApplicationExtendedRequest, ldap.ApplicationCompareRequest,
 		ldap.ApplicationAddRequest, ldap.ApplicationDelRequest, ldap.ApplicationModifyRequest, ldap.ApplicationModifyDNRequest:
 	default:
-		c.disconnect()
+		c.disconnect(nil)
 		return false
 	}
 	var outcome result
@@ -168,8 +174,12 @@ func (c *connection) extended(fields []*ber.Packet) (result, []*ber.Packet) {
 }
 
 // disconnect sends the Notice of Disconnection (RFC 4511 4.4.1).
-func (c *connection) disconnect() {
-	c.send(0, malformed("message").encode(ldap.ApplicationExtendedResponse, tagged(tagResponseName, oidDisconnection)))
+func (c *connection) disconnect(cause error) {
+	notice := malformed("message")
+	if errors.Is(cause, errTooLarge) {
+		notice.cause = cause.Error()
+	}
+	c.send(0, notice.encode(ldap.ApplicationExtendedResponse, tagged(tagResponseName, oidDisconnection)))
 	_ = c.out.Flush() // the connection ends either way
 }
 

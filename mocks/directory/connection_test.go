@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"net"
+	"strings"
 	"testing"
 	"time"
 
@@ -16,6 +17,15 @@ import (
 type timeless struct{ net.Conn }
 
 func (timeless) SetDeadline(time.Time) error { return nil }
+
+func TestAMessagePastTheLimitIsRefusedByName(t *testing.T) {
+	var answer bytes.Buffer
+	request := sequence(octets(strings.Repeat("x", maxMessage))).Bytes()
+	(&connection{conn: timeless{}, in: bufio.NewReader(bytes.NewReader(request)), out: bufio.NewWriter(&answer)}).serve()
+	if !strings.Contains(answer.String(), "limit of 64 KiB") {
+		t.Errorf("got %q", &answer)
+	}
+}
 
 func FuzzAnyRequestGetsSoundAnswers(f *testing.F) {
 	const base, user = "dc=example", "uid=test-user,ou=people,dc=example"

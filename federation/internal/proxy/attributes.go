@@ -67,10 +67,10 @@ func (p *Proxy) believable(attributes saml.Attributes, idp *metadata.Role) saml.
 			return definition.Scoped && p.holds(fault.AttributeScope) && !p.mayAssert(idp, value.String())
 		})
 		if len(values) > 0 && !ours(definition.URI) {
-			kept = kept.With(saml.Attribute{Name: definition.URI, Values: values})
+			kept = append(kept, saml.Attribute{Name: definition.URI, Values: values})
 		}
 	}
-	return kept
+	return kept.Merge()
 }
 
 // mayAssert allows the scopes in the IdP's metadata, or any if it lists none, but never the home scope.
@@ -84,16 +84,17 @@ func (p *Proxy) mayAssert(idp *metadata.Role, value string) bool {
 
 // withHome adds a directory entry. Where only one value is allowed, home wins.
 func withHome(attributes saml.Attributes, entry ldapclient.Entry) saml.Attributes {
+	attributes = slices.Clone(attributes) // they are the session's
 	for _, stored := range entry.Attributes {
 		attribute := saml.Texts(stored.Name, stored.Values...)
 		if saml.Describe(attribute.Name).SingleValued {
-			attributes = slices.DeleteFunc(slices.Clone(attributes), func(a saml.Attribute) bool { return a.Name == attribute.Name })
+			attributes = slices.DeleteFunc(attributes, func(a saml.Attribute) bool { return a.Name == attribute.Name })
 		}
 		if !ours(attribute.Name) {
-			attributes = attributes.With(attribute)
+			attributes = append(attributes, attribute)
 		}
 	}
-	return attributes
+	return attributes.Merge()
 }
 
 // scopes is what the proxy's metadata declares, since a Shibboleth SP drops values in any other scope.
