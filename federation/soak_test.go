@@ -49,7 +49,7 @@ func TestSoak(t *testing.T) {
 	if *soakFor == 0 {
 		t.Skip("make soak runs it")
 	}
-	f := start(t, "logins4life", federation.Options{})
+	f := start(t, "logins4life", federation.Options{Console: true}) // as under `fedrig up`, where the tracer keeps logins too
 	pace := time.NewTicker(*soakFor / time.Duration(soakCycles**soakRounds))
 	defer pace.Stop()
 	advance := f.AdvanceClock
