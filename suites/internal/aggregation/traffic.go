@@ -18,7 +18,7 @@ import (
 	"github.com/fedrig/fedrig/internal/xmlsec"
 )
 
-// sight is all that one party was sent, with all decrypted that its key can decrypt.
+// sight is all that one party was sent.
 type sight struct {
 	party    *scenario.Party
 	messages []*etree.Element
@@ -34,8 +34,17 @@ func (l *lab) mark() (serial uint64) {
 	return serial
 }
 
-// sightOf reads the traffic after a mark: the requests that reached a party, and the answers to its own calls.
+// sightOf is sentTo, decrypted.
 func (l *lab) sightOf(party *scenario.Party, after uint64) sight {
+	s, key := l.sentTo(party, after), l.keyOf(party)
+	for _, message := range s.messages {
+		decryptAll(message, key)
+	}
+	return s
+}
+
+// sentTo reads the traffic after a mark: the requests that reached a party, and the answers to its own calls.
+func (l *lab) sentTo(party *scenario.Party, after uint64) sight {
 	s := sight{party: party}
 	for _, e := range l.Exchanges() {
 		switch {
@@ -47,10 +56,6 @@ func (l *lab) sightOf(party *scenario.Party, after uint64) sight {
 		default:
 			s.read(string(e.ResponseBody))
 		}
-	}
-	key := l.keyOf(party)
-	for _, message := range s.messages {
-		decryptAll(message, key)
 	}
 	return s
 }
