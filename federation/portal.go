@@ -97,6 +97,10 @@ func (f *assembly) showPortal(w http.ResponseWriter) {
 		switch sp := m.settings.SP; {
 		case m.settings.Role == scenario.RoleAccounts:
 			view.Sites = append(view.Sites, portalSite{m.Title, m.URL, "Link, rename and remove accounts"})
+		case m.settings.Role == scenario.RoleLinking:
+			view.Sites = append(view.Sites, portalSite{m.Title, m.URL, "Link accounts, and say which sites may use them"})
+		case m.settings.Role == scenario.RoleSelector:
+			view.Sites = append(view.Sites, portalSite{m.Title, m.URL, "Log in to a site with a card"})
 		case sp != nil && m.handler != nil:
 			view.Sites = append(view.Sites, portalSite{m.Title, m.URL, "Asks for level " + max(sp.Level, loa.One).String()})
 		}

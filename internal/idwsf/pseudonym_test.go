@@ -10,7 +10,7 @@ import (
 func TestPseudonyms(t *testing.T) {
 	own := idwsf.Pseudonyms{Salt: []byte("test salt"), Linking: "https://linking.example/sp"}
 	// Linking services have stored these, so they may never change.
-	if got, want := own.Of("test-student"), "GOLDEN"; got != want {
+	if got, want := own.Of("test-student"), "MrR912z7DQNlcIXfKE4CrrS6cuL9b4YuxVup9zHqOwvut218qMEQgwYLw4qPaLMYEwfkpPcSi2ohIbyP9hUbkk2u0MoI1gNsswq9zfrWWFAByP_BA9EL5Z8oRqiN7KvW"; got != want {
 		t.Errorf("the identifier is %s, want %s", got, want)
 	}
 	for _, username := range []string{"a", "zoë", "ends\x00", "ends\x01", strings.Repeat("x", 79), strings.Repeat("x", 80), strings.Repeat("x", 159)} {

@@ -2,20 +2,16 @@ package accounts
 
 import (
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
+	"github.com/fedrig/fedrig/federation/internal/nickname"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/store"
 	"github.com/fedrig/fedrig/internal/web"
 )
-
-const maxNickname = 200
 
 // notice is shown once, above the list.
 type notice struct {
@@ -49,26 +45,14 @@ func (s *Site) ownerFor(v visit, accountID string) string {
 	return accountID
 }
 
-func checkNickname(nickname string) error {
-	switch length := utf8.RuneCountInString(nickname); {
-	case length == 0:
-		return errors.New("a nickname cannot be empty")
-	case length > maxNickname:
-		return fmt.Errorf("a nickname can have up to %d characters, and this has %d", maxNickname, length)
-	case !utf8.ValidString(nickname) || strings.ContainsFunc(nickname, unicode.IsControl):
-		return errors.New("a nickname must be one line of UTF-8 text")
-	}
-	return nil
-}
-
 func (s *Site) rename(w http.ResponseWriter, r *http.Request, v visit) {
-	id, nickname := r.PostFormValue("account"), strings.TrimSpace(r.PostFormValue("nickname"))
-	if err := checkNickname(nickname); err != nil {
-		s.showAccount(w, r, v, renamePage, renameTitle, accountView{Nickname: nickname, Error: page.Sentence(err.Error())})
+	id, name := r.PostFormValue("account"), strings.TrimSpace(r.PostFormValue("nickname"))
+	if err := nickname.Check(name); err != nil {
+		s.showAccount(w, r, v, renamePage, renameTitle, accountView{Nickname: name, Error: page.Sentence(err.Error())})
 		return
 	}
 	if s.holds(fault.AccountsRename) {
-		if err := s.config.Store.Rename(r.Context(), s.ownerFor(v, id), id, nickname); err != nil {
+		if err := s.config.Store.Rename(r.Context(), s.ownerFor(v, id), id, name); err != nil {
 			s.fail(w, r, v, "Nothing was renamed", err)
 			return
 		}

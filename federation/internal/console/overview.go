@@ -30,7 +30,7 @@ func kindOf(role string) kind {
 	known, found := map[scenario.Role]kind{
 		scenario.RoleSP: {"Service provider", site}, scenario.RoleAccounts: {"Account site", site}, scenario.RoleGate: {"Gate", site},
 		scenario.RoleProxy: {"Proxy IdP", broker}, scenario.RolePDP: {"Policy decision point", broker}, scenario.RoleWAYF: {"Discovery service", broker},
-		scenario.RoleLinking: {"Linking service", broker}, scenario.RoleMapping: {"Mapping service", broker},
+		scenario.RoleLinking: {"Linking service", broker}, scenario.RoleSelector: {"Identity selector", broker}, scenario.RoleMapping: {"Mapping service", broker},
 		scenario.RoleOperator: {"Federation operator", broker}, scenario.RoleMetadirectory: {"Metadirectory", broker},
 		scenario.RoleIdP: {"SAML IdP", provider}, scenario.RoleDirectory: {"LDAP directory", provider},
 		scenario.RoleFacebook: {"OAuth 2.0", provider}, scenario.RoleTwitter: {"OAuth 1.0a", provider},

@@ -18,7 +18,7 @@ type releaseView struct {
 
 var releasePage = page.Define[releaseView](`
 <p>Each account that you tick goes to <strong>{{.Name}}</strong>{{if ne .Site "*"}} (<code>{{.Site}}</code>){{end}},
-which can then get your attributes from that provider. The others stay hidden from it.</p>
+which can then get your attributes from that provider. It learns of no other account, apart from the one that you log in with.</p>
 {{with .Wants}}<p>It asks for {{range $i, $name := .}}{{if $i}}, {{end}}<code>{{$name}}</code>{{end}}.</p>
 {{else}}<p class="notice">{{if eq .Site "*"}}That includes sites that join later. You will not be asked again about a ticked account.
 {{- else}}Its metadata names no attributes, so it may get all that a provider has.{{end}}</p>{{end}}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -121,7 +122,7 @@ func (r recorded) validate(t *testing.T, schemas [][2]string, names ...string) {
 		}
 	}
 	if output, err := exec.CommandContext(t.Context(), xmllint, slices.Concat(command, files)...).CombinedOutput(); err != nil {
-		t.Errorf("%v: %s", err, strings.Join(slices.DeleteFunc(strings.Split(string(output), "\n"), func(line string) bool { return strings.HasSuffix(line, " validates") }), "\n"))
+		t.Errorf("%v: %s", err, regexp.MustCompile(`(?m)^.*( validates|Skipping import.*)\n`).ReplaceAll(output, nil))
 	}
 	wrong := filetest.Write(t, "wrong.xml", `<Assertion xmlns="`+saml.NSAssertion+`"/>`)
 	if exec.CommandContext(t.Context(), xmllint, append(command, wrong)...).Run() == nil {
@@ -158,12 +159,18 @@ func TestMessagesAgainstOtherSoftware(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		published, err := os.ReadFile(folder + "/ws-trust-1.3.xsd")
+		if err != nil {
+			t.Fatal(err)
+		}
+		// Its namespace ends in a slash that the URIs in it, and messages, do not have.
+		trust := filetest.Write(t, "trust.xsd", strings.ReplaceAll(string(published), wstrust.NS+`/"`, wstrust.NS+`"`))
 		all.validate(t, append(debianSchemas(),
 			[2]string{idwsf.NSAddressing, folder + "/ws-addr.xsd"},
 			[2]string{strings.Replace(idwsf.NSSecurity, "secext", "utility", 1), folder + "/oasis-200401-wss-wssecurity-utility-1.0.xsd"},
 			[2]string{idwsf.NSSecurity, folder + "/oasis-200401-wss-wssecurity-secext-1.0.xsd"},
 			[2]string{"http://schemas.xmlsoap.org/ws/2004/09/policy", folder + "/ws-policy.xsd"},
-			[2]string{wstrust.NS, folder + "/ws-trust-1.3.xsd"}),
+			[2]string{wstrust.NS, trust}),
 			"EndpointReference", "MessageID", "RelatesTo", "To", "Action", "Security", "UsernameToken", "Policy",
 			"RequestSecurityToken", "RequestSecurityTokenResponseCollection")
 	})
