@@ -75,7 +75,7 @@ func (f *assembly) sqlStore(m *member, settings *scenario.SQLStore) (_ mocks.Use
 	return store, err
 }
 
-func (f *assembly) configureSiteCircle(m *member, config *service.Config) error {
+func (f *assembly) configureSiteCircle(m *member, config *service.Config) {
 	settings := m.settings.SP
 	config.Chooser = config.Chooser || settings.Admin != nil // or an IdP that is added could not be chosen
 	config.Circle = &service.Circle{Recheck: settings.Recheck.Value, ProbeLogout: settings.ProbeLogout}
@@ -85,5 +85,4 @@ func (f *assembly) configureSiteCircle(m *member, config *service.Config) error 
 			config.Circle.Clearance.Ceilings[f.member(entry.Key).EntityID] = entry.Value
 		}
 	}
-	return nil
 }

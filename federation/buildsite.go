@@ -46,7 +46,8 @@ func (f *assembly) siteConfig(m *member) (service.Config, error) {
 	default:
 		config.LogoutPage = idp.URL + "/"
 	}
-	err = cmp.Or(err, f.configureSiteCircle(m, &config), f.configureSiteIntake(m, &config),
+	f.configureSiteCircle(m, &config)
+	err = cmp.Or(err, f.configureSiteIntake(m, &config),
 		f.configureSiteAggregation(m, &config), f.configureSiteGovernance(m, &config))
 	return config, err
 }

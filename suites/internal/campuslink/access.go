@@ -38,7 +38,7 @@ func decides(want page.Outcome, clearance string, applies func(standing) bool) f
 		for _, m := range c.members {
 			v := c.newVisitor(m)
 			for _, site := range c.sites {
-				if c.reachable(site, m.home) && applies(m.at(site)) {
+				if c.judgeable(site, m.home) && applies(m.at(site)) {
 					tried = true
 					v.logIn(site)
 					// A site that was told nothing denied a login that failed, which says nothing of clearances.

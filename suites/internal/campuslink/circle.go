@@ -1,7 +1,9 @@
 package campuslink
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/PuerkitoBio/goquery"
@@ -46,8 +48,12 @@ type tour struct {
 	sites []*scenario.Party
 }
 
-func (c *circle) reachable(site, home *scenario.Party) bool {
-	return founded(c.World, site, home) || ownWAYF(c.World, site) && home.PartnersPage() != nil
+// judgeable reports whether an institution's users can log in at a site, with a clearance that the scenario shows.
+// It does not show one that a query works out, or that a release policy may hold back.
+func (c *circle) judgeable(site, home *scenario.Party) bool {
+	stated := slices.ContainsFunc(c.members, func(m member) bool { return m.home == home && m.at(site).has != none })
+	return stated && home.IdP.Release == nil && site.SP.Level <= home.IdP.Level &&
+		(founded(c.World, site, home) || ownWAYF(c.World, site) && home.PartnersPage() != nil)
 }
 
 // tours returns, for each institution, the member whom most of the fitting sites admit, if that is at least so many.
@@ -55,7 +61,7 @@ func (c *circle) reachable(site, home *scenario.Party) bool {
 func (c *circle) tours(least int, needed string, fits func(m member, site *scenario.Party) bool) (tours []tour) {
 	for _, m := range c.members {
 		sites := slices.DeleteFunc(slices.Clone(c.sites), func(site *scenario.Party) bool {
-			return !c.reachable(site, m.home) || !m.at(site).admitted() || fits != nil && !fits(m, site)
+			return !c.judgeable(site, m.home) || !m.at(site).admitted() || fits != nil && !fits(m, site)
 		})
 		switch last := len(tours) - 1; {
 		case len(sites) < least:
@@ -66,7 +72,8 @@ func (c *circle) tours(least int, needed string, fits func(m member, site *scena
 		}
 	}
 	if len(tours) == 0 {
-		c.t.Skip("the scenario has no test account that %d of its sites admit by clearance%s", least, needed)
+		reason := fmt.Sprintf("it needs a test account that %d or more sites admit by clearance", least)
+		c.t.Skip("%s", strings.TrimSuffix(reason+", with "+needed, ", with "))
 	}
 	return tours
 }
@@ -135,11 +142,19 @@ func (v visitor) approach(site *scenario.Party) {
 	if v.Do(journey.Step{Visit: site.Name}); !v.Page().AsksForPassword() {
 		v.Do(journey.Step{Choose: v.member.home.Title, Optional: true})
 	}
+	v.consent()
+}
+
+func (v visitor) consent() {
+	if v.member.home.IdP.Consent {
+		v.Do(journey.Step{Click: "Accept", Optional: true})
+	}
 }
 
 func (v visitor) logIn(site *scenario.Party) {
 	v.approach(site)
 	v.Do(journey.Step{Login: v.member.Username, Password: v.member.Password, Optional: true})
+	v.consent()
 }
 
 func (v visitor) granted() bool { return v.Outcome() == string(page.Granted) }

@@ -14,7 +14,7 @@ import (
 const (
 	loggedOut   = "You are logged out"
 	unconfirmed = "Logout was not confirmed by "
-	probing     = ", whose IdP has probe-logout"
+	probing     = "probe-logout at its IdP"
 )
 
 func probes(m member, _ *scenario.Party) bool {
@@ -72,7 +72,7 @@ func logoutChecks() []stage.Check {
 			}),
 		must("logout.missed-site-catches-up", source, "sp.never-rechecks",
 			"A site that was down during a logout ends its session when it next asks the IdP about the user.", func(t *check.T, c *circle) {
-				tour := c.tours(1, probing+", and that recheck", func(m member, site *scenario.Party) bool { return probes(m, site) && rechecks(m, site) })[0]
+				tour := c.tours(1, probing+" and recheck at a site", func(m member, site *scenario.Party) bool { return probes(m, site) && rechecks(m, site) })[0]
 				v, down := c.travel(tour.member, tour.sites[0]), tour.sites[0]
 				c.setDown(down, true)
 				v.logOutAt(tour.home)
@@ -82,7 +82,7 @@ func logoutChecks() []stage.Check {
 			}),
 		must("logout.home-is-down", source, "sp.logout-probes-nobody",
 			"If the IdP is down, a logout at a site ends the session there, and says that the IdP did not confirm it.", func(t *check.T, c *circle) {
-				tour := c.tours(1, " and have probe-logout", func(_ member, site *scenario.Party) bool { return site.SP.ProbeLogout })[0]
+				tour := c.tours(1, "probe-logout at a site", func(_ member, site *scenario.Party) bool { return site.SP.ProbeLogout })[0]
 				v, site := c.travel(tour.member, tour.sites[0]), tour.sites[0]
 				c.setDown(tour.home, true)
 				v.Do(journey.Step{Click: "Log out"})

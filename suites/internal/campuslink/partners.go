@@ -11,7 +11,7 @@ import (
 	"github.com/fedrig/fedrig/suites/internal/stage"
 )
 
-const administered = " and have a partners page"
+const administered = "a partners page at the sites"
 
 func (c *circle) hasPage(_ member, site *scenario.Party) bool { return ownWAYF(c.World, site) }
 
@@ -58,7 +58,7 @@ func partnerChecks() []stage.Check {
 			}),
 		must("partners.added-while-running", source, "sp.forgets-added-partner",
 			"An institution that joins is offered at the WAYF, and its users get in, with no restart.", func(t *check.T, c *circle) {
-				for _, tour := range c.tours(1, " once its institution has joined", func(m member, site *scenario.Party) bool { return !founded(c.World, site, m.home) }) {
+				for _, tour := range c.tours(1, "an institution that has yet to join", func(m member, site *scenario.Party) bool { return !founded(c.World, site, m.home) }) {
 					v := c.newVisitor(tour.member)
 					v.logIn(tour.sites[0])
 					t.Require(v.granted(), "%s joined, and %s reached %s", tour.home.Title, tour.Username, v.Page())
@@ -85,7 +85,7 @@ func partnerChecks() []stage.Check {
 			}),
 		must("partners.disabled-sp-is-refused", source, "idp.trusts-disabled-partner",
 			"An institution gives no assertion to a site that it has disabled, until it enables it.", func(t *check.T, c *circle) {
-				tour := c.tours(1, ", whose IdP has a partners page", func(m member, _ *scenario.Party) bool { return m.home.PartnersPage() != nil })[0]
+				tour := c.tours(1, "a partners page at its IdP", func(m member, _ *scenario.Party) bool { return m.home.PartnersPage() != nil })[0]
 				site, begun, v := tour.sites[0], c.newVisitor(tour.member), c.newVisitor(tour.member)
 				begun.approach(site)
 				c.administer(tour.home, "Disable", site)

@@ -35,8 +35,8 @@ func revocationChecks() []stage.Check {
 				}
 			}),
 		must("revocation.ends-running-sessions", source, "sp.never-rechecks",
-			"A site's running session ends within its recheck time of the user's removal, with nothing done at the site.", func(t *check.T, c *circle) {
-				for _, tour := range c.tours(1, " and recheck", rechecks) {
+			"A site's running session ends within its recheck time of the user's removal, with nothing done at the site.", func(_ *check.T, c *circle) {
+				for _, tour := range c.tours(1, "recheck at a site", rechecks) {
 					v := c.travel(tour.member, tour.sites...)
 					c.revoke(tour.member)
 					c.awaitRecheck(tour.sites...)
@@ -44,8 +44,8 @@ func revocationChecks() []stage.Check {
 				}
 			}),
 		must("revocation.reaches-every-site", source, "idp.revocation-stays-local",
-			"Once the IdP finds that a user has gone, it ends that user's sessions at every site, in every browser.", func(t *check.T, c *circle) {
-				tour := c.tours(2, ", whose IdP has sessions", func(m member, _ *scenario.Party) bool { return m.home.IdP.Sessions != nil })[0]
+			"Once the IdP finds that a user has gone, it ends that user's sessions at every site, in every browser.", func(_ *check.T, c *circle) {
+				tour := c.tours(2, "sessions at its IdP", func(m member, _ *scenario.Party) bool { return m.home.IdP.Sessions != nil })[0]
 				v, elsewhere := c.travel(tour.member, tour.sites[0]), c.travel(tour.member, tour.sites...)
 				c.revoke(tour.member)
 				v.approach(tour.sites[1])
@@ -53,7 +53,7 @@ func revocationChecks() []stage.Check {
 			}),
 		must("revocation.disabled-account-counts", "MS-ADTS 2.2.16", "idp.ignores-disabled-account",
 			"An account that is disabled in Active Directory stops working like one that was removed.", func(t *check.T, c *circle) {
-				for _, tour := range c.tours(2, ", in Active Directory", func(m member, _ *scenario.Party) bool { return m.active() }) {
+				for _, tour := range c.tours(2, "its entry in Active Directory", func(m member, _ *scenario.Party) bool { return m.active() }) {
 					v := c.travel(tour.member, tour.sites[0])
 					t.Need(c.PutUser(tour.holder.Name, tour.with(accountControl, disabledAccount).User))
 					v.approach(tour.sites[1])
@@ -63,7 +63,7 @@ func revocationChecks() []stage.Check {
 		must("revocation.lost-clearance-counts", source, "sp.never-rechecks",
 			"A clearance that is lowered at home stops opening a site within its recheck time.", func(t *check.T, c *circle) {
 				tried := false
-				for _, tour := range c.tours(1, " and recheck", rechecks) {
+				for _, tour := range c.tours(1, "recheck at a site", rechecks) {
 					for _, site := range tour.sites {
 						i := slices.IndexFunc(c.members, func(m member) bool { return m.home == tour.home && !m.at(site).admitted() })
 						if i < 0 {

@@ -46,7 +46,7 @@ func storeChecks() []stage.Check {
 			}),
 		must("store.rows-give-values", source, "idp.sql-reads-one-row",
 			"A query that finds several rows for a user gives an attribute with all of their values.", func(t *check.T, c *circle) {
-				for _, tour := range c.tours(1, ", with several values of an attribute in a SQL store", func(m member, _ *scenario.Party) bool { return len(m.selected()) > 0 }) {
+				for _, tour := range c.tours(1, "several values of an attribute in a SQL store", func(m member, _ *scenario.Party) bool { return len(m.selected()) > 0 }) {
 					told := c.travel(tour.member, tour.sites[0]).told()
 					for _, name := range tour.selected() {
 						got := told[saml.Describe(name).Label()]
@@ -59,7 +59,7 @@ func storeChecks() []stage.Check {
 				lasting := func(m member, site *scenario.Party) bool {
 					return m.active() && !m.home.IdP.TransientOnly && site.SP.NameID.Value != "transient"
 				}
-				for _, tour := range c.tours(1, ", in Active Directory and with a persistent identifier", lasting) {
+				for _, tour := range c.tours(1, "its entry in Active Directory and a persistent identifier", lasting) {
 					m, site := tour.with("userPrincipalName", "test-principal@"+tour.holder.Directory.Scope), tour.sites[0]
 					t.Need(c.PutUser(m.holder.Name, m.User))
 					want := c.travel(m, site).told()["NameID"]

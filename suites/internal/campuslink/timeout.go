@@ -19,7 +19,7 @@ func (m member) lifetime() time.Duration {
 
 // timed returns a tour whose sessions last so long that the check's own time does not count.
 func (c *circle) timed(sites int) tour {
-	return c.tours(sites, ", whose sessions have a lifetime of 10 minutes or more", func(m member, _ *scenario.Party) bool { return m.lifetime() >= 10*time.Minute })[0]
+	return c.tours(sites, "a session lifetime of 10 minutes or more", func(m member, _ *scenario.Party) bool { return m.lifetime() >= 10*time.Minute })[0]
 }
 
 func timeoutChecks() []stage.Check {
