@@ -39,9 +39,9 @@ func strand(t *testing.T, deadline time.Duration, all []stranded) {
 	steps.Wait()
 }
 
-func (u user) follow(m message) user {
+func (u user) follow(m message) {
 	u.t.Helper()
-	return u.did(u.Visit(u.t.Context(), m.address+"?"+m.values.Encode()))
+	u.did(u.Visit(u.t.Context(), m.address+"?"+m.values.Encode()))
 }
 
 const everyUpstream = `parties:

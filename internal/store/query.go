@@ -46,29 +46,40 @@ func Column[T any](value *T) []any { return []any{value} }
 func (t *Tables) query(ctx context.Context, text string, arguments []any, each func(*sql.Rows) error) error {
 	ctx, cancel := t.db.engine.bound(ctx)
 	defer cancel()
-	if !t.db.engine.prepares() {
-		return eachRow(each)(t.db.pool.QueryContext(ctx, text, arguments...))
-	}
-	statement, err := t.db.statement(ctx, text)
+	return t.db.query(ctx, nil, text, arguments, each)
+}
+
+// query runs in tx, unless that is nil.
+func (db *DB) query(ctx context.Context, tx *sql.Tx, text string, arguments []any, each func(*sql.Rows) error) error {
+	rows, err := db.rows(ctx, tx, text, arguments)
 	if err != nil {
 		return err
 	}
-	return eachRow(each)(statement.QueryContext(ctx, arguments...))
-}
-
-func eachRow(each func(*sql.Rows) error) func(*sql.Rows, error) error {
-	return func(rows *sql.Rows, err error) error {
-		if err != nil {
+	defer rows.Close()
+	for rows.Next() {
+		if err := each(rows); err != nil {
 			return err
 		}
-		defer rows.Close()
-		for rows.Next() {
-			if err := each(rows); err != nil {
-				return err
-			}
-		}
-		return rows.Err()
 	}
+	return rows.Err()
+}
+
+func (db *DB) rows(ctx context.Context, tx *sql.Tx, text string, arguments []any) (*sql.Rows, error) {
+	switch {
+	case db.engine.prepares():
+	case tx != nil:
+		return tx.QueryContext(ctx, text, arguments...)
+	default:
+		return db.pool.QueryContext(ctx, text, arguments...)
+	}
+	statement, err := db.statement(ctx, text) //nolint:sqlclosecheck // closing the pool closes it
+	if err != nil {
+		return nil, err
+	}
+	if tx != nil {
+		statement = tx.StmtContext(ctx, statement) //nolint:sqlclosecheck // the transaction closes it
+	}
+	return statement.QueryContext(ctx, arguments...)
 }
 
 // turn says whom a transaction waits for, among those on its schema.
@@ -130,12 +141,5 @@ func (tx *Tx) Exec(text string, arguments ...any) (int64, error) {
 }
 
 func (tx *Tx) query(_ context.Context, text string, arguments []any, each func(*sql.Rows) error) error {
-	if !tx.db.engine.prepares() {
-		return eachRow(each)(tx.tx.QueryContext(tx.ctx, text, arguments...))
-	}
-	statement, err := tx.db.statement(tx.ctx, text)
-	if err != nil {
-		return err
-	}
-	return eachRow(each)(tx.tx.StmtContext(tx.ctx, statement).QueryContext(tx.ctx, arguments...)) //nolint:sqlclosecheck // the transaction closes it
+	return tx.db.query(tx.ctx, tx.tx, text, arguments, each)
 }
