@@ -1,6 +1,7 @@
 package tracer_test
 
 import (
+	"encoding/json"
 	"encoding/xml"
 	"fmt"
 	"io"
@@ -9,7 +10,6 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -18,14 +18,8 @@ import (
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/federation/internal/tracer"
 	"github.com/fedrig/fedrig/internal/agent"
-	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/inspect"
-	"github.com/fedrig/fedrig/internal/metadata"
-	"github.com/fedrig/fedrig/internal/state"
-	"github.com/fedrig/fedrig/internal/tap"
 	"github.com/fedrig/fedrig/internal/userfile/filetest"
-	"github.com/fedrig/fedrig/internal/xmlsec"
-	"github.com/fedrig/fedrig/reports"
 	"github.com/fedrig/fedrig/suites"
 )
 
@@ -43,9 +37,8 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// stage is the default scenario with a tracer, and an SP of other people's making that it trusts.
+// stage is the default scenario as `fedrig up` serves it, and an SP of other people's making that it trusts.
 type stage struct {
-	*tracer.Tracer
 	t          *testing.T
 	federation *federation.Federation
 	outside    *crewjam.ServiceProvider
@@ -55,54 +48,43 @@ type stage struct {
 
 func newStage(t *testing.T, faults ...string) *stage {
 	t.Helper()
-	judge := func(c inspect.Case) []reports.Check { return suites.Judge(federation.Message(c)) }
-	fixed := &fixedStage{credentials: map[string]tracer.Credentials{}}
-	s := &stage{t: t, Tracer: tracer.New(tracer.Config{Stage: fixed, Judge: judge, Path: path})}
-	site, pages := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})), httptest.NewServer(s.Tracer)
+	site := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
 	t.Cleanup(site.Close)
-	t.Cleanup(pages.Close)
-	s.pages, s.outside = pages.URL+path, &crewjam.ServiceProvider{EntityID: "https://outside.example/sp", AcsURL: *must(url.Parse(site.URL + "/acs"))}
-	described := must(xml.Marshal(s.outside.Metadata()))
-	fixed.outsiders = must(metadata.Parse(described)).Entities
-	var recording atomic.Bool
-	s.federation = must(federation.Start(t.Context(), must(federation.Load("logins4life")), federation.Options{
-		Faults: faults, Trust: []string{filetest.Write(t, "sp.xml", string(described))}, Record: func(e federation.Exchange) {
-			if recording.Load() && !strings.HasSuffix(e.URL, "/metadata") {
-				s.Record(tap.Exchange(e))
-			}
-		},
-	}))
+	s := &stage{t: t, outside: &crewjam.ServiceProvider{EntityID: "https://outside.example/sp", AcsURL: *must(url.Parse(site.URL + "/acs"))}}
+	s.federation = must(federation.Start(t.Context(), must(federation.Load("logins4life")), federation.Options{Faults: faults, Console: true, Judge: suites.Judge}))
 	t.Cleanup(func() { _ = s.federation.Close() })
-	for _, p := range s.federation.Parties() {
-		fixed.parties = append(fixed.parties, tracer.Party{Name: p.Name, Title: p.Title, Role: p.Role, URL: p.URL})
-		var c tracer.Credentials
-		for _, address := range []string{p.Metadata, p.SPMetadata} {
-			if address != "" {
-				c.Metadata = append(c.Metadata, []byte(get(address)))
-				c.Keys = []xmlsec.KeyPair{must(must(state.Open("", "logins4life")).Key(p.Name, state.RSA))}
-			}
-		}
-		fixed.credentials[p.Name] = c
+	if err := s.federation.Trust(must(xml.Marshal(s.outside.Metadata()))); err != nil {
+		t.Fatal(err)
 	}
-	recording.Store(true)
+	s.pages = s.federation.URL() + path
 	return s
 }
 
-func get(address string) string {
-	response := must(http.Get(address))
+func (s *stage) get(address string) string {
+	response := must(s.federation.Client().Get(address))
 	defer response.Body.Close()
 	return string(must(io.ReadAll(response.Body)))
 }
 
-// logIn visits a site or an address, and then clicks each label. A step such as "home-1:" is a login, with any other password after the colon.
-func (s *stage) logIn(start string, steps ...string) {
+func read[T any](s *stage, name string) (value T) {
 	s.t.Helper()
-	network := ambient.NewTransport()
-	defer network.CloseIdleConnections()
+	if err := json.Unmarshal([]byte(s.get(s.pages+name)), &value); err != nil {
+		s.t.Fatal(err)
+	}
+	return value
+}
+
+func (s *stage) clear() {
+	_ = must(s.federation.Client().Post(s.pages+"/clear", "", nil)).Body.Close()
+}
+
+// logIn visits a site or an address, and then clicks each label. A step such as "home-1:" is a login, with what follows the colon put before the password.
+func (s *stage) logIn(start string, steps ...string) *agent.Page {
+	s.t.Helper()
 	if !strings.HasPrefix(start, "http") {
 		start = s.federation.Party(start).URL + "/"
 	}
-	user := agent.NewHTTP(network)
+	user := agent.NewHTTP(s.federation.Client().Transport)
 	err := user.Visit(s.t.Context(), start)
 	for i := 0; err == nil && i < len(steps); i++ {
 		if username, typed, isLogin := strings.Cut(steps[i], ":"); isLogin {
@@ -114,23 +96,25 @@ func (s *stage) logIn(start string, steps ...string) {
 	if err != nil {
 		s.t.Fatal(err)
 	}
+	return user.Page()
 }
 
 // fromOutside returns the address at which the outside SP begins a login at an IdP.
-func (s *stage) fromOutside(edit func(*crewjam.AuthnRequest)) string {
-	request := must(s.outside.MakeAuthenticationRequest(s.federation.Party("north").URL+"/idp/sso", crewjam.HTTPRedirectBinding, crewjam.HTTPPostBinding))
+func (s *stage) fromOutside(idp string, edit func(*crewjam.AuthnRequest)) string {
+	address := s.federation.Party(idp).URL + "/idp/sso"
+	request := must(s.outside.MakeAuthenticationRequest(address, crewjam.HTTPRedirectBinding, crewjam.HTTPPostBinding))
 	edit(request)
-	return must(request.Redirect("", s.outside)).String()
+	_, query, _ := strings.Cut(must(request.Redirect("", s.outside)).String(), "?")
+	return address + "?" + query
 }
 
 // ended returns the only login that was recorded. An exchange is recorded a moment after its answer has left.
 func (s *stage) ended(outcome tracer.Outcome) tracer.Login {
 	s.t.Helper()
 	for deadline := time.Now().Add(30 * time.Second); ; time.Sleep(10 * time.Millisecond) {
-		logins := slices.DeleteFunc(s.Logins(), func(l tracer.Summary) bool { return len(l.Protocols) == 0 })
+		logins := slices.DeleteFunc(read[[]tracer.Summary](s, "/logins.json"), func(l tracer.Summary) bool { return len(l.Protocols) == 0 })
 		if len(logins) == 1 && logins[0].Outcome == outcome {
-			login, _ := s.Login(logins[0].ID)
-			return login
+			return read[tracer.Login](s, "/login/"+logins[0].ID+".json")
 		}
 		if time.Now().After(deadline) {
 			s.t.Fatalf("want one login that is %s, got %+v", outcome, logins)
@@ -140,11 +124,7 @@ func (s *stage) ended(outcome tracer.Outcome) tracer.Login {
 
 func messagesOf(login tracer.Login) (all []*inspect.Message) {
 	for _, e := range login.Exchanges {
-		for _, m := range slices.Concat(e.Request.Messages, e.Response.Messages) {
-			if !slices.Contains(all, m) {
-				all = append(all, m)
-			}
-		}
+		all = slices.Concat(all, e.Request.Messages, e.Response.Messages)
 	}
 	return all
 }
@@ -177,16 +157,5 @@ func inOrder(t *testing.T, text string, phrases ...string) {
 // page returns the text of a login's page.
 func (s *stage) page(login tracer.Login) string {
 	address := s.pages + "/login/" + login.ID
-	return must(agent.ParsePage(must(url.Parse(address)), http.StatusOK, []byte(get(address)))).Text()
+	return must(agent.ParsePage(must(url.Parse(address)), http.StatusOK, []byte(s.get(address)))).Text()
 }
-
-type fixedStage struct {
-	parties     []tracer.Party
-	credentials map[string]tracer.Credentials
-	outsiders   []*metadata.Entity
-}
-
-func (f *fixedStage) Parties() []tracer.Party                     { return f.parties }
-func (f *fixedStage) Credentials(party string) tracer.Credentials { return f.credentials[party] }
-func (f *fixedStage) Outsiders() []*metadata.Entity               { return f.outsiders }
-func (f *fixedStage) Resting() bool                               { return false }
