@@ -16,7 +16,7 @@ import (
 func (f *assembly) signposted(m *member) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		answer := &routed{ResponseWriter: w}
-		if m.handler.ServeHTTP(answer, r); !answer.lost || strings.HasSuffix(r.URL.Path, "/favicon.ico") {
+		if m.handler.ServeHTTP(answer, r); !answer.lost || r.Method == http.MethodOptions || strings.HasSuffix(r.URL.Path, "/favicon.ico") {
 			return
 		}
 		address, known := f.layout.base(m.Name).Origin()+r.URL.EscapedPath(), f.addressesOf(m)

@@ -58,15 +58,25 @@ func (t *traced) Parties() (parties []tracer.Party) {
 	return parties
 }
 
-// Credentials takes no lock, since parties call each other while a restart holds it.
+// Credentials takes no lock, since parties answer requests while a restart holds it.
 func (t *traced) Credentials(party string) (c tracer.Credentials) {
 	running := t.current.Load()
 	if running == nil || running.member(party) == nil {
 		return c
 	}
 	m := running.member(party)
-	if c.Metadata = running.metadataOf(m); m.saml != nil && m.key.Key != nil {
-		c.Keys = append(t.laterKeys.of(party), m.key)
+	if pdp, isPDP := m.handler.(*decider); isPDP {
+		c.Signers = pdp.signers
+	}
+	if c.Metadata = running.metadataOf(m); m.key.Key == nil {
+		return c
+	}
+	for _, key := range append(t.laterKeys.of(party), m.key) {
+		if m.saml != nil {
+			c.Keys = append(c.Keys, key)
+		} else {
+			c.Signers = append(c.Signers, key.Certificate)
+		}
 	}
 	return c
 }

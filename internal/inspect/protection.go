@@ -68,6 +68,11 @@ func (o *opening) visit(el *etree.Element) {
 		if err != nil && xmlsec.Verify(el.Copy(), trusted) == nil {
 			err = nil // it was signed as a document of its own
 		}
+		for i := 0; len(trusted) == 0 && i < len(o.Signers); i++ {
+			if xmlsec.Verify(el, o.Signers[i:i+1]) == nil {
+				trusted, err = o.Signers[i:i+1], nil
+			}
+		}
 		o.signed("the "+el.Tag, xmldoc.Attr(xmldoc.Child(signature, xmlsec.NSSignature, "SignedInfo", "SignatureMethod"), "Algorithm"), trusted, err)
 	}
 	if data := xmldoc.Child(el, xmlsec.NSEncryption, "EncryptedData"); data != nil {
@@ -82,6 +87,8 @@ func (o *opening) visit(el *etree.Element) {
 func (o *opening) signed(what, algorithm string, trusted []*x509.Certificate, err error) {
 	outcome := "verifies"
 	switch {
+	case len(trusted) == 0 && len(o.Signers) > 0:
+		outcome = "the sender has no metadata here, and no other certificate at hand fits"
 	case len(trusted) == 0:
 		outcome = "not checked, since the sender's certificate is not at hand"
 	case err != nil:

@@ -24,6 +24,8 @@ type Reader struct {
 	Entities []*metadata.Entity
 	// Certificates are trusted for any sender that no entity describes.
 	Certificates []*x509.Certificate
+	// Signers are those of parties that have no metadata, such as a PDP or an operator. They are tried last, and decide no check.
+	Signers []*x509.Certificate
 	// Presumes takes the only IdP or SP among Entities for the sender, whatever the Issuer says.
 	Presumes bool
 	// Sealed holds assertions as they were before their sender encrypted them, by the ID of the Response.

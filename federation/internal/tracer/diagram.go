@@ -87,8 +87,11 @@ func (d *diagram) ask(e *Exchange, handed map[*inspect.Message]bool) *arrow {
 	}
 	if e.To != "" {
 		a.To = d.party(e.To)
-	} else {
+	} else if last := d.outside; strings.HasPrefix(e.URL, "http") {
 		a.To = d.at(e.URL)
+	} else { // a directory or a database, from which no browser comes back
+		a.To = d.at(e.URL)
+		d.outside = last
 	}
 	d.Arrows = append(d.Arrows, a)
 	return a

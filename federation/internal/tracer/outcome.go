@@ -33,7 +33,7 @@ func (d *diagram) markRefusals() {
 			}
 		}
 		if e := a.Exchange; a.Answer && !a.Unseen {
-			if a.Refusal = cmp.Or(e.Refusal, a.Refusal); a.Refusal == "" && e.Status >= http.StatusBadRequest && !a.shows(page.Denied) && !strings.HasSuffix(e.URL, "/favicon.ico") {
+			if a.Refusal = cmp.Or(e.Refusal, a.Refusal); a.Refusal == "" && e.Status >= http.StatusBadRequest && !a.shows(page.Denied) && !e.isProbe() {
 				a.Refusal = fmt.Sprintf("%s %s was answered with HTTP %d %s", e.Method, shortened(bare(e.URL), 200), e.Status, http.StatusText(e.Status))
 			}
 		}
@@ -44,6 +44,11 @@ func (d *diagram) markRefusals() {
 			return later.Answer && !later.Unseen && later.Refusal == "" && (again || later.shows(page.Granted))
 		})
 	}
+}
+
+// isProbe spots a request that any answer satisfies, such as the one that asks before a logout whether a site is up.
+func (e *Exchange) isProbe() bool {
+	return e.Method == http.MethodOptions || strings.HasSuffix(e.URL, "/favicon.ico")
 }
 
 func (a *arrow) shows(outcome page.Outcome) bool {

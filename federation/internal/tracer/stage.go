@@ -1,11 +1,13 @@
 package tracer
 
 import (
+	"crypto/x509"
 	"maps"
 	"slices"
 
 	"github.com/fedrig/fedrig/internal/inspect"
 	"github.com/fedrig/fedrig/internal/metadata"
+	"github.com/fedrig/fedrig/internal/tap"
 	"github.com/fedrig/fedrig/internal/xmlsec"
 )
 
@@ -15,7 +17,7 @@ const fewParties = 50
 // Stage is the federation that is traced.
 type Stage interface {
 	Parties() []Party
-	// Credentials is called while an exchange is recorded.
+	// Credentials is also called when a party has answered a request from outside.
 	Credentials(party string) Credentials
 	// Outsiders returns the metadata of the outside software that is trusted.
 	Outsiders() []*metadata.Entity
@@ -30,6 +32,8 @@ type Party struct{ Name, Title, Role, URL string }
 type Credentials struct {
 	Metadata [][]byte
 	Keys     []xmlsec.KeyPair
+	// Signers stand in for the metadata of a party that has none.
+	Signers []*x509.Certificate
 }
 
 func (c Credentials) size() (size int) {
@@ -60,12 +64,14 @@ func (c cast) readerOf(login thread) *inspect.Reader {
 				reader.Entities = append(reader.Entities, parsed.Entities...)
 			}
 		}
+		reader.Signers = append(reader.Signers, credentials.Signers...)
 		for _, key := range credentials.Keys {
 			reader.Keys = slices.Insert(reader.Keys, 0, inspect.Key{Name: "the key of " + party, KeyPair: key})
 		}
 	}
 	for _, party := range c.parties {
-		if _, tookPart := login.credentials[party.Name]; !tookPart && len(c.parties) <= fewParties {
+		called := func(e *tap.Exchange) bool { return e.From == party.Name || e.To == party.Name }
+		if _, kept := login.credentials[party.Name]; !kept && (len(c.parties) <= fewParties || slices.ContainsFunc(login.exchanges, called)) {
 			add(party.Name, c.stage.Credentials(party.Name))
 		}
 	}

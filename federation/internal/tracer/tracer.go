@@ -54,7 +54,7 @@ type thread struct {
 	id string
 	// exchanges are in the order in which they began. The slice is replaced, never changed, so a reader needs no lock.
 	exchanges []*tap.Exchange
-	// credentials are those that each party had at its first step. The map too is replaced, never changed.
+	// credentials are those that each party had when the browser first came to it. The map too is replaced, never changed.
 	credentials    map[string]Credentials
 	bytes, dropped int
 	version        uint64
@@ -73,6 +73,7 @@ func New(config Config) *Tracer {
 // Record keeps an exchange.
 func (t *Tracer) Record(e tap.Exchange) {
 	size := sizeOf(&e)
+	credentials, fresh := t.credentialsFor(&e)
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	if e.From != "" && e.Method == http.MethodGet && bytes.Contains(e.ResponseBody, []byte(`"kty"`)) {
@@ -83,12 +84,10 @@ func (t *Tracer) Record(e tap.Exchange) {
 		login = &thread{id: e.Login, credentials: map[string]Credentials{}}
 		t.threads = append(t.threads, login)
 	}
-	for _, party := range []string{e.From, e.To} {
-		if _, known := login.credentials[party]; !known && party != "" {
-			login.credentials = maps.Clone(login.credentials)
-			login.credentials[party] = t.config.Stage.Credentials(party)
-			size += login.credentials[party].size()
-		}
+	if _, known := login.credentials[e.To]; fresh && !known {
+		login.credentials = maps.Clone(login.credentials)
+		login.credentials[e.To] = credentials
+		size += credentials.size()
 	}
 	at, _ := slices.BinarySearchFunc(login.exchanges, e.Serial, func(kept *tap.Exchange, serial uint64) int { return cmp.Compare(kept.Serial, serial) })
 	login.exchanges = slices.Concat(login.exchanges[:at], []*tap.Exchange{&e}, login.exchanges[at:])
@@ -109,6 +108,22 @@ func (t *Tracer) Record(e tap.Exchange) {
 		t.bytes -= t.threads[oldest].bytes
 		t.threads = slices.Delete(t.threads, oldest, oldest+1)
 	}
+}
+
+// credentialsFor returns those of a party that a login has just reached. It asks only after a request from outside, and holds
+// no lock meanwhile: to make its metadata a party may fetch a feed, which is recorded too, and may be the very call that is ending.
+func (t *Tracer) credentialsFor(e *tap.Exchange) (_ Credentials, fresh bool) {
+	fresh = e.From == "" && e.To != ""
+	t.mutex.Lock()
+	if login := t.find(e.Login); login != nil && fresh {
+		_, known := login.credentials[e.To]
+		fresh = !known
+	}
+	t.mutex.Unlock()
+	if !fresh {
+		return Credentials{}, false
+	}
+	return t.config.Stage.Credentials(e.To), true
 }
 
 func (l *thread) isOneFetch() bool {

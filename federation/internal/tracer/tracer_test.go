@@ -84,6 +84,25 @@ func TestTheHeapStaysWithinTheBound(t *testing.T) {
 	}
 }
 
+// fetching is a stage whose parties fetch a feed to make their metadata.
+type fetching struct {
+	bare
+	trace *tracer.Tracer
+}
+
+func (f *fetching) Credentials(party string) tracer.Credentials {
+	f.trace.Record(tap.Exchange{Serial: 2, Login: "2", From: party, To: "operator", Method: http.MethodGet})
+	return tracer.Credentials{}
+}
+
+func TestAPartyMayCallAnotherWhileItsMetadataIsTaken(t *testing.T) {
+	stage := &fetching{}
+	stage.trace = tracer.New(tracer.Config{Stage: stage})
+	if stage.trace.Record(exchange(1, 1, 0)); ids(stage.trace) != "1×1 2×1" {
+		t.Errorf("kept %s", ids(stage.trace))
+	}
+}
+
 func TestAnAssertionForAnotherKeyIsShownAsItWasSealed(t *testing.T) {
 	response := `<Response xmlns="` + saml.NSProtocol + `" ID="_1"><EncryptedAssertion xmlns="` + saml.NSAssertion + `"><EncryptedData xmlns="` +
 		xmlsec.NSEncryption + `"/></EncryptedAssertion></Response>`
