@@ -13,8 +13,8 @@ func cardChecks() []stage.Check {
 				l.linkAll()
 				l.expectGot(l.sendCard(site, l.home.logIn()...), site, l.home)
 				l.expectGot(l.sendCard(site, step{Tick: linkedCards}, step{Login: l.home.username()}), site, l.accounts()...)
-				l.t.Require(len(l.calls(l.selector(), site, "GetMetadata", 0)) > 0, "the selector never asked for the policy of %s", site.Title)
-				l.t.Require(len(l.calls(l.selector(), l.home.idp, "RequestSecurityToken", 0)) == 2, "expected one RequestSecurityToken for each of the two cards")
+				l.t.Require(len(l.calls(l.selector(), site, "GetMetadata")) > 0, "the selector never asked for the policy of %s", site.Title)
+				l.t.Require(len(l.calls(l.selector(), l.home.idp, "RequestSecurityToken")) == 2, "expected one RequestSecurityToken for each of the two cards")
 			}),
 		must("card.wrong-password", "4.2.2", "idp.token-without-password",
 			"The token service issues nothing for a wrong password.", func(l *lab) {

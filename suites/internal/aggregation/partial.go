@@ -57,7 +57,7 @@ func (l *lab) expectOverlap(site *scenario.Party) {
 	if site.SP.Aggregation.ByLinking() {
 		gatherer = l.linking
 	}
-	one, other := l.calls(gatherer, l.second.idp, "Query", 0), l.calls(gatherer, l.third.idp, "Query", 0)
+	one, other := l.calls(gatherer, l.second.idp, "Query"), l.calls(gatherer, l.third.idp, "Query")
 	if len(one) == 0 || len(other) == 0 {
 		l.t.Abandon("%s did not ask both linked IdPs", gatherer.Title)
 	}

@@ -48,7 +48,7 @@ func routeChecks() []stage.Check {
 				l.linkAll()
 				l.shop(site, l.home).Do(step{Task: site.Name, Outcome: "granted"})
 				l.t.Require(l.sightOf(site, 0).hasReferral(), "%s was sent no referral, though the box was ticked", site.Title)
-				l.t.Require(len(l.calls(site, l.linking, "Query", 0)) == 0, "%s queried the linking service: expected no query", site.Title)
+				l.t.Require(len(l.calls(site, l.linking, "Query")) == 0, "%s queried the linking service: expected no query", site.Title)
 			}),
 	}
 }
@@ -59,7 +59,7 @@ func (l *lab) expectGathering(site, gatherer, idle *scenario.Party) {
 	l.expectGot(l.shop(site, l.home), site, l.accounts()...)
 	for _, a := range []account{l.second, l.third} {
 		for _, message := range []string{"Query", "AttributeQuery"} {
-			asked, others := len(l.calls(gatherer, a.idp, message, 0)), len(l.calls(idle, a.idp, message, 0))
+			asked, others := len(l.calls(gatherer, a.idp, message)), len(l.calls(idle, a.idp, message))
 			l.t.Require(asked == 1 && others == 0, "%s got %d of %s from %s and %d from %s: expected 1 and 0", a.idp.Title, asked, message, gatherer.Title, others, idle.Title)
 		}
 	}

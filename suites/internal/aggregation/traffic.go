@@ -158,11 +158,11 @@ func (l *lab) persistentID(a account) string {
 	return ""
 }
 
-// calls returns those after a mark from one party to another whose body holds an element of that name.
-func (l *lab) calls(from, to *scenario.Party, element string, after uint64) []federation.Exchange {
+// calls returns those from one party to another whose body holds an element of that name.
+func (l *lab) calls(from, to *scenario.Party, element string) []federation.Exchange {
 	return slices.DeleteFunc(l.Exchanges(), func(e federation.Exchange) bool {
 		var body sight
-		if e.Serial > after && e.From == from.Name && strings.HasPrefix(e.URL, l.Party(to.Name).URL+"/") {
+		if e.From == from.Name && strings.HasPrefix(e.URL, l.Party(to.Name).URL+"/") {
 			body.read(string(e.RequestBody))
 		}
 		return len(body.all(element)) == 0
