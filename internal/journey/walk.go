@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/page"
@@ -100,7 +102,7 @@ func absent(current *agent.Page, text string) error {
 
 func (u User) download(ctx context.Context, s Step) error {
 	file, err := agent.Download(ctx, u.Driver, u.fill(s.Download))
-	if text := u.fill(s.Shows); err == nil && !bytes.Contains(file, []byte(text)) {
+	if text := u.fill(s.Shows); err == nil && !bytes.Contains(norm.NFC.Bytes(file), norm.NFC.Bytes([]byte(text))) {
 		err = fmt.Errorf("expected %q in the file, which begins %q", text, file[:min(len(file), 80)])
 	}
 	return err

@@ -67,7 +67,7 @@ func (i *IdP) Grant(w http.ResponseWriter, r *http.Request, request saml.Admitte
 	}
 	// One session keeps one identifier and index for each SP, and shares none between SPs.
 	shared := p.ties.add(grant.Session,
-		tie{Side: asIdP, Peer: request.Issuer, Subject: subject, SessionIndex: p.Env.XMLID(), User: grant.User},
+		tie{Side: asIdP, Peer: request.Issuer, Subject: subject, SessionIndex: p.Env.XMLID(), User: grant.User, Ends: max(grant.SessionEnds.UnixMilli(), 0)},
 		func(held tie) bool {
 			return !grant.OneTime && held.Side == asIdP && held.Peer == request.Issuer && held.User == grant.User &&
 				held.Subject.Format == subject.Format && (subject.Format == saml.Transient || held.Subject == subject)

@@ -57,7 +57,7 @@ func (i *IdP) answerQuery(w http.ResponseWriter, r *http.Request, judge saml.Jud
 	}
 	response := saml.Response{Header: p.header(&p.asIdP, ""), Status: saml.Status{Code: saml.Success}}
 	response.InResponseTo = query.ID
-	if user, known := p.ties.userOf(asIdP, query.Issuer, query.Subject); !known {
+	if user, known := p.ties.userOf(asIdP, query.Issuer, query.Subject, p.Env.Now()); !known {
 		response.Status = saml.Status{Code: saml.Requester, Detail: saml.UnknownPrincipal, Message: "No session has given this SP that NameID."}
 	} else if held, err := i.config.Attributes(r.Context(), sp, user); err != nil {
 		response.Status = saml.Status{Code: saml.Responder, Message: page.Sentence(err.Error())}

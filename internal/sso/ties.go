@@ -2,6 +2,7 @@ package sso
 
 import (
 	"slices"
+	"time"
 
 	"github.com/fedrig/fedrig/internal/expiring"
 	"github.com/fedrig/fedrig/internal/fault"
@@ -17,6 +18,8 @@ type tie struct {
 	SessionIndex string
 	// User is who an IdP issued the identifier for.
 	User string
+	// Ends is the session's limit in Unix milliseconds, or 0. A tie outlasts it, since a logout may still come.
+	Ends int64 `json:",omitempty"`
 }
 
 // listing is a session under the name that one peer knows it by.
@@ -61,6 +64,9 @@ func (t *ties) add(session web.SessionID, added tie, same func(tie) bool) (store
 		i := slices.IndexFunc(held, same)
 		if isNew = i < 0; isNew {
 			i, held = len(held), append(slices.Clip(held), added)
+		} else if held[i].Ends != added.Ends { // the user has logged in again
+			held = slices.Clone(held)
+			held[i].Ends = added.Ends
 		}
 		stored = held[i]
 		return held
@@ -91,10 +97,10 @@ func (t *ties) named(s side, peer string, subject saml.NameID, indexes []string)
 }
 
 // userOf returns whom an identifier was issued for, if one of its sessions lasts.
-func (t *ties) userOf(s side, peer string, subject saml.NameID) (string, bool) {
+func (t *ties) userOf(s side, peer string, subject saml.NameID, now time.Time) (string, bool) {
 	for _, l := range slices.Backward(t.byPrincipal.Get(t.principal(s, peer, subject))) {
 		for _, held := range t.of(l.Session) {
-			if held.Side == s && held.Peer == peer && held.Subject.Names(subject) {
+			if held.Side == s && held.Peer == peer && held.Subject.Names(subject) && (held.Ends == 0 || now.UnixMilli() < held.Ends) {
 				return held.User, true
 			}
 		}

@@ -34,14 +34,16 @@ type stage struct {
 	key xmlsec.KeyPair
 }
 
-func start(t *testing.T) (s stage) {
+func start(t *testing.T) stage { return startWith(t, nil) }
+
+func startWith(t *testing.T, sessions *shibboleth.Sessions) (s stage) {
 	s.Stage = mocktest.Start(t, func(m *mocktest.Stage) (http.Handler, error) {
 		folder, err := state.Open(t.TempDir(), "test")
 		m.Must(err)
 		s.key, err = folder.Key("all", state.ECDSA)
 		m.Must(err)
 		idp, err := shibboleth.New(shibboleth.Config{
-			Env: m.Env, Site: m.Site, Users: mocktest.Users(), Scope: "mock.example",
+			Env: m.Env, Site: m.Site, Users: mocktest.Users(), Scope: "mock.example", Sessions: sessions,
 			SAML: mocks.SAML{Entity: mocks.Entity{ID: "https://idp.example/", Key: s.key.Key, Certificate: s.key.Certificate}},
 		})
 		m.Must(err)
@@ -144,7 +146,12 @@ func TestAnSPGetsTheIdentifierThatItsMetadataAsksFor(t *testing.T) {
 }
 
 func TestAQueryNeedsASessionOfThatSP(t *testing.T) {
-	s := start(t)
+	queryWithinAndAfter(t, start(t), web.SessionLifetime)
+	queryWithinAndAfter(t, startWith(t, &shibboleth.Sessions{Lifetime: time.Hour}), time.Hour)
+}
+
+func queryWithinAndAfter(t *testing.T, s stage, lifetime time.Duration) {
+	t.Helper()
 	response, err := s.logInAsClient(plainSP, "test-user", mocktest.Password)
 	s.Must(err)
 	subject := saml.NameID{Format: saml.Persistent, Value: xmldoc.Text(response.FindElement(".//NameID"))}
@@ -158,7 +165,7 @@ func TestAQueryNeedsASessionOfThatSP(t *testing.T) {
 	if own, other := ask(plainSP), ask(pairwiseSP); own != "Success "+mocktest.Name || other != unknown {
 		t.Errorf("its own SP got %q, and another %q", own, other)
 	}
-	if s.Advance(web.SessionLifetime + time.Second); ask(plainSP) != unknown {
+	if s.Advance(lifetime + time.Second); ask(plainSP) != unknown {
 		t.Error("the identifier outlived its session")
 	}
 }

@@ -7,9 +7,10 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"time"
+
+	"github.com/fedrig/fedrig/internal/state"
 )
 
 const ledgerFormat = 1
@@ -89,16 +90,12 @@ func (o *Operator) save() error {
 			kept.Removed = append(kept.Removed, r.ID)
 		}
 	}
-	draft, err := os.CreateTemp(filepath.Dir(o.ledgerPath), ".draft-")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(draft.Name())
-	encoder := json.NewEncoder(draft)
+	var content bytes.Buffer
+	encoder := json.NewEncoder(&content)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
-	if err := errors.Join(encoder.Encode(kept), draft.Sync(), draft.Close()); err != nil {
+	if err := encoder.Encode(kept); err != nil {
 		return err
 	}
-	return os.Rename(draft.Name(), o.ledgerPath)
+	return state.Replace(o.ledgerPath, content.Bytes())
 }
