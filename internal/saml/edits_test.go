@@ -39,7 +39,7 @@ func elementsOf(el *etree.Element) []*etree.Element {
 func falsify(el *etree.Element) *etree.Element {
 	for _, part := range elementsOf(el) {
 		switch part.Tag {
-		case "NameID", "AttributeValue", "AuthnContextClassRef", "SessionIndex", "Scope", "StatusMessage", "Artifact":
+		case "NameID", "AttributeValue", "AuthnContextClassRef", "SessionIndex", "Scope", "StatusMessage", "Artifact", "RelatesTo":
 			part.SetText("forged")
 		case "Decision":
 			part.SetText("Permit")

@@ -22,6 +22,7 @@ import (
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/expiring"
 	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/idwsf"
 	"github.com/fedrig/fedrig/internal/loa"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/saml"
@@ -87,12 +88,18 @@ func newPost(t testing.TB) *post {
 	p.addResponses(t)
 	p.addRequests(t)
 	p.addDocuments(t)
+	p.addAggregation(t)
 	return p
 }
 
 func (p *post) judge(faults fault.Set) saml.Judge {
 	seen := expiring.New[struct{}](func() time.Time { return p.now }, time.Hour, 9)
 	return saml.Judge{Now: p.now, EntityID: ownID, Endpoint: ownEndpoint, Key: p.own, Faults: faults, Seen: seen}
+}
+
+// env gives the same IDs each time.
+func (p *post) env() ambient.Env {
+	return ambient.Env{Now: func() time.Time { return p.now }, Rand: mathrand.NewChaCha8([32]byte{})}
 }
 
 func (p *post) header() saml.Header {
@@ -235,12 +242,8 @@ func (p *post) addDocuments(t testing.TB) {
 		return asJSON(metadata.Parse(xmldoc.Bytes(root)))
 	})
 
-	// The same randomness gives each query the same ID.
-	env := func() ambient.Env {
-		return ambient.Env{Now: func() time.Time { return p.now }, Rand: mathrand.NewChaCha8([32]byte{})}
-	}
 	ask := func(pdp answering) (string, error) {
-		client := samlxacml.Client{Env: env(), URL: peerID, Issuer: ownID, Signers: p.role.Signing}
+		client := samlxacml.Client{Env: p.env(), URL: peerID, Issuer: ownID, Signers: p.role.Signing}
 		client.Env.Client = &http.Client{Transport: pdp}
 		return asJSON(client.Ask(context.Background(), samlxacml.Question{Resource: "test", Action: "read"}))
 	}
@@ -248,12 +251,41 @@ func (p *post) addDocuments(t testing.TB) {
 	_, err := ask(func(el *etree.Element) *etree.Element {
 		query, err := samlxacml.ReadQuery(el)
 		check(t, err)
-		decision = p.sign(t, query.Answer(env(), peerID, xacml.Result{Decision: xacml.Deny}, nil))
+		decision = p.sign(t, query.Answer(p.env(), peerID, xacml.Result{Decision: xacml.Deny}, nil))
 		return decision.Copy()
 	})
 	check(t, err)
 	p.add(t, "a decision", decision, func(_ saml.Judge, root *etree.Element) (string, error) {
 		return ask(func(*etree.Element) *etree.Element { return root })
+	})
+}
+
+func (p *post) addAggregation(t testing.TB) {
+	peer, own := idwsf.Party{Env: p.env(), EntityID: peerID, Key: p.peer}, idwsf.Party{Env: p.env(), EntityID: ownID, Key: p.own}
+	subject := saml.NameID{Format: saml.Transient, Value: "_user"}
+	assertion := peer.Assertion(subject, ownID)
+	assertion.Authn, assertion.Attributes = &saml.Authn{At: p.now, Class: "urn:low"}, saml.Attributes{saml.Texts("mail", testSubject.Value)}
+	login, err := assertion.Signed(p.peer, rand.Reader)
+	check(t, err)
+	p.add(t, "a login that was passed on", login, func(_ saml.Judge, root *etree.Element) (string, error) {
+		read, err := own.ReadLogin(root, &p.peers, ownID)
+		return asJSON(read.Assertion, err)
+	})
+
+	reply := httptest.NewRecorder()
+	peer.Reply(reply, idwsf.Message{ID: "urn:request"}, idwsf.Answer{Code: idwsf.AskUser, Question: peerID + "/ask"}.Element(), true)
+	envelope, err := xmldoc.Parse(reply.Body.Bytes())
+	check(t, err)
+	p.add(t, "an ID-WSF envelope", envelope, func(_ saml.Judge, root *etree.Element) (string, error) {
+		m, readable := idwsf.Receive(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", bytes.NewReader(xmldoc.Bytes(root))))
+		if !readable {
+			return "", errors.New("a SOAP fault")
+		}
+		if _, err := own.Authenticate(m, &p.peers, ""); err != nil {
+			return "", err
+		}
+		answer, err := idwsf.ReadAnswer(m.Body)
+		return asJSON([]string{m.ID, m.RelatesTo, m.Action, m.Sender, string(answer.Code), answer.Question}, err)
 	})
 }
 
