@@ -48,7 +48,7 @@ install-check:
 	GO='$(GO)' deploy/install-check.sh
 
 # ROWS picks among the rows of docs/performance.md, as in ROWS=13, where 0 stands for the benchmarks of single packages.
-ROWS ?= 012345678
+ROWS ?= 0123456789
 bench:
 ifneq ($(findstring 0,$(ROWS)),)
 	CGO_ENABLED=0 $(GO) test -run '^$$' -bench . -benchmem -benchtime 200ms -p 1 ./internal/libcrypto ./internal/xacml ./suites/internal/metadatasuite ./fedrigtest

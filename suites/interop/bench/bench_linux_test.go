@@ -39,6 +39,7 @@ func BenchmarkRow(b *testing.B) {
 		{7, "Many users", r.manyUsers, "go on PATH"},
 		{7, "Many accounts", r.manyAccounts, "go on PATH"},
 		{8, "Many parties", r.manyParties, "go on PATH"},
+		{9, "Linked IdPs", r.linkedIdPs, "go on PATH"},
 	} {
 		var ran *testing.B
 		b.Run(fmt.Sprint(row.number, "/", row.title), func(b *testing.B) {
