@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"regexp"
+	"strings"
 
 	"github.com/fedrig/fedrig/federation/internal/console"
 	"github.com/fedrig/fedrig/federation/internal/control"
@@ -25,8 +26,9 @@ func (f *Federation) openConsole() error {
 		return errors.New("the token would not fit into a header: expected only letters, digits and -._~+/, with any = at its end")
 	}
 	traces := f.traceLogins(f.options.Judge)
+	rootPath := strings.TrimPrefix(f.layout.root.URL(""), f.layout.root.Origin())
 	config := console.Config{
-		Rig: rig{f}, API: control.New(rig{f}, traces, func() bool { return f.tap.Resting() }), Tracer: traces,
+		Rig: rig{f}, API: control.New(rig{f}, traces, func() bool { return f.tap.Resting() }, rootPath), Tracer: traces,
 		Root: f.layout.root, Title: f.scenario.Title, Description: f.scenario.Description, Hosts: f.layout.ownHosts(), Token: f.token,
 	}
 	if f.options.TLS {

@@ -1,7 +1,10 @@
 package main
 
 import (
+	"crypto/tls"
+	"crypto/x509"
 	"net/http"
+	"net/http/cookiejar"
 	"os"
 	"strings"
 	"syscall"
@@ -32,4 +35,42 @@ func TestUpServesUntilASignal(t *testing.T) {
 			t.Errorf("the database is missing (%v) or was left open", missing)
 		}
 	}
+}
+
+func TestUpSaysWhereTheConsoleTheTokenAndTheAuthorityAre(t *testing.T) {
+	up := startFedrig(t, "up", "idp", "--listen", "127.0.0.1:0", "--tls", "--host", "fedrig.example").prints("is up")
+	last := func(pattern string) string {
+		words := strings.Fields(up.await(&up.stdout, pattern))
+		return words[len(words)-1]
+	}
+	authority, err := os.ReadFile(last(`authority in \S+`))
+	roots := x509.NewCertPool()
+	if err != nil || !roots.AppendCertsFromPEM(authority) {
+		t.Fatalf("no authority where it says: %v", err)
+	}
+	cookies, _ := cookiejar.New(nil)
+	client := &http.Client{Jar: cookies, Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}}}
+	defer client.CloseIdleConnections()
+	for _, step := range []struct {
+		line   string
+		status int
+	}{{`Tracer +\S+`, 401}, {`Console +\S+`, 200}, {`Tracer +\S+`, 200}, {`Control API +\S+`, 200}} {
+		response, err := client.Get(last(step.line))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if response.Body.Close(); response.StatusCode != step.status {
+			t.Errorf("%s gave %s, want %d", last(step.line), response.Status, step.status)
+		}
+	}
+	up.signal(os.Interrupt).exits(0)
+
+	for flag, unsaid := range map[string]string{"--token=test-token": "test-token", "--no-console": "_console"} {
+		up = startFedrig(t, "up", "idp", "--listen", "127.0.0.1:0", flag).prints("is up")
+		if up.signal(os.Interrupt).exits(0); strings.Contains(up.stdout.String(), unsaid) {
+			t.Errorf("it printed %s: %s", unsaid, up)
+		}
+	}
+	runFedrig(t, 2, "up", "idp", "--listen", "127.0.0.1:0", "--token", "two words").logs("only letters")
+	runFedrig(t, 2, "up", "idp", "--listen", "127.0.0.1:0", "--host", "fedrig:8700").logs("no scheme or port")
 }

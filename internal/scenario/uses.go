@@ -13,6 +13,13 @@ func (s *Scenario) Uses(party *Party) []string {
 		named = append(named, Text{Value: s.First(RoleProxy).Name})
 	case RoleSP:
 		named = slices.Concat([]Text{party.SP.IdP}, party.SP.IdPs, []Text{party.SP.PDP}, named)
+		if use := party.SP.Mapping.Value; use != nil {
+			named = append(named, Text{Value: use.Party})
+		}
+	case RoleGate:
+		named = append(named, party.Gate.IdP)
+	case RoleMetadirectory:
+		named = append(named, party.Metadirectory.Directory)
 	case RoleProxy:
 		for _, login := range party.Proxy.Logins {
 			named = append(named, Text{Value: login.Value.Party})

@@ -9,7 +9,7 @@ import (
 // The map's bounds, and its grid in the units of the drawing.
 const (
 	mostColumns, mostInColumn = 5, 12
-	columnWidth, gap          = 100, 26
+	columnWidth, gap          = 100, 22
 	rowHeight                 = 10
 )
 
@@ -33,6 +33,8 @@ type node struct {
 type line struct {
 	From, To int
 	Path     string
+	// Long ones pass behind other cards.
+	Long bool
 }
 
 type drawing struct {
@@ -67,7 +69,7 @@ func draw(all []*node) drawing {
 	for _, to := range slices.Concat(d.Columns...) {
 		for _, from := range to.users {
 			if from.Number > 0 && from.column < to.column {
-				d.Lines = append(d.Lines, line{from.Number, to.Number, d.curve(from, to)})
+				d.Lines = append(d.Lines, line{from.Number, to.Number, d.curve(from, to), to.column-from.column > 1})
 			}
 		}
 	}
@@ -113,8 +115,11 @@ func (n *node) dispensable() int {
 	return 1
 }
 
-// pull is the mean height of a node's users.
+// pull is the mean height of a node's users. With none it goes to the bottom.
 func (n *node) pull() (mean float64) {
+	if len(n.users) == 0 {
+		return mostInColumn
+	}
 	for _, user := range n.users {
 		mean += user.middle / float64(len(n.users))
 	}

@@ -2,6 +2,7 @@ package console
 
 import (
 	"net/http"
+	"strings"
 
 	"github.com/fedrig/fedrig/federation/internal/control"
 	"github.com/fedrig/fedrig/internal/scenario"
@@ -61,7 +62,7 @@ func (c *console) reset(r *http.Request) (string, error) {
 
 // nodes are the parties and the software that was added. Of generated parties, the first two stand for all.
 func (c *console) nodes(parties []control.Party) (nodes []*node) {
-	var takeSPs []string
+	var takeSPs, proxy []string
 	var takeIdPs []*node
 	for _, party := range parties {
 		k := kindOf(party.Role)
@@ -71,6 +72,9 @@ func (c *console) nodes(parties []control.Party) (nodes []*node) {
 		n := &node{key: party.Name, uses: party.Uses, extra: party.Ordinal > 2, Title: party.Title, Kind: k, URL: c.path + "/party/" + party.Name}
 		if nodes = append(nodes, n); party.TakesSPs {
 			takeSPs = append(takeSPs, party.Name)
+		}
+		if party.TakesSPs && party.Role == string(scenario.RoleProxy) {
+			proxy = []string{party.Name}
 		}
 		if party.TakesIdPs {
 			takeIdPs = append(takeIdPs, n)
@@ -82,9 +86,13 @@ func (c *console) nodes(parties []control.Party) (nodes []*node) {
 			}
 		}
 	}
+	if proxy != nil { // the IdPs behind it take SPs too, but lines to them would only confuse
+		takeSPs = proxy
+	}
 	for _, trust := range c.Rig.Trusted() {
 		for i, entity := range trust.Entities {
 			address, extra := c.path+"/connect#trust-"+trust.ID, i >= mostInColumn
+			entity.Name = strings.TrimPrefix(strings.TrimPrefix(entity.Name, "https://"), "http://")
 			if entity.SP {
 				nodes = append(nodes, &node{uses: takeSPs, extra: extra, Title: entity.Name, Kind: kind{"Your SP", yours}, URL: address})
 			}

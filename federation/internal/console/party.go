@@ -92,6 +92,9 @@ func entityIn(document []byte) *metadata.Entity {
 }
 
 func factsOf(party control.Party, document []byte) []fact {
+	if party.Metadata == "" && document == nil && party.Role != string(scenario.RolePDP) {
+		party.EntityID = "" // it never goes on the wire
+	}
 	facts := []fact{
 		{"Address", party.URL, party.Browsable}, {"Entity ID", party.EntityID, false},
 		{"Metadata", party.Metadata, true}, {"Metadata as an SP", party.SPMetadata, true},

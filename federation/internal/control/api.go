@@ -16,7 +16,7 @@ import (
 )
 
 //go:embed openapi.yaml
-var description []byte
+var description string
 
 // Recording is the tracer.
 type Recording interface {
@@ -29,6 +29,7 @@ type api struct {
 	rig       Rig
 	recording Recording
 	resting   func() bool
+	rootPath  string
 }
 
 type route struct {
@@ -40,7 +41,7 @@ func (a api) routes() []route {
 	const get, put, post, remove = http.MethodGet, http.MethodPut, http.MethodPost, http.MethodDelete
 	const party, user = "/parties/{party}", "/parties/{party}/users/{username}"
 	return []route{
-		{get, "/openapi.json", show(describe)},
+		{get, "/openapi.json", show(a.describe)},
 		{get, "/parties", show(a.parties)},
 		{get, party + "/users", show(a.users)},
 		{get, user, show(a.user)},
@@ -73,9 +74,10 @@ func (a api) routes() []route {
 }
 
 // New returns the API, whose paths begin at its own root. resting reports whether load has stopped the recording.
-func New(rig Rig, recording Recording, resting func() bool) http.Handler {
+// rootPath is the path of the federation's base URL.
+func New(rig Rig, recording Recording, resting func() bool, rootPath string) http.Handler {
 	mux, methods := http.NewServeMux(), map[string][]string{}
-	for _, r := range (api{rig, recording, resting}).routes() {
+	for _, r := range (api{rig, recording, resting, rootPath}).routes() {
 		mux.Handle(r.method+" "+r.path, r.handler)
 		methods[r.path] = append(methods[r.path], r.method)
 	}
@@ -94,7 +96,10 @@ func New(rig Rig, recording Recording, resting func() bool) http.Handler {
 	return mux
 }
 
-func describe(*http.Request) (json.RawMessage, error) { return yaml.YAMLToJSON(description) }
+func (a api) describe(*http.Request) (json.RawMessage, error) {
+	const server = "- url: "
+	return yaml.YAMLToJSON([]byte(strings.Replace(description, server, server+a.rootPath, 1)))
+}
 
 func (a api) parties(*http.Request) ([]Party, error) { return a.rig.Parties(), nil }
 

@@ -6,7 +6,7 @@ info:
     Changes a federation that `fedrig up` serves. Changes last until a reset or the end of the process.
     Later releases may add paths and fields. A request body has at most 2 MiB, and no field that is not described here.
 servers:
-  - url: .
+  - url: /_console/api
 security:
   - token: []
   - {}
