@@ -18,6 +18,9 @@ func (g *ground) usersOf(party string) (mocks.Users, error) {
 	if idp := g.scenario.Party(party).IdP; idp != nil && idp.LDAP != nil {
 		return mocks.Users{}, fmt.Errorf("%s has its users in %s: expected that party", party, idp.LDAP.Directory.Value)
 	}
+	if g.scenario.Party(party).UsersElsewhere() {
+		return mocks.Users{}, fmt.Errorf("%s has its users in a database: expected changes to be made there", party)
+	}
 	if g.rosters[party] == nil {
 		return mocks.Users{}, fmt.Errorf("%s has no test users of its own: expected an idp, a directory or a social provider", party)
 	}

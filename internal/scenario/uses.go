@@ -13,8 +13,13 @@ func (s *Scenario) Uses(party *Party) []string {
 		named = append(named, Text{Value: s.First(RoleProxy).Name})
 	case RoleSP:
 		named = slices.Concat([]Text{party.SP.IdP}, party.SP.IdPs, []Text{party.SP.PDP}, named)
+		named = append(named, Text{Value: party.LinkingService()})
 		if use := party.SP.Mapping.Value; use != nil {
 			named = append(named, Text{Value: use.Party})
+		}
+	case RoleLinking:
+		for _, idp := range s.UsersOf(party.Name, RoleIdP) {
+			named = append(named, Text{Value: idp.Name})
 		}
 	case RoleGate:
 		named = append(named, party.Gate.IdP)
