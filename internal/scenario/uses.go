@@ -17,9 +17,11 @@ func (s *Scenario) Uses(party *Party) []string {
 		if use := party.SP.Mapping.Value; use != nil {
 			named = append(named, Text{Value: use.Party})
 		}
-	case RoleLinking:
-		for _, idp := range s.UsersOf(party.Name, RoleIdP) {
-			named = append(named, Text{Value: idp.Name})
+	case RoleLinking, RoleSelector:
+		for _, idp := range s.WithRole(RoleIdP) {
+			if service := idp.LinkingService(); service == party.Name || (service != "" && party.Role == RoleSelector) {
+				named = append(named, Text{Value: idp.Name})
+			}
 		}
 	case RoleGate:
 		named = append(named, party.Gate.IdP)

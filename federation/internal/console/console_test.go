@@ -6,7 +6,9 @@ import (
 	"encoding/base64"
 	"encoding/pem"
 	"fmt"
+	"io"
 	"io/fs"
+	"mime/multipart"
 	"net/http"
 	"path"
 	"reflect"
@@ -15,6 +17,7 @@ import (
 	"testing"
 
 	"github.com/PuerkitoBio/goquery"
+	"golang.org/x/text/encoding/unicode"
 
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/federation/scenarios"
@@ -235,5 +238,22 @@ func TestCertificatesAreThoseInUse(t *testing.T) {
 	signing, _ := pem.Decode(must(agent.Download(t.Context(), d.click("Test University").sees("/idp/sso"), "Download as PEM")))
 	if !bytes.Contains(must(d.Fetch(t.Context(), f.Party("idp").Metadata)), []byte(base64.StdEncoding.EncodeToString(signing.Bytes))) {
 		t.Error("the certificate is not that of the metadata")
+	}
+}
+
+func TestMetadataIsUploadedAsAFile(t *testing.T) {
+	f := start(t, "idp")
+	_, _, document := ask(t, "GET", shopOf(t, f.Party("idp")).Metadata)
+	saved := must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.Replace(document, "UTF-8", "UTF-16", 1)))
+	for content, want := range map[string]string{saved: "shop.shop.example", "": "is empty", strings.Repeat("x", 2<<20): "by its URL"} {
+		var body bytes.Buffer
+		form := multipart.NewWriter(&body)
+		must(io.WriteString(must(form.CreateFormFile("file", "sp.xml")), content))
+		form.Close()
+		response := must(f.Client().Post(f.ConsoleURL()+"/connect", form.FormDataContentType(), &body))
+		if shown := must(io.ReadAll(response.Body)); !bytes.Contains(shown, []byte(want)) {
+			t.Errorf("a file of %d bytes gave %s, without %q", len(content), response.Status, want)
+		}
+		response.Body.Close()
 	}
 }

@@ -80,7 +80,9 @@ func draw(all []*node) drawing {
 func connect(nodes []*node) {
 	byKey := map[string]*node{}
 	for _, n := range nodes {
-		byKey[n.key] = n
+		if byKey[n.key] = n; n.Kind.Family == provider {
+			n.column = 1 // not among the sites, even if none uses it yet
+		}
 	}
 	for _, n := range nodes {
 		for _, key := range n.uses {
@@ -103,7 +105,7 @@ func connect(nodes []*node) {
 			for _, key := range n.uses {
 				nearest = min(nearest, cmp.Or(byKey[key], &node{column: nearest}).column)
 			}
-			n.column = max(nearest-1, 0)
+			n.column = max(nearest-1, n.column)
 		}
 	}
 }
