@@ -13,8 +13,9 @@ import (
 	"github.com/fedrig/fedrig/internal/userfile/filetest"
 )
 
-func TestHakaHasThePapersSize(t *testing.T) {
-	registered, err := metadata.Parse(get(t, start(t, "haka", federation.Options{}).Party("operator").URL+"/export/metadata"))
+// With the console on, the hub's fetch of its federation's metadata is traced while the hub writes its own.
+func TestHakaStartsWithThePapersSize(t *testing.T) {
+	registered, err := metadata.Parse(get(t, start(t, "haka", federation.Options{Console: true}).Party("operator").URL+"/export/metadata"))
 	must(t, err)
 	idps, sps := 0, 0
 	for _, entity := range registered.Entities {

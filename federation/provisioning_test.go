@@ -1,6 +1,7 @@
 package federation_test
 
 import (
+	"database/sql"
 	"fmt"
 	"io"
 	"net"
@@ -33,9 +34,9 @@ parties:
   people:
     directory: {base-dn: "dc=home,dc=example", scope: home.example, manager-password: test-password, %s}
   idp:
-    idp: {ldap: {directory: people}, key: ecdsa, consent: true}
+    idp: {ldap: {directory: people}, key: ecdsa, consent: true, audit: {auditors: {uid: bo}}}
   site:
-    sp: {key: ecdsa}
+    sp: {key: ecdsa, audit: {auditors: {uid: bo}}}
 `
 	staffHeader, staffEnd = "person,uid,displayName\n", "END OF EXPORT\n"
 	anaRow, boRow         = "1,ana,Test Åna\n", "2,bo,Test Bo\n"
@@ -177,6 +178,7 @@ func TestAnUploadStandsInUntilTheFileChanges(t *testing.T) {
 	o.Expect(o.call("PUT", "/registries/staff", staffHeader+anaRow+staffEnd, password)).To(Equal("Accounts: 0 opened, 0 changed, 1 closed."))
 	must(t, o.f.SetFaults(t.Context()))
 	o.Expect(o.knows("bo")).To(BeFalse(), "after a restart")
+	o.Expect(o.knows("ana")).To(BeTrue(), "after a restart")
 	o.Expect(os.ReadFile(o.file)).To(ContainSubstring(boRow))
 	o.write(staffHeader + boRow + anaRow + staffEnd)
 	o.Eventually(func() bool { return o.knows("bo") }, "1m", "200ms").Should(BeTrue(), "by the schedule")
@@ -197,4 +199,26 @@ func TestConsentOutlastsTheProcess(t *testing.T) {
 	second := start(t, o.scenario, options)
 	newUser(t, second).visit("site").logIn("ana").sees(granted)
 	newUser(t, second).visit("site").logIn("bo").sees("Share this with")
+}
+
+func TestWhatCannotBeRecordedIsNotGranted(t *testing.T) {
+	o, options := newOrganisation(t, "1h", ""), federation.Options{State: t.TempDir(), KeepAccounts: true}
+	f := start(t, o.scenario, options)
+	db, err := sql.Open("sqlite", filepath.Join(options.State, "provisioned", "accounts.db"))
+	must(t, err)
+	defer db.Close()
+	rename := func(from, to string) {
+		_, err := db.Exec("ALTER TABLE " + from + " RENAME TO " + to)
+		must(t, err)
+	}
+	in := newUser(t, f).visit("site").logIn("ana").click("Accept").sees(granted)
+	for _, table := range []string{"consents", "trail"} {
+		rename(table, "away")
+		newUser(t, f).visit("site").logIn("ana").sees("Access denied", "releases nothing").lacks("Test Åna")
+		if table == "trail" {
+			in.visit("site").sees("could not record the decision")
+		}
+		rename("away", table)
+		newUser(t, f).visit("site").logIn("ana").sees(granted)
+	}
 }

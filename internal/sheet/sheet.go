@@ -51,12 +51,12 @@ type view struct {
 }
 
 var sheetPage = page.Define[view](`
-<style>main{width:min(76rem,100% - 1.5rem)}td{white-space:pre-line;vertical-align:top;font-size:.85rem;min-width:6rem}</style>
+<style>main{width:min(76rem,100% - 1.5rem)}td{white-space:pre;vertical-align:top;font-size:.85rem}td.long{white-space:pre-line;min-width:14rem}</style>
 <p>{{.About}}</p>
 <form action="{{.URL}}">{{with .SearchLabel}}<label for="search">{{.}}</label><input type="text" id="search" name="search" value="{{$.Search}}">{{end}}
 <div class="actions">{{if .SearchLabel}}<button>Search</button>{{end}}<a class="button plain" href="{{.CSV}}">Download as CSV</a></div></form>
-{{if .Rows}}<table class="stack"><thead><tr>{{range .Header}}<th>{{.}}</th>{{end}}</tr></thead>
-{{range .Rows}}<tr>{{range .}}<td>{{.}}</td>{{end}}</tr>{{end}}</table>
+{{if .Rows}}<div style="overflow-x:auto;margin-top:1rem"><table class="stack"><thead><tr>{{range .Header}}<th>{{.}}</th>{{end}}</tr></thead>
+{{range .Rows}}<tr>{{range .}}<td{{if gt (len .) 24}} class="long"{{end}}>{{.}}</td>{{end}}</tr>{{end}}</table></div>
 {{if .More}}<p class="muted">These are the first {{len .Rows}} rows. The CSV has them all.</p>{{end}}
 {{else}}<p class="notice">There is nothing to report.</p>{{end}}`)
 

@@ -80,7 +80,10 @@ func beforeEnd(table csvfile.Table) ([]csvfile.Row, error) {
 	at := table.At
 	for i, row := range table.Rows {
 		at = row.At
-		mark := endMark.FindStringSubmatch(strings.TrimSpace(strings.Join(row.Cells, " ")))
+		var mark []string
+		if cell := slices.IndexFunc(row.Cells, endMark.MatchString); cell >= 0 {
+			mark = endMark.FindStringSubmatch(row.Cells[cell])
+		}
 		switch {
 		case mark == nil:
 		case i < len(table.Rows)-1:
@@ -91,7 +94,7 @@ func beforeEnd(table csvfile.Table) ([]csvfile.Row, error) {
 			return table.Rows[:i], nil
 		}
 	}
-	return table.Rows, at.Errorf("the file stops here, and may have been cut short: expected a last row that holds only END OF EXPORT")
+	return table.Rows, at.Errorf("the file stops here, and may have been cut short: expected END OF EXPORT as its last row")
 }
 
 func recordOf(row csvfile.Row, key string, attributes []string) (record, error) {

@@ -32,7 +32,7 @@ func TestAnExportCutAnywhereIsRefused(t *testing.T) {
 func TestExportsAsSpreadsheetsSaveThem(t *testing.T) {
 	for name, text := range map[string]string{
 		"plain":      header + "ana,A1,Test | Åna,urn:a|urn:b\nEND OF EXPORT\n",
-		"counted":    header + "ana,A1,Test | Åna,urn:a|urn:b\nEND OF EXPORT,1,,\n\n",
+		"counted":    header + "ana,A1,Test | Åna,urn:a|urn:b\nEND OF EXPORT 1,,,filled down\n\n",
 		"row twice":  header + "ana,A1,Test | Åna,urn:a|urn:b\nAna,a1,Test | Åna,urn:b|urn:a\nEND OF EXPORT 2",
 		"semicolons": "\uFEFFStaff list\r\nRoom;Person;Display name;eduPersonEntitlement;UID\r\n7; A1 ;Test  | Åna;\"urn:a\r\nurn:b\r\nURN:A\";ANA\r\n;;;;end of export\r\n",
 	} {

@@ -17,8 +17,7 @@ run:
     - trials/logout-study.yaml
     - trials/roaming.yaml
     - trials/interfederation.yaml
-  load:
-    plan: plan.yaml
+  load: {plan: haka, users: [1, 10], rounds: 3}
 
 parties:
   operator:

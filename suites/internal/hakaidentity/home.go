@@ -27,15 +27,15 @@ func (l *lab) home() home {
 	h := home{lab: l}
 	h.meta = l.first("metadirectory that feeds "+displayName+" to a mock directory", func(p party) bool {
 		h.settings = p.Metadirectory
-		return h.settings != nil && l.World.Party(h.settings.Directory.Value).Outside == "" && len(h.sourcesOf(displayName)) > 0
+		return h.settings != nil && l.World.Party(h.settings.Directory.Value).Outside == "" && len(h.nameSources()) > 0
 	})
-	h.registry = h.sourcesOf(displayName)[0].Value
+	h.registry = h.nameSources()[0].Value
 	h.idp = l.idp("on the metadirectory's directory", func(p party) bool { return l.storeOf(p).Name == h.settings.Directory.Value })
 	return h
 }
 
-func (h home) sourcesOf(name string) []scenario.Text {
-	if i := slices.IndexFunc(h.settings.Sources, func(s yamlfile.Entry[[]scenario.Text]) bool { return same(s.Key, name) }); i >= 0 {
+func (h home) nameSources() []scenario.Text {
+	if i := slices.IndexFunc(h.settings.Sources, func(s yamlfile.Entry[[]scenario.Text]) bool { return same(s.Key, displayName) }); i >= 0 {
 		return h.settings.Sources[i].Value
 	}
 	return nil
@@ -54,10 +54,10 @@ func (h home) gives(registry string) (given []mocks.Attribute) {
 
 // secondRegistry also has a say on displayName.
 func (h home) secondRegistry() string {
-	if len(h.sourcesOf(displayName)) < 2 {
+	if len(h.nameSources()) < 2 {
 		h.Skip("only one registry has a say on %s", displayName)
 	}
-	return h.sourcesOf(displayName)[1].Value
+	return h.nameSources()[1].Value
 }
 
 // person is a row of an export. The key is the username unless it is set.

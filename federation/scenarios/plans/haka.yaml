@@ -1,8 +1,8 @@
 # Logins through the discovery service. {i} is new for every journey, and {n} is the same for one virtual user.
 format: 1
 scenario: haka
-users: [1, 10]
-rounds: 3
+users: [1, 10, 100]
+rounds: 5
 
 journeys:
   first-visit:
