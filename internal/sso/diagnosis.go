@@ -3,6 +3,7 @@ package sso
 import (
 	"fmt"
 
+	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/internal/saml"
 )
@@ -27,4 +28,22 @@ func (p *Party) noSession(f *face, request saml.LogoutRequest) error {
 
 func qualities(id saml.NameID) string {
 	return fmt.Sprintf("the Format %.100q, NameQualifier %.100q and SPNameQualifier %.100q", id.Format, id.NameQualifier, id.SPNameQualifier)
+}
+
+func unknownSource(artifact saml.Artifact, idps []*metadata.Role) error {
+	var trusted []string
+	for _, idp := range idps {
+		trusted = append(trusted, idp.EntityID)
+	}
+	return fmt.Errorf("the artifact is from no IdP that is trusted here: its SourceID is %x, the SHA-1 of another entity ID: %s", artifact.Source, mismatch.Expected("", trusted...))
+}
+
+func unknownResolver(artifact saml.Artifact, idp *metadata.Role) error {
+	var indexes []string
+	for _, endpoint := range idp.Resolution {
+		if endpoint.Binding == metadata.SOAP {
+			indexes = append(indexes, endpoint.Index)
+		}
+	}
+	return fmt.Errorf("the metadata of %s has no ArtifactResolutionService with the index %d: %s", idp.EntityID, artifact.Index, mismatch.Expected("", indexes...))
 }

@@ -81,14 +81,14 @@ func (s *SP[T]) resolve(r *http.Request) (*saml.Inbound, error) {
 	idps := s.IdPs().All()
 	i := slices.IndexFunc(idps, func(idp *metadata.Role) bool { return saml.SourceID(idp.EntityID) == artifact.Source })
 	if i < 0 {
-		return nil, errors.New("the artifact is from no IdP that is trusted here")
+		return nil, unknownSource(artifact, idps)
 	}
 	idp := idps[i]
 	i = slices.IndexFunc(idp.Resolution, func(e metadata.Endpoint) bool {
 		return e.Binding == metadata.SOAP && e.Index == fmt.Sprint(artifact.Index)
 	})
 	if i < 0 {
-		return nil, fmt.Errorf("the metadata of %s has no ArtifactResolutionService with the index %d", idp.EntityID, artifact.Index)
+		return nil, unknownResolver(artifact, idp)
 	}
 	request := saml.ArtifactResolve{Header: p.header(&p.asSP, idp.Resolution[i].Location), Artifact: artifact.String()}
 	answer, err := p.callBySOAP(r.Context(), request.Destination, request.Element())
