@@ -2,6 +2,7 @@ package inspect
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
@@ -81,9 +82,14 @@ func (m *Message) noteStatus(el *etree.Element) {
 	if status := saml.ReadStatus(el); status.Code != "" && status.Code != saml.Success {
 		m.Error = joined(": ", "the status is "+status.String(), status.Message)
 	}
-	if status := el.SelectElement("Status"); m.Protocol == IDWSF && status != nil && last(xmldoc.Attr(status, "code")) != "OK" {
+	if status := el.SelectElement("Status"); m.Protocol == IDWSF && status != nil && !isAnswer(last(xmldoc.Attr(status, "code"))) {
 		m.Error = joined(": ", "the status is "+xmldoc.Attr(status, "code"), xmldoc.Attr(status, "comment"))
 	}
+}
+
+// isAnswer reports whether a status of ID-WSF is an ordinary outcome, and no refusal.
+func isAnswer(code string) bool {
+	return slices.Contains([]string{"OK", "Partial", "NoResults", "InteractionRequired"}, code)
 }
 
 func protocolOf(el *etree.Element) Protocol {

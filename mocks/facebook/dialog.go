@@ -42,6 +42,9 @@ func (t returnTrip) deny(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *server) dialog(w http.ResponseWriter, r *http.Request) {
+	if r.Method == http.MethodHead && r.URL.RawQuery == "" {
+		return // a client that asks whether the server is up has made no mistake
+	}
 	query := r.URL.Query()
 	trip := returnTrip{redirectURI: query.Get("redirect_uri"), state: query.Get("state")}
 	app, known := s.apps.Find(query.Get("client_id"))

@@ -28,6 +28,9 @@ func TestEachWayToLogInIsDecodedAndJudgedSound(t *testing.T) {
 		inOrder(t, page, way.shows...)
 		inOrder(t, page, "Browser to University Login: AuthnRequest", "Browser to Postgraduate Admissions: Response", "opened with the key of form",
 			"Postgraduate Admissions to Authorisation Server: XACMLAuthzDecisionQuery", "Decision Permit", "Postgraduate Admissions to Browser: 200")
+		if strings.Contains(page, "Refused") != (way.shows[0] == "Refused at first") {
+			t.Errorf("%s: a sound step is marked as refused", way.steps[0])
+		}
 		for _, m := range messagesOf(login) {
 			if judged := m.Verdict != nil && m.Verdict.Passed > 10 && m.Verdict.Undecided == 0; judged != (m.Protocol == "SAML" && m.Name != "Discovery request") {
 				t.Errorf("%s: the %s of %s has the verdict %+v", way.steps[0], m.Name, m.Protocol, m.Verdict)
