@@ -128,12 +128,9 @@ func posted(root *etree.Element) *saml.Inbound { return saml.Arrived(root, metad
 
 var testSubject = saml.NameID{Value: "test-user@peer.example.net", Format: saml.Persistent}
 
-func (p *post) response(t testing.TB, sealing saml.Sealing, values int) *etree.Element {
+func (p *post) response(t testing.TB, sealing saml.Sealing) *etree.Element {
 	end := p.now.Add(saml.Lifetime)
-	affiliation := saml.Texts("eduPersonScopedAffiliation")
-	for range values {
-		affiliation.Values = append(affiliation.Values, saml.Value{Text: "member@peer.example.net"})
-	}
+	affiliation := saml.Texts("eduPersonScopedAffiliation", "member@peer.example.net")
 	sealing.Key = p.peer
 	root, err := saml.Response{Header: p.header(), Status: saml.Status{Code: saml.Success}, Assertion: &saml.Assertion{
 		ID: "_assertion", Issuer: peerID, Issued: p.now, Subject: testSubject, NotOnOrAfter: end, Audiences: [][]string{{ownID}},
@@ -154,11 +151,11 @@ func (p *post) assertionIn(j saml.Judge, in *saml.Inbound) (string, error) {
 
 func (p *post) addResponses(t testing.TB) {
 	take := func(j saml.Judge, root *etree.Element) (string, error) { return p.assertionIn(j, posted(root)) }
-	p.add(t, "a signed assertion", p.response(t, saml.Sealing{SignAssertion: true}, 1), take)
-	p.add(t, "a signed Response", p.response(t, saml.Sealing{SignResponse: true}, 1), take)
-	p.add(t, "a Response signed twice", p.response(t, saml.Sealing{SignResponse: true, SignAssertion: true}, 1), take)
+	p.add(t, "a signed assertion", p.response(t, saml.Sealing{SignAssertion: true}), take)
+	p.add(t, "a signed Response", p.response(t, saml.Sealing{SignResponse: true}), take)
+	p.add(t, "a Response signed twice", p.response(t, saml.Sealing{SignResponse: true, SignAssertion: true}), take)
 	// Anyone can encrypt to us, so whoever changed the message does that last.
-	p.add(t, "an encrypted assertion", p.response(t, saml.Sealing{SignAssertion: true}, 1), func(j saml.Judge, root *etree.Element) (string, error) {
+	p.add(t, "an encrypted assertion", p.response(t, saml.Sealing{SignAssertion: true}), func(j saml.Judge, root *etree.Element) (string, error) {
 		if el := xmldoc.Child(root, saml.NSAssertion, "Assertion"); el != nil {
 			data, err := xmlsec.Encrypt(xmldoc.Detach(el), p.own.Certificate, xmlsec.AES128CBC, rand.Reader)
 			if err != nil {
@@ -169,7 +166,7 @@ func (p *post) addResponses(t testing.TB) {
 		}
 		return take(j, root)
 	})
-	resolved := saml.ArtifactResponse{Header: p.header(), Status: saml.Status{Code: saml.Success}, Message: p.response(t, saml.Sealing{}, 1)}
+	resolved := saml.ArtifactResponse{Header: p.header(), Status: saml.Status{Code: saml.Success}, Message: p.response(t, saml.Sealing{})}
 	resolved.ID = "_outer"
 	p.add(t, "an ArtifactResponse", p.sign(t, resolved.Element()), func(j saml.Judge, root *etree.Element) (string, error) {
 		in, err := j.Resolved(root, p.role, "_request", "")
