@@ -70,7 +70,7 @@ func (t *Tracer) Logins() []Summary {
 		if login.summary == nil {
 			// With no keys and no judge, which a list has no use for.
 			read, _ := now.read(login, &inspect.Reader{Entities: now.readerOf(login).Entities})
-			login.summary = new(read.Summary.detached())
+			login.summary = new(read.detached())
 			t.keepSummary(login)
 		}
 		summaries = append(summaries, *login.summary)

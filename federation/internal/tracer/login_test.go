@@ -101,7 +101,7 @@ func TestTheIdPAndTheProxyTellAnSPWhatTheyExpected(t *testing.T) {
 			{func(r *crewjam.AuthnRequest) { r.NameIDPolicy.Format = new("urn:example:format") }, []string{"urn:example:format", "on offer", "persistent"}},
 			{func(r *crewjam.AuthnRequest) { r.IsPassive = new(true) }, []string{"IsPassive"}},
 			{func(r *crewjam.AuthnRequest) {
-				r.RequestedAuthnContext = &crewjam.RequestedAuthnContext{Comparison: "exact", AuthnContextClassRef: "urn:example:class"}
+				r.RequestedAuthnContext = &crewjam.RequestedAuthnContext{Comparison: "exact", AuthnContextClassRefs: []string{"urn:example:class"}}
 			}, []string{"urn:example:class", "on offer", "PasswordProtectedTransport"}},
 		} {
 			s.clear()

@@ -46,12 +46,12 @@ type stage struct {
 	pages string
 }
 
-func newStage(t *testing.T, faults ...string) *stage {
+func newStage(t *testing.T) *stage {
 	t.Helper()
 	site := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
 	t.Cleanup(site.Close)
 	s := &stage{t: t, outside: &crewjam.ServiceProvider{EntityID: "https://outside.example/sp", AcsURL: *must(url.Parse(site.URL + "/acs"))}}
-	s.federation = must(federation.Start(t.Context(), must(federation.Load("logins4life")), federation.Options{Faults: faults, Console: true, Judge: suites.Judge}))
+	s.federation = must(federation.Start(t.Context(), must(federation.Load("logins4life")), federation.Options{Console: true, Judge: suites.Judge}))
 	t.Cleanup(func() { _ = s.federation.Close() })
 	if err := s.federation.Trust(must(xml.Marshal(s.outside.Metadata()))); err != nil {
 		t.Fatal(err)
@@ -61,7 +61,10 @@ func newStage(t *testing.T, faults ...string) *stage {
 }
 
 func (s *stage) get(address string) string {
-	response := must(s.federation.Client().Get(address))
+	response, err := s.federation.Client().Get(address)
+	if err != nil {
+		s.t.Fatal(err)
+	}
 	defer response.Body.Close()
 	return string(must(io.ReadAll(response.Body)))
 }
@@ -75,11 +78,15 @@ func read[T any](s *stage, name string) (value T) {
 }
 
 func (s *stage) clear() {
-	_ = must(s.federation.Client().Post(s.pages+"/clear", "", nil)).Body.Close()
+	response, err := s.federation.Client().Post(s.pages+"/clear", "", nil)
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	_ = response.Body.Close()
 }
 
 // logIn visits a site or an address, and then clicks each label. A step such as "home-1:" is a login, with what follows the colon put before the password.
-func (s *stage) logIn(start string, steps ...string) *agent.Page {
+func (s *stage) logIn(start string, steps ...string) {
 	s.t.Helper()
 	if !strings.HasPrefix(start, "http") {
 		start = s.federation.Party(start).URL + "/"
@@ -96,7 +103,6 @@ func (s *stage) logIn(start string, steps ...string) *agent.Page {
 	if err != nil {
 		s.t.Fatal(err)
 	}
-	return user.Page()
 }
 
 // fromOutside returns the address at which the outside SP begins a login at an IdP.
