@@ -72,7 +72,7 @@ func (f *Federation) PutClient(party string, client mocks.Client) error {
 		err = f.current.Load().putClients(added)
 	}
 	if err == nil {
-		f.setup.clients = append(others, added)
+		f.setup.clients = slices.Concat(others, []addedClient{added})
 	}
 	return err
 }

@@ -128,6 +128,7 @@ func TestEveryPageOfEveryBuiltInScenarioIsWholeAndLabelled(t *testing.T) {
 					}
 				})
 			}
+			d.click("Map", "Reset everything").sees("as it was at the start")
 		})
 	}
 }
@@ -230,7 +231,10 @@ func TestCertificatesAreThoseInUse(t *testing.T) {
 	d := atConsole(t, f)
 	authority := x509.NewCertPool()
 	authority.AppendCertsFromPEM(must(agent.Download(t.Context(), d, "the certificate authority")))
-	response := must(f.Client().Get(f.URL()))
+	response, err := f.Client().Get(f.URL())
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer response.Body.Close()
 	if _, err := response.TLS.PeerCertificates[0].Verify(x509.VerifyOptions{Roots: authority}); err != nil {
 		t.Error(err)
@@ -250,7 +254,10 @@ func TestMetadataIsUploadedAsAFile(t *testing.T) {
 		form := multipart.NewWriter(&body)
 		must(io.WriteString(must(form.CreateFormFile("file", "sp.xml")), content))
 		form.Close()
-		response := must(f.Client().Post(f.ConsoleURL()+"/connect", form.FormDataContentType(), &body))
+		response, err := f.Client().Post(f.ConsoleURL()+"/connect", form.FormDataContentType(), &body)
+		if err != nil {
+			t.Fatal(err)
+		}
 		if shown := must(io.ReadAll(response.Body)); !bytes.Contains(shown, []byte(want)) {
 			t.Errorf("a file of %d bytes gave %s, without %q", len(content), response.Status, want)
 		}

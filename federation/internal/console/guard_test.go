@@ -20,7 +20,10 @@ func ask(t *testing.T, method, address string, headers ...string) (int, http.Hea
 		r.Header.Set(headers[i], headers[i+1])
 	}
 	r.Host, r.Close = r.Header.Get("Host"), true
-	response := must(new(http.Transport).RoundTrip(r))
+	response, err := new(http.Transport).RoundTrip(r)
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer response.Body.Close()
 	return response.StatusCode, response.Header, string(must(io.ReadAll(response.Body)))
 }

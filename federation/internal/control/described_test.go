@@ -64,7 +64,10 @@ type head struct {
 }
 
 func (c *client) send(r *http.Request) (head, []byte) {
-	response := must(c.Client().Do(r))
+	response, err := c.Client().Do(r)
+	if err != nil {
+		panic(err) // it may be on another goroutine than the test
+	}
 	defer response.Body.Close()
 	return head{response.StatusCode, response.Header}, must(io.ReadAll(response.Body))
 }
