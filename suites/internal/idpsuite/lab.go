@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/fedrig/fedrig/internal/login"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/probe"
 	"github.com/fedrig/fedrig/internal/saml"
@@ -15,7 +16,6 @@ import (
 	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/shibboleth"
 	"github.com/fedrig/fedrig/suites/internal/check"
-	"github.com/fedrig/fedrig/suites/internal/login"
 	"github.com/fedrig/fedrig/suites/internal/responserules"
 	"github.com/fedrig/fedrig/suites/internal/target"
 )
@@ -61,7 +61,7 @@ func Open(ctx context.Context, reach *target.Reach) (*Lab, error) {
 			return nil, err
 		}
 	}
-	if lab.plan, err = login.Read(lab.flags); err != nil {
+	if lab.plan, err = lab.flags.LoginPlan(); err != nil {
 		return nil, err
 	}
 	entity, err := reach.Entity(ctx, lab.flags.Metadata, target.IdP)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"github.com/fedrig/fedrig/internal/saml"
-	"github.com/fedrig/fedrig/suites/internal/login"
 )
 
 const (
@@ -97,7 +96,7 @@ func policyRules() []rule {
 				id.Value = "nobody-" + u.sp.Env.Token() + "@stranger.example"
 				// An IdP may ask again until the named user logs in, which must not count against the password.
 				var err error
-				u.plan, err = login.Read(u.lab.flags)
+				u.plan, err = u.lab.flags.LoginPlan()
 				u.Need(err)
 				a := u.ask(about(id))
 				if a.stuck != nil && a.passage.Prompted && a.stuck.Page.Status < 400 {

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/fedrig/fedrig/internal/login"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/probe"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/xmldoc"
 	"github.com/fedrig/fedrig/suites/internal/check"
-	"github.com/fedrig/fedrig/suites/internal/login"
 )
 
 const ordinaryRelayState = "fedrig-state"

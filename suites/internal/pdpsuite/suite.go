@@ -67,9 +67,6 @@ func Checks() []Check {
 	return slices.Concat(soapChecks(), samlChecks(), resultChecks(), restChecks(), jsonChecks(), sentPolicyChecks(), evaluationChecks())
 }
 
-// Unjudged returns nothing: Kantara's profiles ask nothing of a PDP.
-func Unjudged() []check.Unjudged { return nil }
-
 // must takes the ID and the fault without their first word.
 func must(id, source, fault, requirement, hint string, run func(*check.T, *Lab)) Check {
 	return Check{Run: run, About: check.About{

@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/login"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/reports"
 	"github.com/fedrig/fedrig/suites/internal/check"
-	"github.com/fedrig/fedrig/suites/internal/login"
 	"github.com/fedrig/fedrig/suites/internal/relay"
 	"github.com/fedrig/fedrig/suites/internal/target"
 )
@@ -35,7 +35,7 @@ type Lab struct {
 
 // Open finds the proxy's two faces, and logs in through it once.
 func Open(ctx context.Context, reach *target.Reach) (*Lab, error) {
-	plan, err := login.Read(reach.Flags)
+	plan, err := reach.Flags.LoginPlan()
 	if err == nil && reach.BuiltIn {
 		err = startBuiltIn(ctx, reach)
 	}

@@ -85,6 +85,3 @@ func Checks() []check.Check[*Lab] {
 	}
 	return checks
 }
-
-// Unjudged returns nothing: the Kantara IDs about Responses are in the idp suite's share.
-func Unjudged() []check.Unjudged { return nil }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/login"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/probe"
 	"github.com/fedrig/fedrig/internal/saml"
@@ -16,7 +17,6 @@ import (
 	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/service"
 	"github.com/fedrig/fedrig/suites/internal/check"
-	"github.com/fedrig/fedrig/suites/internal/login"
 	"github.com/fedrig/fedrig/suites/internal/target"
 )
 
@@ -47,7 +47,7 @@ func Open(ctx context.Context, reach *target.Reach) (*Lab, error) {
 	if l.given, err = parseAttributes(reach.Attributes); err != nil {
 		return nil, err
 	}
-	if l.steps, err = login.Read(reach.Flags); err != nil {
+	if l.steps, err = reach.Flags.LoginPlan(); err != nil {
 		return nil, err
 	}
 	if !reach.BuiltIn && !metadata.IsWebURL(reach.URL) {

@@ -4,6 +4,8 @@ package target
 import (
 	"log/slog"
 	"time"
+
+	"github.com/fedrig/fedrig/internal/login"
 )
 
 // Flags is what the user said of the target. suites.Target converts to it, and documents the fields.
@@ -32,4 +34,9 @@ type Settings struct {
 	// Timeout bounds one check.
 	Timeout time.Duration
 	Log     *slog.Logger
+}
+
+// LoginPlan is the way through the target's pages that --user, --password and --login describe.
+func (f Flags) LoginPlan() (*login.Plan, error) {
+	return login.Read(login.Settings{User: f.User, Password: f.Password, Login: f.Login})
 }

@@ -1,21 +1,19 @@
-package login_test
+package target_test
 
 import (
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"os"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/fedrig/fedrig/internal/agent/browser"
+	"github.com/fedrig/fedrig/internal/login"
 	"github.com/fedrig/fedrig/internal/probe"
 	"github.com/fedrig/fedrig/internal/testenv"
 	"github.com/fedrig/fedrig/suites/internal/check"
-	"github.com/fedrig/fedrig/suites/internal/login"
 	"github.com/fedrig/fedrig/suites/internal/target"
 )
 
@@ -30,17 +28,6 @@ var account = target.Flags{User: "test-user", Password: "pw-{n}"}
 
 // sentPassword is the account's password in a form.
 const sentPassword = "pw-%7Bn%7D"
-
-var state string
-
-func TestMain(m *testing.M) {
-	var err error
-	if state, err = os.MkdirTemp("", "fedrig-test-"); err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(state)
-	m.Run()
-}
 
 // site shows its pages in turn, whatever it is asked, and then sends the browser to a test party.
 type site struct {
@@ -75,22 +62,9 @@ type user struct {
 	reach *target.Reach
 }
 
-func reachBy(t *testing.T, driver string) *target.Reach {
-	t.Helper()
-	if _, err := browser.Find(""); driver == "browser" && err != nil {
-		testenv.Missing(t, "Chromium")
-	}
-	reach, err := target.Open(target.Settings{Flags: target.Flags{Driver: driver}, State: state, Timeout: time.Minute})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = reach.Close() })
-	return reach
-}
-
 func newUser(t *testing.T, reach *target.Reach, flags target.Flags) user {
 	t.Helper()
-	plan, err := login.Read(flags)
+	plan, err := flags.LoginPlan()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -119,4 +93,12 @@ func (u user) through(t *testing.T, pages, want []string) (passage login.Passage
 	t.Helper()
 	u.at(t, pages, want, func(b *probe.Browser) { passage, err = u.plan.Through(t.Context(), b) })
 	return passage, err
+}
+
+func reachBy(t *testing.T, driver string) *target.Reach {
+	t.Helper()
+	if _, err := browser.Find(""); driver == "browser" && err != nil {
+		testenv.Missing(t, "Chromium")
+	}
+	return open(t, target.Flags{Driver: driver})
 }

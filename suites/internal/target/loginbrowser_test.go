@@ -1,4 +1,4 @@
-package login_test
+package target_test
 
 import (
 	"errors"
@@ -8,8 +8,8 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/fedrig/fedrig/internal/login"
 	"github.com/fedrig/fedrig/suites/internal/check"
-	"github.com/fedrig/fedrig/suites/internal/login"
 	"github.com/fedrig/fedrig/suites/internal/target"
 )
 

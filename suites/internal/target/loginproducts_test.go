@@ -1,4 +1,4 @@
-package login_test
+package target_test
 
 // Pages in the shape of real products: their field names, and their order of forms and buttons.
 const (

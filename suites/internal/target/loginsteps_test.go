@@ -1,4 +1,4 @@
-package login_test
+package target_test
 
 import (
 	"errors"
@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/fedrig/fedrig/suites/internal/login"
+	"github.com/fedrig/fedrig/internal/login"
 	"github.com/fedrig/fedrig/suites/internal/target"
 )
 
@@ -105,7 +105,7 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		"steps:\n  - click: A\n   within: [B": "steps.yaml:",
 		"step:\n  - click: A":                 `:1: found the unknown key "step"`,
 	} {
-		_, err := login.Read(withSteps(t, target.Flags{User: "test-user"}, file))
+		_, err := withSteps(t, target.Flags{User: "test-user"}, file).LoginPlan()
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%q: got %v, want %s", file, err, want)
 		}

@@ -1,12 +1,12 @@
-package login_test
+package target_test
 
 import (
 	"errors"
 	"strings"
 	"testing"
 
+	"github.com/fedrig/fedrig/internal/login"
 	"github.com/fedrig/fedrig/internal/probe"
-	"github.com/fedrig/fedrig/suites/internal/login"
 	"github.com/fedrig/fedrig/suites/internal/target"
 )
 
