@@ -105,7 +105,7 @@ func idpsKeptApart(l *lab) {
 		for _, other := range slices.DeleteFunc(l.accounts(), func(a account) bool { return a == told }) {
 			secrets := append(other.values(nil), other.username(), l.persistentID(other))
 			if other != l.home {
-				secrets = append(secrets, other.idp.Entity.ID.Value, other.idp.Title, l.Party(other.idp.Name).URL+"/")
+				secrets = append(secrets, other.idp.Entity.ID.Value, other.idp.Title, l.URL(other.idp)+"/")
 			}
 			l.expectBlind(seen, "a detail of the account at "+other.idp.Title, secrets...)
 		}

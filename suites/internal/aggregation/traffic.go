@@ -162,7 +162,7 @@ func (l *lab) persistentID(a account) string {
 func (l *lab) calls(from, to *scenario.Party, element string) []federation.Exchange {
 	return slices.DeleteFunc(l.Exchanges(), func(e federation.Exchange) bool {
 		var body sight
-		if e.From == from.Name && strings.HasPrefix(e.URL, l.Party(to.Name).URL+"/") {
+		if e.From == from.Name && strings.HasPrefix(e.URL, l.URL(to)+"/") {
 			body.read(string(e.RequestBody))
 		}
 		return len(body.all(element)) == 0

@@ -3,7 +3,6 @@ package aggregation
 import (
 	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/journey"
@@ -77,7 +76,7 @@ func (l *lab) shop(site *scenario.Party, a account) stage.User {
 // expectGot wants the user to be at the site, which shows the attributes of these accounts and of no other of the three.
 func (l *lab) expectGot(user stage.User, site *scenario.Party, accounts ...account) {
 	shown := user.Page()
-	if !l.t.Require(strings.HasPrefix(shown.URL.String(), l.Party(site.Name).URL+"/"), "expected to reach %s, but reached %s", site.Title, shown) {
+	if !l.t.Require(user.IsAt(site), "expected to reach %s, but reached %s", site.Title, shown) {
 		return
 	}
 	for _, a := range l.accounts() {
@@ -106,7 +105,7 @@ func hidden(user stage.User) url.Values {
 }
 
 func (l *lab) post(user stage.User, path string, form url.Values) {
-	l.t.Need(user.Post(l.t.Context(), l.Party(l.linking.Name).URL+path, form))
+	l.t.Need(user.Post(l.t.Context(), l.URL(l.linking)+path, form))
 }
 
 // listed reports whether the user's page at the linking service lists an account at that IdP.

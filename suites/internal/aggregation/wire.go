@@ -43,7 +43,7 @@ type query struct {
 func (l *lab) toLinking(site *scenario.Party) query {
 	q := query{lab: l, site: site, sender: l.as(site), issuer: l.home.idp, to: l.linking, account: l.home}
 	request := wstrust.Request{Username: l.home.username(), Password: l.home.idp.Users.Generated.Password, Site: q.sender.EntityID, Aggregate: true}
-	token, err := request.Send(l.t.Context(), l.Env, l.Party(l.home.idp.Name).URL+wstrust.ServicePath)
+	token, err := request.Send(l.t.Context(), l.Env, l.URL(l.home.idp)+wstrust.ServicePath)
 	l.t.Need(err)
 	holder := xmldoc.Add(nil, "token")
 	holder.AddChild(token)

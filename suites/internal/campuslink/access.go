@@ -15,7 +15,7 @@ func accessChecks() []stage.Check {
 					v := c.travel(tour.member, tour.sites[0])
 					for _, site := range tour.sites[1:] {
 						v.approach(site)
-						t.Require(v.granted(), "%s went on to %s, and reached %s", tour.Username, site.Title, v.Page())
+						t.Require(v.Granted(), "%s went on to %s, and reached %s", tour.Username, site.Title, v.Page())
 					}
 				}
 			}),
@@ -42,7 +42,7 @@ func decides(want page.Outcome, clearance string, applies func(standing) bool) f
 					tried = true
 					v.logIn(site)
 					// A site that was told nothing denied a login that failed, which says nothing of clearances.
-					t.Require(v.Outcome() == string(want) && len(v.told()) > 0, "%s should be %s at %s, but reached %s", m.Username, want, site.Title, v.Page())
+					t.Require(v.Outcome() == string(want) && len(v.Told()) > 0, "%s should be %s at %s, but reached %s", m.Username, want, site.Title, v.Page())
 				}
 			}
 		}

@@ -56,7 +56,7 @@ func logoutChecks() []stage.Check {
 			"If a site is down, the logout names it and still ends every other session.", func(t *check.T, c *circle) {
 				tour := c.tours(2, probing, probes)[0]
 				v, down := c.travel(tour.member, tour.sites...), tour.sites[0]
-				c.setDown(down, true)
+				c.SetDown(down, true)
 				v.logOutAt(tour.home)
 				t.Require(v.Page().Shows(unconfirmed+down.Title+"."), "with %s down, the logout ended at %s", down.Title, v.Page())
 				v.expectEnded("a logout with "+down.Title+" down", tour.sites[1:]...)
@@ -65,7 +65,7 @@ func logoutChecks() []stage.Check {
 			"If a site is down, the site at which the logout began is answered with PartialLogout, and tells the user.", func(t *check.T, c *circle) {
 				tour := c.tours(2, probing, probes)[0]
 				v, down, origin := c.travel(tour.member, tour.sites...), tour.sites[0], tour.sites[1]
-				c.setDown(down, true)
+				c.SetDown(down, true)
 				v.logOutAt(origin)
 				t.Require(v.Page().Shows(unconfirmed+"another site that uses "+tour.home.Title), "%s saw no %s: the logout ended at %s", origin.Title, saml.PartialLogout, v.Page())
 				v.expectEnded("a partial logout", tour.sites[1:]...)
@@ -74,9 +74,9 @@ func logoutChecks() []stage.Check {
 			"A site that was down during a logout ends its session when it next asks the IdP about the user.", func(t *check.T, c *circle) {
 				tour := c.tours(1, probing+" and recheck at a site", func(m member, site *scenario.Party) bool { return probes(m, site) && rechecks(m, site) })[0]
 				v, down := c.travel(tour.member, tour.sites[0]), tour.sites[0]
-				c.setDown(down, true)
+				c.SetDown(down, true)
 				v.logOutAt(tour.home)
-				c.setDown(down, false)
+				c.SetDown(down, false)
 				c.awaitRecheck(down)
 				t.Require(!v.admitted(down), "%s still admits %s", down.Title, tour.Username)
 			}),
@@ -84,7 +84,7 @@ func logoutChecks() []stage.Check {
 			"If the IdP is down, a logout at a site ends the session there, and says that the IdP did not confirm it.", func(t *check.T, c *circle) {
 				tour := c.tours(1, "probe-logout at a site", func(_ member, site *scenario.Party) bool { return site.SP.ProbeLogout })[0]
 				v, site := c.travel(tour.member, tour.sites[0]), tour.sites[0]
-				c.setDown(tour.home, true)
+				c.SetDown(tour.home, true)
 				v.Do(journey.Step{Click: "Log out"})
 				t.Require(v.Page().Shows(unconfirmed+tour.home.Title), "with %s down, the logout ended at %s", tour.home.Title, v.Page())
 				t.Require(!v.admitted(site), "%s still admits %s", site.Title, tour.Username)

@@ -61,7 +61,7 @@ func partnerChecks() []stage.Check {
 				for _, tour := range c.tours(1, "an institution that has yet to join", func(m member, site *scenario.Party) bool { return !founded(c.World, site, m.home) }) {
 					v := c.newVisitor(tour.member)
 					v.logIn(tour.sites[0])
-					t.Require(v.granted(), "%s joined, and %s reached %s", tour.home.Title, tour.Username, v.Page())
+					t.Require(v.Granted(), "%s joined, and %s reached %s", tour.home.Title, tour.Username, v.Page())
 				}
 			}),
 		must("partners.need-the-password", source, "sp.partners-need-no-password",
@@ -79,7 +79,7 @@ func partnerChecks() []stage.Check {
 				c.administer(site, "Disable", m.home)
 				t.Require(!c.offers(site, m.home), "%s still lists %s", site.Title, m.home.Title)
 				begun.Do(journey.Step{Login: m.Username, Password: m.Password})
-				t.Require(!begun.granted(), "a login that had begun was admitted")
+				t.Require(!begun.Granted(), "a login that had begun was admitted")
 				choosing.Do(journey.Step{Visit: links[c.Party(m.home.Name).EntityID]})
 				t.Require(!choosing.Page().AsksForPassword(), "the link on an earlier WAYF page still leads to %s", m.home.Title)
 			}),
@@ -90,12 +90,12 @@ func partnerChecks() []stage.Check {
 				begun.approach(site)
 				c.administer(tour.home, "Disable", site)
 				begun.Do(journey.Step{Login: tour.Username, Password: tour.Password})
-				t.Require(!begun.granted(), "a login that had begun was admitted")
+				t.Require(!begun.Granted(), "a login that had begun was admitted")
 				v.logIn(site)
-				t.Require(!v.granted(), "%s disabled %s, and %s still got in", tour.home.Title, site.Title, tour.Username)
+				t.Require(!v.Granted(), "%s disabled %s, and %s still got in", tour.home.Title, site.Title, tour.Username)
 				c.administer(tour.home, "Enable", site)
 				v.logIn(site)
-				t.Require(v.granted(), "%s enabled %s, and %s reached %s", tour.home.Title, site.Title, tour.Username, v.Page())
+				t.Require(v.Granted(), "%s enabled %s, and %s reached %s", tour.home.Title, site.Title, tour.Username, v.Page())
 			}),
 		must("partners.disabling-stops-sessions", source, "sp.keeps-sessions-of-disabled",
 			"Disabling an institution stops its users' running sessions at that site at once, and at no other.", func(t *check.T, c *circle) {
@@ -114,7 +114,7 @@ func partnerChecks() []stage.Check {
 				c.administer(site, "Enable", m.home)
 				v := c.newVisitor(m)
 				v.logIn(site)
-				t.Require(v.granted(), "%s reached %s", m.Username, v.Page())
+				t.Require(v.Granted(), "%s reached %s", m.Username, v.Page())
 			}),
 	}
 }

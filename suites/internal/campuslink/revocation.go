@@ -28,7 +28,7 @@ func revocationChecks() []stage.Check {
 					v, site := c.travel(tour.member, tour.sites[0]), tour.sites[1]
 					c.revoke(tour.member)
 					v.approach(site)
-					t.Require(!v.granted(), "%s was removed, and then signed on to %s", tour.Username, site.Title)
+					t.Require(!v.Granted(), "%s was removed, and then signed on to %s", tour.Username, site.Title)
 					v = c.newVisitor(tour.member)
 					v.logIn(site)
 					t.Require(v.Page().AsksForPassword(), "%s was removed, and a login then reached %s", tour.Username, v.Page())
@@ -57,7 +57,7 @@ func revocationChecks() []stage.Check {
 					v := c.travel(tour.member, tour.sites[0])
 					t.Need(c.PutUser(tour.holder.Name, tour.with(accountControl, disabledAccount).User))
 					v.approach(tour.sites[1])
-					t.Require(!v.granted(), "%s was disabled, and then signed on to %s", tour.Username, tour.sites[1].Title)
+					t.Require(!v.Granted(), "%s was disabled, and then signed on to %s", tour.Username, tour.sites[1].Title)
 				}
 			}),
 		must("revocation.lost-clearance-counts", source, "sp.never-rechecks",

@@ -20,8 +20,8 @@ func storeChecks() []stage.Check {
 					v, site := c.newVisitor(tour.member), tour.sites[0]
 					v.logIn(site)
 					name := site.SP.Clearance.Attribute
-					got, want := v.told()[saml.Describe(name).Label()], tour.released(name)
-					t.Require(v.granted() && sameValues(got, want), "%s should be admitted with %s %q, but has %q and is at %s", tour.Username, name, want, got, v.Page())
+					got, want := v.Told()[saml.Describe(name).Label()], tour.released(name)
+					t.Require(v.Granted() && sameValues(got, want), "%s should be admitted with %s %q, but has %q and is at %s", tour.Username, name, want, got, v.Page())
 				}
 			}),
 		must("store.wrong-password-is-refused", paper+"5.1", "idp.sql-ignores-password",
@@ -41,13 +41,13 @@ func storeChecks() []stage.Check {
 					t.Need(c.PutUser(m.holder.Name, m.User))
 					v := c.newVisitor(m)
 					v.logIn(tour.sites[0])
-					t.Require(v.granted(), "%s of %s reached %s", m.Username, m.home.Title, v.Page())
+					t.Require(v.Granted(), "%s of %s reached %s", m.Username, m.home.Title, v.Page())
 				}
 			}),
 		must("store.rows-give-values", source, "idp.sql-reads-one-row",
 			"A query that finds several rows for a user gives an attribute with all of their values.", func(t *check.T, c *circle) {
 				for _, tour := range c.tours(1, "several values of an attribute in a SQL store", func(m member, _ *scenario.Party) bool { return len(m.selected()) > 0 }) {
-					told := c.travel(tour.member, tour.sites[0]).told()
+					told := c.travel(tour.member, tour.sites[0]).Told()
 					for _, name := range tour.selected() {
 						got := told[saml.Describe(name).Label()]
 						t.Require(sameValues(got, tour.values(name)), "%s of %s is %q: expected %q", name, tour.Username, got, tour.values(name))
@@ -62,11 +62,11 @@ func storeChecks() []stage.Check {
 				for _, tour := range c.tours(1, "its entry in Active Directory and a persistent identifier", lasting) {
 					m, site := tour.with("userPrincipalName", "test-principal@"+tour.holder.Directory.Scope), tour.sites[0]
 					t.Need(c.PutUser(m.holder.Name, m.User))
-					want := c.travel(m, site).told()["NameID"]
+					want := c.travel(m, site).Told()["NameID"]
 					m.Username = m.Value("userPrincipalName")
 					v := c.newVisitor(m)
 					v.logIn(site)
-					t.Require(v.granted() && sameValues(v.told()["NameID"], want), "%s should be admitted as %q, but is %q at %s", m.Username, want, v.told()["NameID"], v.Page())
+					t.Require(v.Granted() && sameValues(v.Told()["NameID"], want), "%s should be admitted as %q, but is %q at %s", m.Username, want, v.Told()["NameID"], v.Page())
 				}
 			}),
 		must("privacy.passwords-stay-at-home", paper+"1.1", "idp.sql-releases-password",
@@ -75,7 +75,7 @@ func storeChecks() []stage.Check {
 				for _, tour := range c.tours(1, "", nil) {
 					tour.Password = secret
 					t.Need(c.PutUser(tour.holder.Name, tour.User))
-					for name, values := range c.travel(tour.member, tour.sites[0]).told() {
+					for name, values := range c.travel(tour.member, tour.sites[0]).Told() {
 						t.Require(!strings.Contains(strings.ToLower(name), "password") && !slices.Contains(values, secret), "%s told %s the attribute %s", tour.home.Title, tour.sites[0].Title, name)
 					}
 				}

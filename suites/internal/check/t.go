@@ -65,6 +65,13 @@ func (t *T) Need(err error) {
 	}
 }
 
+// Given ends the check as not tested unless something on the way to its point holds.
+func (t *T) Given(holds bool, otherwise string, arguments ...any) {
+	if !holds {
+		t.Need(fmt.Errorf(otherwise, arguments...))
+	}
+}
+
 // Skip ends a check that does not apply.
 func (t *T) Skip(reason string, arguments ...any) {
 	panic(stop{reports.Skip, fmt.Sprintf(reason, arguments...)})

@@ -26,7 +26,7 @@ func (l *lab) audited() audited {
 	})
 	a := l.enrol(idp, "test-subject", meeting(site.SP.Allow[0].Attributes)...)
 	u := l.newUser().admitted(site, a)
-	l.given(u.granted(), "a user who meets the first rule of %s was not let in: %s", site.Name, u.Page())
+	l.Given(u.Granted(), "a user who meets the first rule of %s was not let in: %s", site.Name, u.Page())
 	return audited{l, site, a, u.told()["NameID"][0]}
 }
 
@@ -38,7 +38,7 @@ func (v audited) open(keeper party) user {
 	}
 	auditor := v.l.enrol(v.a.idp, "test-auditor", meeting(rule.Auditors)...)
 	u := v.l.newUser().enter(keeper.Name+"/trail", auditor)
-	v.l.given(u.granted(), "an auditor cannot read the trail of %s: %s", keeper.Name, u.Page())
+	v.l.Given(u.Granted(), "an auditor cannot read the trail of %s: %s", keeper.Name, u.Page())
 	u.Do(step{Visit: keeper.Name + "/trail?search=" + url.QueryEscape(v.nameID)})
 	return u
 }

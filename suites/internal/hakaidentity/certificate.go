@@ -63,7 +63,7 @@ func (h holder) logsIn(network http.RoundTripper) bool {
 // requireRefused shows first that a sound certificate logs in. spoil returns the one that must not.
 func (h holder) requireRefused(what string, spoil func(sound tls.Certificate) tls.Certificate) {
 	sound := h.sound()
-	h.l.given(h.logsIn(h.presenting(sound)), "a sound certificate does not log in")
+	h.l.Given(h.logsIn(h.presenting(sound)), "a sound certificate does not log in")
 	h.l.Require(!h.logsIn(h.presenting(spoil(sound))), "expected %s to refuse a certificate %s", h.a.idp.Name, what)
 }
 

@@ -18,7 +18,7 @@ func (l *lab) consenting(requested ...string) (account, testSP) {
 
 // agreed is begin and accept for a user who must be asked.
 func (v visitor) agreed(a account) *saml.Assertion {
-	v.l.given(v.begin(a).asked(), "the user was not asked for consent: %s", v.Page())
+	v.l.Given(v.begin(a).asked(), "the user was not asked for consent: %s", v.Page())
 	return v.accept()
 }
 
@@ -69,7 +69,7 @@ func consentChecks() []stage.Check {
 				a, sp := l.consenting(displayName)
 				v := sp.newVisitor()
 				subject, name := v.agreed(a).Subject, a.Value(displayName)
-				l.given(strings.Contains(sp.query(subject), name), "a query does not get what was agreed to")
+				l.Given(strings.Contains(sp.query(subject), name), "a query does not get what was agreed to")
 				v.Do(step{Visit: a.idp.Name}, step{Click: "What you share"})
 				l.Require(v.Page().Shows(sp.EntityID()) && v.Page().Shows(name), "expected the review to show the SP and what it gets")
 				v.Do(step{Click: "Withdraw"})

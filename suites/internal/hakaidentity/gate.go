@@ -28,10 +28,10 @@ func (l *lab) device(name string) device {
 	gate := l.first("gate", func(p party) bool { return p.Gate != nil })
 	idp := l.idp("that the gate takes logins from", func(p party) bool { return l.offers(gate.Gate.IdP, p) })
 	site := l.first("site that takes any login from "+idp.Name, func(p party) bool { return l.takes(p, idp) && len(p.SP.Allow) == 0 })
-	script, err := userfile.Fetch(l.Context(), l.Env.Client, l.url(gate)+"/proxy.pac")
+	script, err := userfile.Fetch(l.Context(), l.Env.Client, l.URL(gate)+"/proxy.pac")
 	l.Need(err)
 	address := proxyInPAC.FindSubmatch(script)
-	l.given(address != nil, "the gate's proxy.pac names no proxy")
+	l.Given(address != nil, "the gate's proxy.pac names no proxy")
 	network := l.Env.Client.Transport.(*http.Transport).Clone()
 	network.Proxy = http.ProxyURL(&url.URL{Scheme: "http", Host: string(address[1]), User: url.User(name)})
 	l.Cleanup(network.CloseIdleConnections)
@@ -50,7 +50,7 @@ func (d device) status(address string) int {
 
 func (d device) reaches(p party) bool {
 	status := d.status(d.l.Party(p.Name).Metadata)
-	d.l.given(status == http.StatusOK || status == http.StatusNetworkAuthenticationRequired, "%s through the gate answered %d", p.Name, status)
+	d.l.Given(status == http.StatusOK || status == http.StatusNetworkAuthenticationRequired, "%s through the gate answered %d", p.Name, status)
 	return status == http.StatusOK
 }
 
@@ -58,7 +58,7 @@ func (d device) reaches(p party) bool {
 func (d device) roam() account {
 	a := d.l.enrol(d.idp, "test-visitor", meeting(d.gate.Gate.Allow[0].Attributes)...)
 	d.admitted(d.gate, a)
-	d.l.given(d.reaches(d.site), "a login that meets the gate's first rule did not open it: %s", d.Page())
+	d.l.Given(d.reaches(d.site), "a login that meets the gate's first rule did not open it: %s", d.Page())
 	return a
 }
 

@@ -89,7 +89,7 @@ func (h home) export(people ...person) []byte {
 
 // send returns the metadirectory's answer, which comes when its run is over.
 func (h home) send(registry string, export []byte) (status int, text string) {
-	request, err := http.NewRequestWithContext(h.Context(), http.MethodPut, h.url(h.meta)+"/registries/"+registry, bytes.NewReader(export))
+	request, err := http.NewRequestWithContext(h.Context(), http.MethodPut, h.URL(h.meta)+"/registries/"+registry, bytes.NewReader(export))
 	h.Need(err)
 	request.SetBasicAuth("admin", h.settings.AdminPassword)
 	response, err := h.Env.Client.Do(request)
@@ -103,7 +103,7 @@ func (h home) send(registry string, export []byte) (status int, text string) {
 // list makes these the only people in a registry.
 func (h home) list(registry string, people ...person) {
 	status, text := h.send(registry, h.export(people...))
-	h.given(status == http.StatusOK || status == http.StatusConflict, "a sound export got %d: %s", status, text)
+	h.Given(status == http.StatusOK || status == http.StatusConflict, "a sound export got %d: %s", status, text)
 }
 
 // atIdP returns a browser that has tried the person's password, and whether it worked.

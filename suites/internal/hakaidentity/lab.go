@@ -1,7 +1,6 @@
 package hakaidentity
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/fedrig/fedrig/internal/saml"
@@ -30,13 +29,6 @@ type lab struct {
 	state string
 }
 
-// given ends the check as not tested unless something on the way to its point holds.
-func (l *lab) given(holds bool, otherwise string, arguments ...any) {
-	if !holds {
-		l.Need(fmt.Errorf(otherwise, arguments...))
-	}
-}
-
 // first skips the check if no party that fedrig serves fits.
 func (l *lab) first(what string, fits func(party) bool) party {
 	i := slices.IndexFunc(l.World.Parties, func(p party) bool { return p.Outside == "" && fits(p) })
@@ -45,8 +37,6 @@ func (l *lab) first(what string, fits func(party) bool) party {
 	}
 	return l.World.Parties[i]
 }
-
-func (l *lab) url(p party) string { return l.Party(p.Name).URL }
 
 // storeOf returns the party that has an IdP's users, or nil if a check cannot add one with the attributes that it likes.
 func (l *lab) storeOf(idp party) party {

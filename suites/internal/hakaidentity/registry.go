@@ -16,10 +16,10 @@ func registryChecks() []stage.Check {
 		must("registry.arrival", provisioning, "metadirectory.misses-arrivals",
 			"A person who appears in a registry can log in to a site, under the registry's name.", "Open an account at each run for whoever is new.", func(l *lab) {
 				h := l.home()
-				l.given(!h.hasAccount(one), "%s has an account before arriving", one.username)
+				l.Given(!h.hasAccount(one), "%s has an account before arriving", one.username)
 				h.list(h.registry, one)
 				u := l.newUser().enter(h.site().Name, h.account(one))
-				l.Require(u.granted() && u.Page().Shows(one.name), "expected %s to get in as %s, and reached %s", one.username, one.name, u.Page())
+				l.Require(u.Granted() && u.Page().Shows(one.name), "expected %s to get in as %s, and reached %s", one.username, one.name, u.Page())
 			}),
 		must("registry.change", provisioning, "metadirectory.misses-changes",
 			"A change in a registry is what a site sees at the next login.", "Compare each account with the registries at each run.", func(l *lab) {
@@ -35,9 +35,9 @@ func registryChecks() []stage.Check {
 				h := l.home()
 				h.list(h.registry, one, two)
 				u, in := h.atIdP(one)
-				l.given(in, "%s has no account before leaving", one.username)
+				l.Given(in, "%s has no account before leaving", one.username)
 				h.list(h.registry, two)
-				l.Require(!u.enter(h.site().Name, account{idp: h.idp}).granted(), "expected the session of a person who has left to open no site")
+				l.Require(!u.enter(h.site().Name, account{idp: h.idp}).Granted(), "expected the session of a person who has left to open no site")
 				l.Require(!h.hasAccount(one), "expected the password of a person who has left to stop working")
 				l.Require(h.hasAccount(two), "expected a person who stays to keep their account")
 			}),
@@ -70,7 +70,7 @@ func registryChecks() []stage.Check {
 			"An export that is cut short or unreadable closes no account.", "Want a mark at its end, and keep the last good export.", func(l *lab) {
 				h := l.home()
 				h.list(h.registry, one, two)
-				l.given(h.hasAccount(two), "%s got no account from a sound export", two.username)
+				l.Given(h.hasAccount(two), "%s got no account from a sound export", two.username)
 				whole := h.export(one, two)
 				lastRow := bytes.Index(whole, []byte(two.username))
 				for _, damaged := range []struct {
@@ -127,7 +127,7 @@ func reportChecks() []stage.Check {
 				h := l.home()
 				l.enrol(h.idp, one.username, attribute(displayName, "=1+1"))
 				names := column(h.report("/holders?search="+one.username), "Name")
-				l.given(len(names) > 0, "the report lacks %s", one.username)
+				l.Given(len(names) > 0, "the report lacks %s", one.username)
 				l.Require(names[0] == "'=1+1", "expected the name =1+1 to be guarded, and found %q", names[0])
 			}),
 	}

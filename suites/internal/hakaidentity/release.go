@@ -33,7 +33,7 @@ func (l *lab) guardedIdP() party {
 }
 
 func (l *lab) released(assertion *saml.Assertion, name string) {
-	l.given(assertion.Attributes.Has(name, nil), "%s was not released, though the policy and the user allow it", name)
+	l.Given(assertion.Attributes.Has(name, nil), "%s was not released, though the policy and the user allow it", name)
 }
 
 func releaseChecks() []stage.Check {
@@ -74,7 +74,7 @@ func releaseChecks() []stage.Check {
 				idp := l.guardedIdP()
 				a, sp := l.enrol(idp, "test-holder", attribute(secret, "kept-back")), l.testSP(idp, displayName, secret)
 				answer := sp.query(sp.newVisitor().begin(a).accept().Subject)
-				l.given(strings.Contains(answer, a.Value(displayName)), "the query did not get %s, which the login did", displayName)
+				l.Given(strings.Contains(answer, a.Value(displayName)), "the query did not get %s, which the login did", displayName)
 				l.Require(!strings.Contains(answer, "kept-back"), "expected the answer to a query to lack %s", secret)
 			}),
 	}

@@ -38,7 +38,7 @@ func (l *lab) requireRule(site, idp party, name, value string) (user, account) {
 	if len(in.told()[name]) == 0 {
 		l.Skip("%s does not release %s to %s", idp.Name, name, site.Name)
 	}
-	l.Require(in.granted(), "expected %s to let in a user with %s %s: %s", site.Name, name, value, in.Page())
+	l.Require(in.Granted(), "expected %s to let in a user with %s %s: %s", site.Name, name, value, in.Page())
 	out := l.newUser().admitted(site, l.enrol(idp, "test-outsider"))
 	l.Require(out.Outcome() == string(page.Denied), "expected %s to deny a user without %s %s", site.Name, name, value)
 	return in, a

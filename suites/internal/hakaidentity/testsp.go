@@ -77,7 +77,7 @@ func (v visitor) accept() *saml.Assertion {
 // call sends a signed request by SOAP, and returns the Response as text, decrypted.
 func (sp testSP) call(endpoints []metadata.Endpoint, as account, build func(saml.Header) *etree.Element) string {
 	endpoint, found := metadata.Prefer(endpoints, metadata.SOAP)
-	sp.l.given(found, "the IdP has no such endpoint for SOAP")
+	sp.l.Given(found, "the IdP has no such endpoint for SOAP")
 	root := build(sp.Header(endpoint.Location))
 	sp.l.Need(xmlsec.Sign(root, sp.Key, sp.Env.Rand))
 	request := soap.Request{

@@ -6,11 +6,8 @@ import (
 	"net/http"
 	"strings"
 
-	"golang.org/x/net/html"
-
 	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/journey"
-	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/suites/internal/stage"
 )
 
@@ -29,10 +26,6 @@ func (l *lab) userOver(network http.RoundTripper) user {
 	u.HTTP = agent.NewHTTP(network)
 	return u
 }
-
-func (u user) isAt(p party) bool { return strings.HasPrefix(u.Page().URL.String(), u.l.url(p)+"/") }
-
-func (u user) granted() bool { return u.Outcome() == string(page.Granted) }
 
 func (u user) asked() bool { return u.Page().Shows("Share this with") }
 
@@ -56,21 +49,14 @@ func (u user) enter(target string, a account) user {
 // admitted is enter for a visit that must end in a session at the site.
 func (u user) admitted(site party, a account) user {
 	u.enter(site.Name, a)
-	u.l.given(u.isAt(site) && u.Page().Shows("Logged in"), "%s did not get a session at %s: %s", a.Username, site.Name, u.Page())
+	u.l.Given(u.IsAt(site) && u.Page().Shows("Logged in"), "%s did not get a session at %s: %s", a.Username, site.Name, u.Page())
 	return u
 }
 
 // told returns what the site's page says that it was told, by name.
 func (u user) told() map[string][]string {
-	facts, name := map[string][]string{}, ""
-	for node := range u.Page().Root.Descendants() {
-		if _, isRow := agent.Attr(node, "scope"); isRow && node.Data == "th" {
-			name = agent.Text(node)
-		} else if node.Type == html.ElementNode && node.Data == "code" && name != "" {
-			facts[name] = append(facts[name], agent.Text(node))
-		}
-	}
-	u.l.given(len(facts["NameID"]) == 1, "the site does not show what it was told: %s", u.Page())
+	facts := u.Told()
+	u.l.Given(len(facts["NameID"]) == 1, "the site does not show what it was told: %s", u.Page())
 	return facts
 }
 

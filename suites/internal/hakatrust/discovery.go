@@ -20,7 +20,7 @@ const (
 func (l *lab) wayf() party { return l.World.Party(l.site().SP.IdP.Value) }
 
 // back is where the site takes answers. It has a query, which must be kept.
-func (l *lab) back() string { return l.url(l.site()) + "/discovered?state=kept" }
+func (l *lab) back() string { return l.URL(l.site()) + "/discovered?state=kept" }
 
 // question returns the site's request, with further parameters as name, value.
 func (l *lab) question(more ...string) string {
@@ -28,7 +28,7 @@ func (l *lab) question(more ...string) string {
 	for i := 0; i < len(more); i += 2 {
 		query.Set(more[i], more[i+1])
 	}
-	return l.url(l.wayf()) + "/?" + query.Encode()
+	return l.URL(l.wayf()) + "/?" + query.Encode()
 }
 
 // after returns the address at which a user is after some steps.
@@ -56,9 +56,9 @@ func discoveryChecks() []stage.Check {
 		rule{"discovery.return-address", discovery + "2.5", "wayf.returns-anywhere",
 			"The discovery service returns only to an address in the SP's metadata.", "Compare return, without its query, with each DiscoveryResponse.",
 			func(t *check.T, l *lab) {
-				l.given(l.call(l.question(), nil).status == http.StatusOK, "a sound request is refused")
-				site := l.url(l.site())
-				for _, elsewhere := range []string{l.url(l.idp()) + "/discovered", site + "/discovered-not", site + "/discovered/../about"} {
+				l.t.Given(l.call(l.question(), nil).status == http.StatusOK, "a sound request is refused")
+				site := l.URL(l.site())
+				for _, elsewhere := range []string{l.URL(l.idp()) + "/discovered", site + "/discovered-not", site + "/discovered/../about"} {
 					for _, passive := range []string{"true", "false"} {
 						t.Expect(l.call(l.question("return", elsewhere, "isPassive", passive), nil).status).To(Equal(http.StatusBadRequest), "the status for a return to %s", elsewhere)
 					}
@@ -67,7 +67,7 @@ func discoveryChecks() []stage.Check {
 		rule{"discovery.passive", discovery + "2.4.1", "wayf.ignores-is-passive",
 			"A passive request is shown no page, and comes back with no IdP if none is known.", "Redirect at once when isPassive is true.",
 			func(t *check.T, l *lab) {
-				l.given(l.call(l.question("isPassive", "false"), nil).status == http.StatusOK, "a request that is not passive is shown no page")
+				l.t.Given(l.call(l.question("isPassive", "false"), nil).status == http.StatusOK, "a request that is not passive is shown no page")
 				t.Expect(l.call(l.question("isPassive", "true"), nil).header.Get("Location")).To(Equal(l.back()), "where a passive request leads")
 			}},
 		rule{"discovery.policy", discovery + "2.4.1", "wayf.ignores-policy",

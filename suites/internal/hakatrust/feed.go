@@ -17,7 +17,7 @@ func (l *lab) expectTrust(idp party, wanted bool, when string) {
 // givenTrust also gives the sites a copy to keep.
 func (l *lab) givenTrust(idp party, wanted bool) {
 	for _, site := range l.sites() {
-		l.given(l.trusts(site, idp) == wanted, "that %s trusts %s is not %t to begin with", site.Name, idp.Name, wanted)
+		l.t.Given(l.trusts(site, idp) == wanted, "that %s trusts %s is not %t to begin with", site.Name, idp.Name, wanted)
 	}
 }
 
@@ -33,7 +33,7 @@ func refusesDrill(kind string) func(*check.T, *lab) {
 		l.givenTrust(staying, true)
 		l.administer("publish-"+kind, "")
 		l.passRefresh()
-		l.given(l.aggregate().entities[l.id(gone)] != nil, "the %s metadata does not list %s", kind, gone.Name)
+		l.t.Given(l.aggregate().entities[l.id(gone)] != nil, "the %s metadata does not list %s", kind, gone.Name)
 		l.expectTrust(gone, false, "when only "+kind+" metadata lists it")
 		l.expectTrust(staying, true, "from its last good copy")
 	}
@@ -52,10 +52,10 @@ func feedChecks() []stage.Check {
 			func(_ *check.T, l *lab) {
 				idp := l.idp()
 				l.givenTrust(idp, true)
-				l.setDown(l.operator, true)
+				l.SetDown(l.operator, true)
 				l.pass(l.operator.Operator.ValidFor.Value)
 				l.expectTrust(idp, false, "once its copy has expired")
-				l.setDown(l.operator, false)
+				l.SetDown(l.operator, false)
 				l.administer("publish-expired", "")
 				l.expectTrust(idp, false, "when the operator serves expired metadata")
 				l.administer("publish-sound", "")
@@ -68,7 +68,7 @@ func feedChecks() []stage.Check {
 				for _, site := range l.sites() {
 					t.Need(l.logIn(site, idp))
 				}
-				l.setDown(l.operator, true)
+				l.SetDown(l.operator, true)
 				l.pass((settings.Refresh.Value + settings.ValidFor.Value) / 2)
 				for _, site := range l.sites() {
 					l.requireLogin(site, idp, "while the operator is down")
@@ -82,7 +82,7 @@ func feedChecks() []stage.Check {
 				l.administer("remove", l.id(site))
 				l.passRefresh()
 				u := l.steer(site, idp)
-				l.given(l.isAt(u, idp), "%s sent no request to %s: %s", site.Name, idp.Name, u.Page())
+				l.t.Given(u.IsAt(idp), "%s sent no request to %s: %s", site.Name, idp.Name, u.Page())
 				t.Require(u.Outcome() == "error" && !u.Page().AsksForPassword(), "expected %s to refuse %s, which was removed, and it shows %s", idp.Name, site.Name, u.Page())
 			}},
 	)

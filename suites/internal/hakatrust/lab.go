@@ -91,17 +91,12 @@ func (l *lab) sites() []party {
 	return []party{first}
 }
 
-func (l *lab) id(p party) string  { return l.Party(p.Name).EntityID }
-func (l *lab) url(p party) string { return l.Party(p.Name).URL }
+func (l *lab) id(p party) string { return l.Party(p.Name).EntityID }
 
 // pass moves the clock just beyond a span.
 func (l *lab) pass(span time.Duration) { l.AdvanceClock(span + time.Second) }
 
 func (l *lab) passRefresh() { l.pass(l.operator.Operator.Refresh.Value) }
-
-func (l *lab) setDown(p party, down bool) {
-	l.t.Need(l.SetConditions(p.Name + map[bool]string{true: ":error-rate=1", false: ":latency=0s"}[down]))
-}
 
 type answer struct {
 	status int
@@ -126,31 +121,20 @@ func (l *lab) call(address string, form url.Values) answer {
 	return answer{response.StatusCode, response.Header, body}
 }
 
-// given ends the check as not tested unless something on the way to its point holds.
-func (l *lab) given(holds bool, otherwise string, arguments ...any) {
-	if !holds {
-		l.t.Need(fmt.Errorf(otherwise, arguments...))
-	}
-}
-
 func (l *lab) get(address string) []byte {
 	got := l.call(address, nil)
-	l.given(got.status == http.StatusOK, "%s answered %d", address, got.status)
+	l.t.Given(got.status == http.StatusOK, "%s answered %d", address, got.status)
 	return got.body
 }
 
 // ask posts the operator's administration form. The subject is an entity ID or metadata, as the action needs.
 func (l *lab) ask(action, subject string) answer {
-	return l.call(l.url(l.operator)+"/admin", url.Values{"password": {l.operator.Operator.Password}, "do": {action}, "entity": {subject}, "metadata": {subject}})
+	return l.call(l.URL(l.operator)+"/admin", url.Values{"password": {l.operator.Operator.Password}, "do": {action}, "entity": {subject}, "metadata": {subject}})
 }
 
 func (l *lab) administer(action, subject string) {
 	status := l.ask(action, subject).status
-	l.given(status == http.StatusOK, "the operator answered %d to %s", status, action)
-}
-
-func (l *lab) isAt(u stage.User, p party) bool {
-	return strings.HasPrefix(u.Page().URL.String(), l.url(p)+"/")
+	l.t.Given(status == http.StatusOK, "the operator answered %d to %s", status, action)
 }
 
 // steer answers for the discovery service, so that only the site and the IdP are judged.
@@ -158,7 +142,7 @@ func (l *lab) steer(site, idp party) stage.User {
 	u := l.NewUser()
 	u.Do(journey.Step{Visit: site.Name})
 	back := u.Page().URL.Query().Get("return")
-	l.given(back != "", "%s did not ask its discovery service: %s", site.Name, u.Page())
+	l.t.Given(back != "", "%s did not ask its discovery service: %s", site.Name, u.Page())
 	u.Do(journey.Step{Visit: back + "&entityID=" + url.QueryEscape(l.id(idp))})
 	return u
 }
@@ -166,8 +150,8 @@ func (l *lab) steer(site, idp party) stage.User {
 // trusts reports whether a site sends a user to an IdP.
 func (l *lab) trusts(site, idp party) bool {
 	u := l.steer(site, idp)
-	l.given(!l.isAt(u, site) || u.Page().Shows("is not trusted here"), "%s neither went to %s nor refused it: %s", site.Name, idp.Name, u.Page())
-	return !l.isAt(u, site)
+	l.t.Given(!u.IsAt(site) || u.Page().Shows("is not trusted here"), "%s neither went to %s nor refused it: %s", site.Name, idp.Name, u.Page())
+	return !u.IsAt(site)
 }
 
 func accountAt(idp party) scenario.User {
@@ -182,7 +166,7 @@ func (l *lab) finish(u stage.User, site party, account scenario.User) error {
 	if err := u.Try(journey.Step{Login: account.Username, Password: account.Password}, journey.Step{Click: "Accept", Optional: true}); err != nil {
 		return err
 	}
-	if !l.isAt(u, site) || !u.Page().Shows("Logged in") {
+	if !u.IsAt(site) || !u.Page().Shows("Logged in") {
 		return fmt.Errorf("the login ended at %s", u.Page())
 	}
 	return nil

@@ -42,14 +42,14 @@ func (l *lab) read(document []byte) published {
 	return read
 }
 
-func (l *lab) aggregate() published { return l.read(l.get(l.url(l.operator) + "/metadata")) }
+func (l *lab) aggregate() published { return l.read(l.get(l.URL(l.operator) + "/metadata")) }
 
 func (l *lab) lookUp(identifier string) answer {
-	return l.call(l.url(l.operator)+"/entities/"+url.PathEscape(identifier), nil)
+	return l.call(l.URL(l.operator)+"/entities/"+url.PathEscape(identifier), nil)
 }
 
 func (l *lab) signers() []*x509.Certificate {
-	certificates, err := keyfile.Certificates(userfile.File{Name: "signer.pem", Data: l.get(l.url(l.operator) + "/signer.pem")})
+	certificates, err := keyfile.Certificates(userfile.File{Name: "signer.pem", Data: l.get(l.URL(l.operator) + "/signer.pem")})
 	l.t.Need(err)
 	return certificates
 }
@@ -133,7 +133,7 @@ func publishingChecks() []stage.Check {
 		rule{"mdq.unknown-entity", mdq, "operator.answers-any-lookup",
 			"A lookup of an entity that the federation lacks gives 404.", "Answer 404, which is how members learn of a removal.",
 			func(t *check.T, l *lab) {
-				l.given(l.lookUp(l.id(l.idp())).status == http.StatusOK, "a member cannot be looked up")
+				l.t.Given(l.lookUp(l.id(l.idp())).status == http.StatusOK, "a member cannot be looked up")
 				t.Expect(l.lookUp(strangerID).status).To(Equal(http.StatusNotFound), "the status for an unknown entity")
 			}},
 	)

@@ -42,7 +42,7 @@ func (l *lab) monitored() map[string]string {
 		EntityID string `json:"entity_id"`
 		Status   string `json:"status"`
 	}
-	l.t.Need(json.Unmarshal(l.get(l.url(l.operator)+"/monitor.json"), &found))
+	l.t.Need(json.Unmarshal(l.get(l.URL(l.operator)+"/monitor.json"), &found))
 	statuses := map[string]string{}
 	for _, entity := range found {
 		statuses[entity.EntityID] = entity.Status
@@ -93,7 +93,7 @@ func registryChecks() []stage.Check {
 			func(t *check.T, l *lab) {
 				idp, site := l.idp(), l.site()
 				for _, down := range []bool{true, false} {
-					l.setDown(idp, down)
+					l.SetDown(idp, down)
 					statuses := l.monitored()
 					t.Require(statuses[l.id(idp)] != "" && (statuses[l.id(idp)] == "down") == down, "%s is shown as %q, and its outage is %t", idp.Name, statuses[l.id(idp)], down)
 					t.Expect(statuses[l.id(site)]).To(BeElementOf("up", "warning"), "the status of %s", site.Name)

@@ -33,7 +33,7 @@ func (l *lab) isMutual(p party) bool {
 
 func (l *lab) publishedKeys(p party) (keys []string) {
 	entity := l.aggregate().entities[l.id(p)]
-	l.given(entity != nil, "the aggregate lacks %s", p.Name)
+	l.t.Given(entity != nil, "the aggregate lacks %s", p.Name)
 	role := entity.SP
 	if p.IdP != nil {
 		role = entity.IdP
@@ -49,8 +49,8 @@ func (l *lab) rollOver(member, site, idp party) {
 	l.t.Need(l.logIn(site, idp))
 	old := l.publishedKeys(member)
 	for _, step := range []string{"published", "in use", "the only one"} {
-		status := l.call(l.url(member)+"/federation", url.Values{"password": {l.operator.Operator.Password}, "do": {"rollover"}}).status
-		l.given(status == http.StatusSeeOther, "%s answered %d to a step of its rollover", member.Name, status)
+		status := l.call(l.URL(member)+"/federation", url.Values{"password": {l.operator.Operator.Password}, "do": {"rollover"}}).status
+		l.t.Given(status == http.StatusSeeOther, "%s answered %d to a step of its rollover", member.Name, status)
 		l.requireLogin(site, idp, "as soon as the new key is "+step)
 		l.pass(l.World.Spread(l.operator) + web.FlowLifetime)
 		l.requireLogin(site, idp, "a refresh after the new key is "+step)
@@ -99,7 +99,7 @@ func trustChecks() []stage.Check {
 					t.Need(l.finish(u, site, account))
 					return u.Page().Shows(value)
 				}
-				l.given(believes("test-insider", idp.IdP.Scope), "%s does not show %s in the IdP's own scope", site.Name, name)
+				l.t.Given(believes("test-insider", idp.IdP.Scope), "%s does not show %s in the IdP's own scope", site.Name, name)
 				t.Require(!believes("test-outsider", strangerScope), "expected %s to drop a value in %s from %s", site.Name, strangerScope, idp.Name)
 			}},
 		rule{"trust.through-hub", thesis + "5.2", "proxy.wrong-audience",
@@ -129,9 +129,9 @@ func trustChecks() []stage.Check {
 			func(t *check.T, l *lab) {
 				foreign := l.need("member of a neighbouring federation", l.isAbroad)
 				imported := l.aggregate().entities[l.id(foreign)]
-				l.given(imported != nil, "the aggregate lacks %s", foreign.Name)
+				l.t.Given(imported != nil, "the aggregate lacks %s", foreign.Name)
 				t.Expect(imported.Registrar).NotTo(BeElementOf("", l.id(l.operator)), "the registrar of %s", foreign.Name)
-				exported := l.read(l.get(l.url(l.operator) + "/export/metadata")).entities
+				exported := l.read(l.get(l.URL(l.operator) + "/export/metadata")).entities
 				t.Require(exported[l.id(l.idp())] != nil, "expected the export to have the operator's own members")
 				t.Require(exported[l.id(foreign)] == nil, "expected the export to lack %s, which was imported", foreign.Name)
 			}},

@@ -91,7 +91,7 @@ func (l *lab) start(rules string, faults ...string) {
 }
 
 func (l *lab) client() attrmap.Client {
-	return attrmap.Client{HTTP: l.Env.Client, URL: l.Party(l.server.Name).URL + attrmap.Path}
+	return attrmap.Client{HTTP: l.Env.Client, URL: l.URL(l.server) + attrmap.Path}
 }
 
 // fields reads NAME=VALUE pairs with spaces between them.

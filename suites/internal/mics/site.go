@@ -25,7 +25,7 @@ func siteChecks() []stage.Check {
 				l.start(match(when("administrator", "<dn>https://other.example/idp</dn>")))
 				idps := l.idps(l.site(0))
 				v := l.enrol(idps[len(idps)-1], "check-user", "DN=https://other.example/idp")
-				if v.enter(l.site(0)); len(v.told("DN")) == 0 {
+				if v.enter(l.site(0)); len(v.Told()["DN"]) == 0 {
 					l.Skip("%s does not release an attribute named DN", v.idp.Name)
 				}
 				v.wantTold("role", "guest")
@@ -115,7 +115,7 @@ func simultaneous(l *lab) {
 	l.Need(group.Wait())
 	var wrong []visitor
 	for _, v := range visitors {
-		if got := v.told("role"); len(got) != 1 || got[0] != "role-of-"+v.name {
+		if got := v.Told()["role"]; len(got) != 1 || got[0] != "role-of-"+v.name {
 			wrong = append(wrong, v)
 		}
 	}

@@ -3,9 +3,6 @@ package mics
 import (
 	"slices"
 
-	"golang.org/x/net/html"
-
-	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/journey"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/mocks"
@@ -92,20 +89,8 @@ func (v visitor) enter(site *scenario.Party) {
 	v.Do(journey.Step{Task: site.Name, Outcome: "granted"})
 }
 
-// told returns an attribute's values from the site's table of what it was told.
-func (v visitor) told(name string) (values []string) {
-	for node := range v.Page().Root.Descendants() {
-		if node.Type == html.ElementNode && node.Data == "th" && agent.Text(node) == name {
-			for value := range node.NextSibling.ChildNodes() {
-				values = append(values, agent.Text(value))
-			}
-		}
-	}
-	return values
-}
-
 func (v visitor) wantTold(name string, want ...string) {
-	got := v.told(name)
+	got := v.Told()[name]
 	v.lab.Require(slices.Equal(got, want), "for %s, %s has %s %q: expected %q", v.name, v.Page(), name, got, want)
 }
 

@@ -7,9 +7,7 @@ import (
 	"sync"
 
 	"github.com/fedrig/fedrig/federation"
-	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/ambient"
-	"github.com/fedrig/fedrig/internal/journey"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/suites/internal/check"
 )
@@ -73,35 +71,14 @@ func (s *Stage) Exchanges() []federation.Exchange {
 	return slices.SortedFunc(slices.Values(s.exchanges), func(a, b federation.Exchange) int { return cmp.Compare(a.Serial, b.Serial) })
 }
 
-// User is a browser with no cookies yet.
-type User struct {
-	*agent.HTTP
-	stage *Stage
-}
+// URL returns where a party is served.
+func (s *Stage) URL(party *scenario.Party) string { return s.Party(party.Name).URL }
 
-// NewUser returns a user.
-func (s *Stage) NewUser() User { return User{agent.NewHTTP(s.Env.Client.Transport), s} }
-
-// Try takes steps until one fails. A login step with no password gets that of the scenario's user.
-func (u User) Try(steps ...journey.Step) error {
-	walker := journey.User{Driver: u.HTTP, PartyURL: func(name string) string { return u.stage.Party(name).URL }}
-	for _, step := range steps {
-		var err error
-		if step.Login != "" && step.Password == "" {
-			step.Password, err = u.stage.World.Password(step.Login)
-		}
-		if err == nil {
-			err = walker.Take(u.stage.t.Context(), step)
-		}
-		if err != nil {
-			return err
-		}
+// SetDown makes a party fail every request, or serve again.
+func (s *Stage) SetDown(party *scenario.Party, down bool) {
+	conditions := ":latency=0s"
+	if down {
+		conditions = ":error-rate=100%"
 	}
-	return nil
+	s.t.Need(s.SetConditions(party.Name + conditions))
 }
-
-// Do takes steps on the way to a check's point. If one fails, the check ends as not tested.
-func (u User) Do(steps ...journey.Step) { u.stage.t.Need(u.Try(steps...)) }
-
-// Outcome returns granted or denied as the current page is marked, and error for any other page.
-func (u User) Outcome() string { return journey.Outcome(u.Page()) }
