@@ -2,7 +2,6 @@ package feed
 
 import (
 	"cmp"
-	"crypto/subtle"
 	"errors"
 	"net/http"
 	"slices"
@@ -70,17 +69,6 @@ func (m *member) describe(entity *metadata.Entity) {
 	}
 }
 
-// Authorise refuses a form that lacks the administrator's password. Since each form has it, none needs a CSRF token.
-func Authorise(r *http.Request, password string) error {
-	if password == "" || subtle.ConstantTimeCompare([]byte(r.PostFormValue("password")), []byte(password)) != 1 {
-		return errors.New("the administrator's password is wrong")
-	}
-	return nil
-}
-
-// PasswordField is the part of a form that Authorise reads.
-const PasswordField = `<label for="password">Administrator's password</label><input type="password" id="password" name="password" autocomplete="off">`
-
 // Status is how one URL of a feed stands.
 type Status struct {
 	URL, Problem string
@@ -117,7 +105,7 @@ type memberView struct {
 
 var memberPage = page.Define[memberView](StatusTable + `
 <h2>Key</h2><p>{{.Stage}} The key in use is <code>{{.Key}}</code>.</p>
-<form method="post" action="{{.Action}}">` + PasswordField + `<div class="actions"><button name="do" value="refresh">Refresh now</button>
+<form method="post" action="{{.Action}}">` + web.AdminPasswordField + `<div class="actions"><button name="do" value="refresh">Refresh now</button>
 {{with .Step}}<button class="plain" name="do" value="rollover">{{.}}</button>{{end}}</div></form>`)
 
 func (m *member) show(w http.ResponseWriter, r *http.Request) {
@@ -130,7 +118,7 @@ func (m *member) show(w http.ResponseWriter, r *http.Request) {
 
 func (m *member) change(w http.ResponseWriter, r *http.Request) {
 	const refused = "Nothing was changed"
-	if err := Authorise(r, m.Password); err != nil {
+	if err := web.CheckAdminPassword(r, m.Password); err != nil {
 		m.party.Problem(w, r, http.StatusForbidden, refused, err)
 		return
 	}

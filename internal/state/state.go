@@ -109,7 +109,7 @@ func (f Folder) Publish(name string, content []byte) error {
 	if held, err := os.ReadFile(f.Path(name)); err == nil && bytes.Equal(held, content) {
 		return nil
 	}
-	return f.draft(content, func(draft string) error { return os.Rename(draft, f.Path(name)) })
+	return Replace(f.Path(name), content)
 }
 
 // draft writes content to a file of its own, which is on disk before place gets its path.

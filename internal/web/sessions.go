@@ -2,7 +2,6 @@ package web
 
 import (
 	"crypto/sha256"
-	"crypto/subtle"
 	"encoding/hex"
 	"net/http"
 	"time"
@@ -31,7 +30,7 @@ func (id SessionID) CSRFToken() string {
 
 // Posted reports whether r is a form that carries this session's CSRF token.
 func (id SessionID) Posted(r *http.Request) bool {
-	return id != "" && subtle.ConstantTimeCompare([]byte(r.PostFormValue(CSRFField)), []byte(id.CSRFToken())) == 1
+	return id != "" && SameSecret(r.PostFormValue(CSRFField), id.CSRFToken())
 }
 
 // Sessions keeps a T for each browser that has logged in.

@@ -4,6 +4,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+
+	"github.com/fedrig/fedrig/internal/mismatch"
 )
 
 const formatKey = "format"
@@ -87,7 +89,7 @@ func suggestion(unknown string, keys []string) string {
 	typed := []rune(strings.ToLower(unknown))
 	nearest, least := "", 2+min(len(typed), 12)/4
 	for _, key := range keys {
-		if d := distance(typed, []rune(strings.ToLower(key))); d < least {
+		if d := mismatch.Distance(typed, []rune(strings.ToLower(key))); d < least {
 			nearest, least = key, d
 		}
 	}
@@ -95,23 +97,4 @@ func suggestion(unknown string, keys []string) string {
 		return ""
 	}
 	return " (did you mean " + quote(nearest) + "?)"
-}
-
-// distance is Levenshtein's.
-func distance(a, b []rune) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range a {
-		diagonal := row[0]
-		row[0] = i + 1
-		for j := range b {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/fedrig/fedrig/internal/mismatch"
+	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/mocks"
-	"github.com/fedrig/fedrig/mocks/internal/social"
 )
 
 // caller is whoever holds the access token of a call: an app, alone or for a user.
@@ -36,7 +36,7 @@ func (s *server) authenticate(r *http.Request) (caller, *graphError) {
 	if failed != nil {
 		return caller{}, failed
 	}
-	if r.Form.Has("appsecret_proof") && !social.SameSecret(r.FormValue("appsecret_proof"), proof(who.app, token)) {
+	if r.Form.Has("appsecret_proof") && !web.SameSecret(r.FormValue("appsecret_proof"), proof(who.app, token)) {
 		return caller{}, failure(codeParameter, "Invalid appsecret_proof provided in the API argument").
 			because(errors.New("the appsecret_proof is wrong: expected the HMAC-SHA256 of the access token, keyed with the app's secret, in lower-case hex"))
 	}
@@ -46,7 +46,7 @@ func (s *server) authenticate(r *http.Request) (caller, *graphError) {
 // holder looks a token up. For an expired one it returns both the holder and the error.
 func (s *server) holder(token string) (caller, *graphError) {
 	id, secret, _ := strings.Cut(token, "|")
-	if app, ok := s.apps.Find(id); ok && (social.SameSecret(secret, app.Secret) || social.SameSecret(token, appToken(app))) {
+	if app, ok := s.apps.Find(id); ok && (web.SameSecret(secret, app.Secret) || web.SameSecret(token, appToken(app))) {
 		return caller{grant: grant{app: app}}, nil
 	}
 	given, ok := s.tokens.Get(token)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/fedrig/fedrig/internal/mismatch"
+	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/internal/social"
 )
@@ -48,7 +49,7 @@ func (s *server) authenticateApp(r *http.Request) (mocks.Client, *graphError) {
 			because(errors.New("the client_id is missing: expected it in the query, a form body or HTTP Basic; JSON is not read"))
 	case !known:
 		return app, failure(codeApplication, "Error validating application. Invalid application ID.").because(s.apps.Unknown("client_id", id))
-	case !social.SameSecret(secret, app.Secret):
+	case !web.SameSecret(secret, app.Secret):
 		return app, failure(codeUnknown, "Error validating client secret.").because(social.WrongSecret(r, app, secret))
 	}
 	return app, nil

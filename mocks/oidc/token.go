@@ -13,6 +13,7 @@ import (
 	"github.com/zitadel/oidc/v3/pkg/op"
 
 	"github.com/fedrig/fedrig/internal/mismatch"
+	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/mocks/internal/social"
 )
 
@@ -40,7 +41,7 @@ func (s *server) exchange(r *http.Request) (*protocol.AccessTokenResponse, error
 		return nil, protocol.ErrInvalidRequest().WithDescription("the request is not a valid form")
 	}
 	request, err := op.ParseAccessTokenRequest(r, s.decoder)
-	if id, secret, _ := r.BasicAuth(); err != nil && social.SameSecret(secret, s.clients.Get(id).Secret) && secret != "" {
+	if id, secret, _ := r.BasicAuth(); err != nil && web.SameSecret(secret, s.clients.Get(id).Secret) && secret != "" {
 		return nil, because(protocol.ErrInvalidClient(), social.WrongSecret(r, s.clients.Get(id), secret))
 	} else if err != nil {
 		return nil, err
@@ -51,7 +52,7 @@ func (s *server) exchange(r *http.Request) (*protocol.AccessTokenResponse, error
 		return nil, because(protocol.ErrInvalidClient(), notAForm(r))
 	case !known:
 		return nil, because(protocol.ErrInvalidClient(), s.clients.Unknown("client_id", request.ClientID))
-	case !social.SameSecret(request.ClientSecret, client.Secret):
+	case !web.SameSecret(request.ClientSecret, client.Secret):
 		return nil, because(protocol.ErrInvalidClient(), social.WrongSecret(r, client, request.ClientSecret))
 	case len(r.PostForm) == 0:
 		return nil, because(protocol.ErrInvalidRequest(), notAForm(r))

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/fedrig/fedrig/mocks/internal/social"
+	"github.com/fedrig/fedrig/internal/web"
 )
 
 // association is a key for signing assertions (8).
@@ -115,7 +115,7 @@ func (s *server) vouch(handle string, assertion message) error {
 	if _, shared := s.shared.Get(handle); shared {
 		return errors.New("the assertion was signed with the relying party's own association, so it must verify that itself (11.4.2.1)")
 	}
-	if signer, known := s.private.Get(handle); known && !social.SameSecret(assertion["sig"], signer.signature(assertion)) {
+	if signer, known := s.private.Get(handle); known && !web.SameSecret(assertion["sig"], signer.signature(assertion)) {
 		return fmt.Errorf("openid.sig does not match, so a field was changed or left out on the way: it was checked over %.2000q",
 			assertion.keyValueForm(strings.Split(assertion["signed"], ",")))
 	}

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/fedrig/fedrig/internal/expiring"
+	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/internal/social"
 )
@@ -65,7 +66,7 @@ func (s *server) accessToken(w http.ResponseWriter, c call) *refusal {
 		return badToken.because(errors.New("no user has allowed this request token: send the browser to /oauth/authenticate first"))
 	case verifier == "":
 		return badToken.because(errors.New("the oauth_verifier is missing: expected the one that came to the callback, or the PIN"))
-	case !social.SameSecret(request.verifier, verifier):
+	case !web.SameSecret(request.verifier, verifier):
 		return badToken.because(errors.New("the oauth_verifier is not the one that came to the callback, and the request token is now spent"))
 	}
 	id := userID(request.user)

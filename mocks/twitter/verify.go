@@ -14,7 +14,7 @@ import (
 
 	"github.com/fedrig/fedrig/internal/expiring"
 	"github.com/fedrig/fedrig/internal/mismatch"
-	"github.com/fedrig/fedrig/mocks/internal/social"
+	"github.com/fedrig/fedrig/internal/web"
 )
 
 func (s *server) verify(r *http.Request, tokens *expiring.Map[token]) (call, *refusal) {
@@ -89,7 +89,7 @@ func (s *server) wrongToken(c call) error {
 }
 
 func (c call) signedOver(base, tokenSecret string) bool {
-	return social.SameSecret(c.Get("oauth_signature"), sign(base, c.app.Secret, tokenSecret))
+	return web.SameSecret(c.Get("oauth_signature"), sign(base, c.app.Secret, tokenSecret))
 }
 
 // wrongSignature tries the usual mistakes. It never shows the right signature, which would pass.

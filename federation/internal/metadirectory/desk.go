@@ -1,7 +1,6 @@
 package metadirectory
 
 import (
-	"crypto/subtle"
 	"errors"
 	"net/http"
 
@@ -26,7 +25,7 @@ func newDesk(config Config) desk {
 }
 
 func (d desk) knows(username, password string) bool {
-	return username == administrator && subtle.ConstantTimeCompare([]byte(password), []byte(d.password)) == 1
+	return username == administrator && web.SameSecret(password, d.password)
 }
 
 func (d desk) frame(r *http.Request, title string) page.Frame {

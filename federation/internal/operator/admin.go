@@ -9,6 +9,7 @@ import (
 
 	"github.com/fedrig/fedrig/internal/feed"
 	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/web"
 )
 
 type adminView struct {
@@ -18,7 +19,7 @@ type adminView struct {
 }
 
 var adminPage = page.Define[adminView](`{{with .Done}}<p class="notice good" role="status">{{.}}</p>{{end}}` + drillNotice + `
-<form method="post" action="{{.Base}}/admin"><button disabled hidden aria-hidden="true"></button>` + feed.PasswordField + `
+<form method="post" action="{{.Base}}/admin"><button disabled hidden aria-hidden="true"></button>` + web.AdminPasswordField + `
 <h2>Membership</h2><label for="entity">Entity ID</label><input type="text" id="entity" name="entity" list="entities" autocomplete="off">
 <datalist id="entities">{{range .Rows}}<option value="{{.EntityID}}" label="{{.Name}} ({{.Standing}})">{{end}}</datalist>
 <div class="actions"><button name="do" value="remove">Remove</button><button class="plain" name="do" value="restore">Restore</button></div>
@@ -51,7 +52,7 @@ func (o *Operator) administer(w http.ResponseWriter, r *http.Request) {
 		o.problem(w, http.StatusBadRequest, refused, fmt.Errorf("the form cannot be read: %w", err))
 		return
 	}
-	if err := feed.Authorise(r, o.config.Password); err != nil {
+	if err := web.CheckAdminPassword(r, o.config.Password); err != nil {
 		o.problem(w, http.StatusForbidden, refused, err)
 		return
 	}

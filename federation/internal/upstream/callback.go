@@ -2,7 +2,6 @@ package upstream
 
 import (
 	"cmp"
-	"crypto/subtle"
 	"errors"
 	"fmt"
 	"net/http"
@@ -11,6 +10,7 @@ import (
 	"time"
 
 	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/web"
 )
 
 // clockSkew is how far a provider's clock may be from ours.
@@ -66,7 +66,7 @@ func shorten(text string) string {
 }
 
 func same(got, want string) bool {
-	return want != "" && subtle.ConstantTimeCompare([]byte(got), []byte(want)) == 1
+	return want != "" && web.SameSecret(got, want)
 }
 
 func stateQuery(attempt Attempt) string { return url.Values{"state": {attempt.State}}.Encode() }

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"github.com/fedrig/fedrig/internal/fault"
-	"github.com/fedrig/fedrig/internal/feed"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/web"
 )
 
 // Path is that of the page, below the party's base.
@@ -32,7 +32,7 @@ type view struct {
 // The hidden button keeps Enter in the password field from pressing the first of the others.
 var partnersPage = page.Define[view](`{{with .Done}}<p class="notice good" role="status">{{.}}</p>{{end}}
 {{with .Refusal}}<p class="notice bad" role="alert">Nothing was changed. {{.}}</p>{{end}}
-<form method="post" action="{{.Action}}"><button disabled hidden aria-hidden="true"></button>` + feed.PasswordField + `
+<form method="post" action="{{.Action}}"><button disabled hidden aria-hidden="true"></button>` + web.AdminPasswordField + `
 <h2>In the circle of trust</h2>{{with .Partners}}<table class="stack">{{range .}}<tr><td>{{.Name}}<div class="muted">{{.EntityID}}</div></td>
 <td style="white-space:nowrap">{{if .Disabled}}<strong>Disabled</strong>{{else}}Trusted{{end}}</td><td><div class="actions">
 {{if .Disabled}}<button class="small" name="enable" value="{{.EntityID}}">Enable</button>{{else}}<button class="small plain" name="disable" value="{{.EntityID}}">Disable</button>{{end}}
@@ -72,7 +72,7 @@ func (c *circle) submit(w http.ResponseWriter, r *http.Request) {
 		refuse(http.StatusBadRequest, fmt.Errorf("the form cannot be read: %w", err))
 		return
 	}
-	if err := feed.Authorise(r, c.settings.Password); err != nil && c.party.Faults.Holds(fault.PartnersPassword) {
+	if err := web.CheckAdminPassword(r, c.settings.Password); err != nil && c.party.Faults.Holds(fault.PartnersPassword) {
 		refuse(http.StatusForbidden, err)
 		return
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/fedrig/fedrig/internal/mismatch"
 	"github.com/fedrig/fedrig/internal/page"
+	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/mocks"
 )
 
@@ -37,7 +38,7 @@ func (r *Registry) Unknown(parameter, id string) error {
 	var known []string
 	for _, client := range r.Clients() {
 		known = append(known, client.ID)
-		if id != "" && SameSecret(id, client.Secret) {
+		if id != "" && web.SameSecret(id, client.Secret) {
 			return fmt.Errorf("the %s holds a client's secret: the ID and the secret may be swapped", parameter)
 		}
 	}
@@ -51,7 +52,7 @@ func Unregistered(client mocks.Client, parameter, address string) error {
 
 // WrongSecret explains a client's failure to authenticate.
 func WrongSecret(r *http.Request, client mocks.Client, sent string) error {
-	if _, raw, basic := r.BasicAuth(); basic && SameSecret(raw, client.Secret) {
+	if _, raw, basic := r.BasicAuth(); basic && web.SameSecret(raw, client.Secret) {
 		return fmt.Errorf("the secret of the client %q must be form-encoded before it goes into HTTP Basic (RFC 6749 2.3.1)", client.ID)
 	}
 	return fmt.Errorf("the secret of the client %q is wrong: %s", client.ID, mismatch.Secret(sent))

@@ -4,7 +4,6 @@ package social
 import (
 	"cmp"
 	"crypto/sha256"
-	"crypto/subtle"
 	"encoding/json"
 	"fmt"
 	"math/big"
@@ -65,9 +64,6 @@ func NumericID(digits int64, parts ...string) string {
 	id.Mod(id, new(big.Int).Mul(lowest, big.NewInt(8)))
 	return id.Add(id, lowest).String()
 }
-
-// SameSecret compares in constant time.
-func SameSecret(a, b string) bool { return subtle.ConstantTimeCompare([]byte(a), []byte(b)) == 1 }
 
 // WriteJSON sends a reply that no cache may keep.
 func WriteJSON[T any](w http.ResponseWriter, status int, body T) {
