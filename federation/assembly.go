@@ -56,7 +56,7 @@ type member struct {
 // assemble returns an assembly that must be closed, even with an error.
 func (g *ground) assemble(ctx context.Context, s setup) (_ *assembly, err error) {
 	f := &assembly{ground: g, byName: map[string]*member{}, conditions: s.conditions}
-	f.feeds.Early = f.unopened
+	f.feeds.WaitWhile(f.unopened)
 	if f.faults, err = fault.Find(s.faults...); err != nil {
 		return f, err
 	}

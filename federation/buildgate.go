@@ -33,7 +33,7 @@ func (f *assembly) buildGate(m *member) error {
 		})
 		f.closers = append(f.closers, proxy.Close)
 		f.serveDoor(door, proxy)
-		config.Governance.Pass.Granted = proxy.Admit
+		config.Pass.Granted = proxy.Admit
 		config.Content = service.Content{Heading: "You are online", Text: "This device now reaches every party through the HTTP proxy at " + address + "."}
 	}
 	portal, err := service.New(config)
@@ -47,7 +47,7 @@ func (f *assembly) buildGate(m *member) error {
 func (f *assembly) portalConfig(m *member) (service.Config, error) {
 	saml, err := f.mockSAML(m)
 	settings, pass := m.settings.Gate, &service.Pass{}
-	config := service.Config{Env: mocks.Env(f.envOf(m)), Site: f.mockSite(m), SAML: saml, NameID: "transient", Governance: &service.Governance{Pass: pass}}
+	config := service.Config{Env: mocks.Env(f.envOf(m)), Site: f.mockSite(m), SAML: saml, NameID: "transient", Pass: pass}
 	for _, rule := range settings.Allow {
 		if f.faults.Holds(fault.GateRules) {
 			config.Allow = append(config.Allow, service.Rule{Name: rule.Name, Attributes: mockAttributes(rule.Attributes)})

@@ -42,13 +42,6 @@ func (f *assembly) auditOf(m *member, settings *scenario.Auditing) (*mocks.Audit
 	return &mocks.Audit{Trail: trail, Auditors: mockAttributes(settings.Auditors)}, err
 }
 
-func (f *assembly) configureSiteGovernance(m *member, config *service.Config) error {
-	audit, err := f.auditOf(m, m.settings.SP.Trail)
-	if audit != nil {
-		config.Governance = &service.Governance{Audit: audit}
-	}
-	return err
-}
 
 func (f *assembly) configureIdPGovernance(m *member, config *shibboleth.Config) (err error) {
 	settings := m.settings.IdP.IdPGovernance

@@ -47,9 +47,10 @@ func (f *assembly) siteConfig(m *member) (service.Config, error) {
 		config.LogoutPage = idp.URL + "/"
 	}
 	f.configureSiteCircle(m, &config)
-	err = cmp.Or(err, f.configureSiteIntake(m, &config),
-		f.configureSiteAggregation(m, &config), f.configureSiteGovernance(m, &config))
-	return config, err
+	err = cmp.Or(err, f.configureSiteIntake(m, &config), f.configureSiteAggregation(m, &config))
+	audit, auditErr := f.auditOf(m, m.settings.SP.Trail)
+	config.Audit = audit
+	return config, cmp.Or(err, auditErr)
 }
 
 func content(shown scenario.Page) service.Content {

@@ -74,14 +74,16 @@ func read(document []byte, pinned []*x509.Certificate) (*Copy, error) {
 // Pool lets the feeds of one process hold each document once. Each still fetches for itself, and gets
 // a copy only if it got the same bytes and pins the same keys. The zero value is ready.
 type Pool struct {
-	// Early, if set, reports that the parties are still being built, so that a fetch could only hang.
-	Early func() bool
+	early func() bool
 
 	mutex  sync.Mutex
 	copies map[[sha256.Size]byte]weak.Pointer[Copy]
 	// sweepAt is the size at which the copies that nobody holds are forgotten.
 	sweepAt int
 }
+
+// WaitWhile holds fetches back while early reports that the parties are still being built, when one could only hang.
+func (p *Pool) WaitWhile(early func() bool) { p.early = early }
 
 // read keeps the lock while it parses, so that many parties that refresh at once make one tree between them.
 func (p *Pool) read(document []byte, pinned []*x509.Certificate) (*Copy, error) {

@@ -57,7 +57,7 @@ func (s *slot) current() *Copy {
 	seen, now := s.state(), s.feed.env.Now()
 	held := s.valid(seen.held)
 	fresh := now.Before(seen.due) && !now.Before(seen.tried)
-	switch early := s.feed.pool.Early; {
+	switch early := s.feed.pool.early; {
 	case held != nil && (fresh || !s.feed.faults.Holds(fault.FeedRefreshed)), early != nil && early():
 		return held
 	case held == nil:

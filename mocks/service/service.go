@@ -53,7 +53,9 @@ type Config struct {
 	Intake      *Intake
 	Circle      *Circle
 	Aggregation *Aggregation
-	Governance  *Governance
+	// Audit, if set, is the record of who got in. Enforcement has that of the PDP's obligations.
+	Audit *mocks.Audit
+	Pass  *Pass
 }
 
 // Content is what the site protects.
@@ -146,7 +148,8 @@ func New(config Config) (*Service, error) {
 		id, _, found := s.current(r)
 		return id, found
 	}))
-	err = errors.Join(samlparty.Attach(s.party, config.SAML), s.setUpEnforcement(), s.setUpAggregation(), s.setUpIntake(), s.setUpCircle(), s.setUpGovernance())
+	err = errors.Join(samlparty.Attach(s.party, config.SAML), s.setUpEnforcement(), s.setUpAggregation(), s.setUpIntake(), s.setUpCircle(), s.setUpTrail())
+	s.setUpPass() // after the trail, so that no pass is granted unless it is on record
 	if err != nil {
 		return nil, err
 	}
