@@ -10,7 +10,6 @@ import (
 	"github.com/fedrig/fedrig/mocks/facebook"
 	"github.com/fedrig/fedrig/mocks/oidc"
 	"github.com/fedrig/fedrig/mocks/openid"
-	"github.com/fedrig/fedrig/mocks/shibboleth"
 	"github.com/fedrig/fedrig/mocks/twitter"
 )
 
@@ -54,29 +53,6 @@ func (g *ground) mockUsers(party *scenario.Party) mocks.Users {
 		all.Generated = new(convert(*users.Generated))
 	}
 	return all
-}
-
-func (f *assembly) buildIdP(m *member) error {
-	saml, err := f.mockSAML(m)
-	salt, saltErr := f.saltOf(m.settings)
-	if err := cmp.Or(err, saltErr); err != nil {
-		return err
-	}
-	settings := m.settings.IdP
-	config := shibboleth.Config{
-		Env: mocks.Env(f.envOf(m)), Site: f.mockSite(m), SAML: saml, Users: f.mockUsers(m.settings), Salt: salt,
-		Scope: settings.Scope, Level: settings.Level.String(), TransientOnly: settings.TransientOnly, QueryOnly: settings.QueryOnly,
-		Sign: settings.Sign.Value, Encrypt: settings.Encrypt.Value,
-	}
-	for _, method := range settings.Methods {
-		config.Methods = append(config.Methods, shibboleth.Method{Title: method.Title, Level: method.Level.String()})
-	}
-	if err := cmp.Or(f.configureIdPCircle(m, &config), f.configureIdPGovernance(m, &config), f.configureIdPAggregation(m, &config)); err != nil {
-		return err
-	}
-	idp, err := shibboleth.New(config)
-	m.handler, m.saml = idp, idp
-	return err
 }
 
 func (f *assembly) buildSocial(m *member) (err error) {

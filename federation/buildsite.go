@@ -60,3 +60,15 @@ func content(shown scenario.Page) service.Content {
 	}
 	return content
 }
+
+func (f *assembly) configureSiteCircle(m *member, config *service.Config) {
+	settings := m.settings.SP
+	config.Chooser = config.Chooser || settings.Admin != nil // or an IdP that is added could not be chosen
+	config.Circle = &service.Circle{Recheck: settings.Recheck.Value, ProbeLogout: settings.ProbeLogout}
+	if c := settings.Clearance; c != nil {
+		config.Circle.Clearance = &service.Clearance{Attribute: c.Attribute, Scale: c.Scale, Least: c.Least.Value, Ceilings: map[string]string{}}
+		for _, entry := range c.Ceilings {
+			config.Circle.Clearance.Ceilings[f.member(entry.Key).EntityID] = entry.Value
+		}
+	}
+}

@@ -85,7 +85,13 @@ type Incoming struct {
 // All returns every fault.
 func All() Set {
 	return slices.Concat(linkingFaults(), proxyingFaults(), idpFaults(), responseFaults(), spFaults(), metadataFaults(), pdpFaults(),
-		extensionFaults(), aggregationFaults(), circleFaults(), mappingFaults(), operatorFaults(), identityFaults())
+		perLoginFaults(), dormantFaults(), aggregationFaults(), userStoreFaults(), sessionEndFaults(), clearanceFaults(), partnerFaults(),
+		mappingFaults(), operatorFaults(), releaseFaults(), metadirectoryFaults(), gateFaults())
+}
+
+// without is the fault of a party that does not keep a rule.
+func without(name, effect string, rule Rule) Fault {
+	return Fault{Name: name, Effect: effect, Off: []Rule{rule}}
 }
 
 // Set is the faults that are switched on. The zero value is a sound party.

@@ -78,10 +78,6 @@ func idpPublishes(name, effect string, change edit) Fault {
 	return Fault{Name: name, Effect: effect, Stage: InMetadata, Edit: change}
 }
 
-func idpWithout(name, effect string, rule Rule) Fault {
-	return Fault{Name: name, Effect: effect, Off: []Rule{rule}}
-}
-
 func idpOnly(tag string, change edit) edit {
 	return idpWhere(func(message *etree.Element) bool { return message.Tag == tag }, change)
 }

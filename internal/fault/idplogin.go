@@ -30,7 +30,7 @@ func idpIdentifierFaults() Set {
 		}),
 		idpWrites("idp.misqualifies-persistent", "A persistent identifier has another's NameQualifier.", "Response", idpSets(persistent, "NameQualifier", idpElsewhere)),
 		idpWrites("idp.lasting-transient", "The transient identifier is always the same.", "Response", setText(transient, "_5f1c0e6b7a2d4c39b8e1f0a3d6c9b2e7")),
-		idpWithout("idp.shares-persistent", "All SPs get the same persistent identifier.", IssuePairwise),
+		without("idp.shares-persistent", "All SPs get the same persistent identifier.", IssuePairwise),
 		idpWrites("idp.ignores-identifier-need", "No pairwise-id is released, whatever the SP's metadata asks for.", "Response", remove(".//Attribute[@FriendlyName='pairwise-id']")),
 	}
 }
@@ -46,7 +46,7 @@ func idpSessionFaults() Set {
 		misreads("idp.forces-when-present", "ForceAuthn counts as true whatever its value.", idpSets(".[@ForceAuthn]", "ForceAuthn", "true")),
 		misreads("idp.ignores-is-passive", "IsPassive is ignored.", removeAttr("IsPassive")),
 		misreads("idp.never-passive", "A passive request fails even with a session.", idpSets(".[@IsPassive='true']", "ForceAuthn", "true")),
-		idpWithout("idp.loses-session-on-post", "A request by HTTP-POST is served at once, without the SameSite cookie.", IdPSessionAfterPOST),
+		without("idp.loses-session-on-post", "A request by HTTP-POST is served at once, without the SameSite cookie.", IdPSessionAfterPOST),
 		idpWrites("idp.fixed-authn-instant", "AuthnInstant does not follow a new login.", "Response", idpSets(".//AuthnStatement", "AuthnInstant", "2020-01-01T00:00:00Z")),
 		idpWrites("idp.authn-instant-is-now", "AuthnInstant is the time of the assertion, not of the login.", "Response", func(response *etree.Element) {
 			idpSets(".//AuthnStatement", "AuthnInstant", xmldoc.Attr(response, "IssueInstant"))(response)

@@ -54,13 +54,13 @@ func idpRequestFaults() Set {
 		idpMisreads("idp.fills-in-requests", "A request that lacks its ID is given one.", idpAuthnRequest, func(request *etree.Element) {
 			request.CreateAttr("ID", request.SelectAttrValue("ID", "_none"))
 		}),
-		idpWithout("idp.ignores-destination", "The Destination of a message is not checked.", MessageDestination),
-		idpWithout("idp.ignores-version", "The version of a message is not checked.", MessageVersion),
-		idpWithout("idp.ignores-issuer", "An SP is known by the consumer URL, whatever the Issuer.", MessageIssuer),
-		idpWithout("idp.ignores-request-age", "A request of any age is taken.", MessageFresh),
-		idpWithout("idp.accepts-dtd", "A request may have a DTD.", MessageWithoutDTD),
+		without("idp.ignores-destination", "The Destination of a message is not checked.", MessageDestination),
+		without("idp.ignores-version", "The version of a message is not checked.", MessageVersion),
+		without("idp.ignores-issuer", "An SP is known by the consumer URL, whatever the Issuer.", MessageIssuer),
+		without("idp.ignores-request-age", "A request of any age is taken.", MessageFresh),
+		without("idp.accepts-dtd", "A request may have a DTD.", MessageWithoutDTD),
 
-		idpWithout("idp.drops-relay-state", "RelayState is not returned.", IssueRelayState),
+		without("idp.drops-relay-state", "RelayState is not returned.", IssueRelayState),
 		idpReroutes("idp.escapes-relay-state", "RelayState is URL-encoded once too often.", "Response", func(route *Route) {
 			route.RelayState = url.QueryEscape(route.RelayState)
 		}),
@@ -103,8 +103,8 @@ func idpSignatureFaults() Set {
 		refuses("prefix-list", "whose signature has InclusiveNamespaces", idpHolding(".//InclusiveNamespaces")),
 		refuses("no-key-info", "whose signature has no KeyInfo", func(in Incoming) bool { return inXML(in) && idpLacking("Signature/KeyInfo")(in) }),
 		refuses("ecdsa-request", "that is signed with ECDSA in the query", func(in Incoming) bool { return strings.Contains(in.Query, "ecdsa-sha") }),
-		idpWithout("idp.ignores-request-signature", "The signature of an AuthnRequest is neither needed nor verified.", RequestSignature),
-		idpWithout("idp.tries-first-key", "Only the first of an SP's signing keys is tried.", IdPEveryKey),
+		without("idp.ignores-request-signature", "The signature of an AuthnRequest is neither needed nor verified.", RequestSignature),
+		without("idp.tries-first-key", "Only the first of an SP's signing keys is tried.", IdPEveryKey),
 	}
 }
 
@@ -120,9 +120,9 @@ func idpConsumerFaults() Set {
 		idpMisreads("idp.ignores-protocol-binding", "ProtocolBinding is ignored.", idpAuthnRequest, removeAttr("ProtocolBinding")),
 		idpRefuses("idp.needs-consumer-url", "An AuthnRequest with no consumer URL is refused.", idpAuthnRequest, idpLacking(".[@"+consumerURL+"]")),
 		idpRefuses("idp.needs-protocol-binding", "An AuthnRequest with no ProtocolBinding is refused.", idpAuthnRequest, idpLacking(".[@ProtocolBinding]")),
-		idpWithout("idp.index-is-position", "A consumer index is taken for a position in the list.", IdPConsumerIndex),
-		idpWithout("idp.first-is-default", "The first consumer is the default, whatever isDefault says.", IdPMarkedDefault),
-		idpWithout("idp.accepts-any-consumer", "A Response goes to any address that a request names.", RequestConsumer),
+		without("idp.index-is-position", "A consumer index is taken for a position in the list.", IdPConsumerIndex),
+		without("idp.first-is-default", "The first consumer is the default, whatever isDefault says.", IdPMarkedDefault),
+		without("idp.accepts-any-consumer", "A Response goes to any address that a request names.", RequestConsumer),
 		idpReroutes("idp.responds-by-redirect", "Responses are sent by HTTP-Redirect.", "Response", func(route *Route) { route.Binding = idpRedirect }),
 	}
 }

@@ -37,7 +37,6 @@ const (
 )
 
 func operatorFaults() Set {
-	without := func(name, effect string, rule Rule) Fault { return Fault{Name: name, Effect: effect, Off: []Rule{rule}} }
 	return Set{
 		{Name: "operator.alters-signed-metadata", Effect: "Metadata is changed after it is signed.", Stage: AfterSigning,
 			Edit: func(root *etree.Element) { root.CreateAttr("cacheDuration", "P1D") }},

@@ -2,8 +2,6 @@ package scenario
 
 import (
 	"cmp"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/web"
@@ -31,34 +29,6 @@ type SPCircle struct {
 type Sessions struct {
 	Lifetime    yamlfile.Located[time.Duration] `yaml:"lifetime"`
 	ProbeLogout bool                            `yaml:"probe-logout"`
-}
-
-// Partners gives a party a page on which its administrator changes whom it trusts.
-type Partners struct {
-	Password string `yaml:"password"`
-}
-
-// Clearance lets in users by their place on a scale.
-type Clearance struct {
-	At        yamlfile.Position
-	Attribute string `yaml:"attribute,required"`
-	// Scale has the lowest first.
-	Scale []string `yaml:"scale,required"`
-	Least Text     `yaml:"least,required"`
-	// Ceilings has, by an IdP's name, the highest clearance that its word is taken for.
-	Ceilings yamlfile.Mapping[string] `yaml:"trusted-up-to"`
-}
-
-// PartnersPage returns nil for a party that has none.
-func (p *Party) PartnersPage() *Partners {
-	switch {
-	case p.Outside != "":
-	case p.IdP != nil:
-		return p.IdP.Admin
-	case p.SP != nil:
-		return p.SP.Admin
-	}
-	return nil
 }
 
 func (s *Scenario) linkCircles() error {
@@ -98,31 +68,4 @@ func checkSpan(key string, span yamlfile.Located[time.Duration]) error {
 		return span.At.Errorf("%s is %s: expected more than zero, and at most %.0fh", key, span.Value, web.SessionLifetime.Hours())
 	}
 	return nil
-}
-
-func (s *Scenario) linkClearance(c *Clearance) error {
-	if c == nil {
-		return nil
-	}
-	if c.Attribute == "" {
-		return c.At.Errorf("the clearance's attribute is empty: expected a name such as securityClearance")
-	}
-	for i, value := range c.Scale {
-		if value == "" || slices.Contains(c.Scale[:i], value) {
-			return c.At.Errorf("the scale has %q: expected each clearance once, and none empty", value)
-		}
-	}
-	onScale := func(value string, at yamlfile.Position) error {
-		if slices.Contains(c.Scale, value) {
-			return nil
-		}
-		return at.Errorf("the clearance is %q: expected one on the scale, which has %s", value, cmp.Or(strings.Join(c.Scale, ", "), "none"))
-	}
-	for _, entry := range c.Ceilings {
-		_, err := s.refer(entry.Key, entry.At, RoleIdP, RoleProxy)
-		if err := cmp.Or(err, onScale(entry.Value, entry.At)); err != nil {
-			return err
-		}
-	}
-	return onScale(c.Least.Value, c.Least.At)
 }

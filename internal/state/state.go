@@ -125,3 +125,8 @@ func (f Folder) draft(content []byte, place func(path string) error) error {
 	}
 	return place(draft.Name())
 }
+
+// Replace gives the file at path that content. Readers see the old content or the new, whole.
+func Replace(path string, content []byte) error {
+	return Folder{path: filepath.Dir(path)}.draft(content, func(draft string) error { return os.Rename(draft, path) })
+}

@@ -126,3 +126,6 @@ func (s Shelf) folderError(name string) error {
 	}
 	return fmt.Errorf("%s is a folder: expected a %s's YAML file, or one of %s", name, s.Kind, strings.Join(s.Names(), ", "))
 }
+
+// Builtin reports whether the file is a built-in one, with no place on disk.
+func (f File) Builtin() bool { return f.builtin != nil }

@@ -1,6 +1,6 @@
 package fault
 
-// Rules for what the Logins for Life paper leaves as future work.
+// Rules for the attributes and the level that the proxy settles in each login.
 const (
 	RequestNarrowsRelease Rule = "requested.narrows-release"
 	RequestWithinPolicy   Rule = "requested.within-policy"
@@ -10,12 +10,9 @@ const (
 	LevelPerLogin         Rule = "level.per-login"
 	LevelCeiling          Rule = "level.ceiling"
 	LevelUnasserted       Rule = "level.unasserted"
-	DormantWholeSet       Rule = "dormant.whole-set"
-	DormantConfirmed      Rule = "dormant.confirmed"
-	DormantFound          Rule = "dormant.found"
 )
 
-func extensionFaults() Set {
+func perLoginFaults() Set {
 	return Set{
 		{Name: "proxy.releases-unrequested", Effect: "A site that names attributes in its request gets others too.", Off: []Rule{RequestNarrowsRelease}},
 		{Name: "proxy.releases-on-request", Effect: "A site gets what it asks for, whatever the release policy says.", Off: []Rule{RequestWithinPolicy}},
@@ -25,8 +22,5 @@ func extensionFaults() Set {
 		{Name: "proxy.fixed-upstream-level", Effect: "A higher level that a trusted upstream asserts is ignored.", Off: []Rule{LevelPerLogin}},
 		{Name: "proxy.believes-any-level", Effect: "An upstream may assert more than it is trusted for.", Off: []Rule{LevelCeiling}},
 		{Name: "proxy.assumes-highest-level", Effect: "An upstream that asserts no level gets the most that it is trusted for.", Off: []Rule{LevelUnasserted}},
-		{Name: "accounts.finds-none-dormant", Effect: "No account ever counts as dormant.", Off: []Rule{DormantFound}},
-		{Name: "accounts.retires-linked", Effect: "An account counts as dormant while one that is linked to it is in use.", Off: []Rule{DormantWholeSet}},
-		{Name: "accounts.retires-unconfirmed", Effect: "Dormant accounts are removed without the code of their list.", Off: []Rule{DormantConfirmed}},
 	}
 }

@@ -1,6 +1,6 @@
 package fault
 
-// The rules of release, provisioning, audit and roaming.
+// Rules for what an IdP releases, on whose word, and what record is kept.
 const (
 	ReleaseFollowsPolicy   Rule = "release.policy"
 	ReleaseFollowsMetadata Rule = "release.metadata"
@@ -22,27 +22,9 @@ const (
 	CertificateIssuer Rule = "certificate.issuer"
 	CertificateTime   Rule = "certificate.time"
 	CertificateHolder Rule = "certificate.holder"
-
-	RegistryArrivals   Rule = "registry.arrivals"
-	RegistryChanges    Rule = "registry.changes"
-	RegistryDepartures Rule = "registry.departures"
-	RegistryJoined     Rule = "registry.joined"
-	RegistryAuthority  Rule = "registry.authority"
-	RegistryWhole      Rule = "registry.whole"
-	ReportEveryValue   Rule = "report.every-value"
-	ReportOrphans      Rule = "report.orphans"
-	ReportFormulas     Rule = "report.formulas"
-
-	GateClosedAtFirst Rule = "gate.closed"
-	GateRules         Rule = "gate.rules"
-	GateTimeLimit     Rule = "gate.time-limit"
-	GateLogout        Rule = "gate.logout"
-	GateNameless      Rule = "gate.nameless"
-	GateOwnParties    Rule = "gate.own-parties"
 )
 
-func identityFaults() Set {
-	without := func(name, effect string, rule Rule) Fault { return Fault{Name: name, Effect: effect, Off: []Rule{rule}} }
+func releaseFaults() Set {
 	return Set{
 		without("idp.ignores-release-policy", "Every SP gets every attribute.", ReleaseFollowsPolicy),
 		without("idp.ignores-requested-attributes", "A release rule takes every attribute as requested.", ReleaseFollowsMetadata),
@@ -61,22 +43,5 @@ func identityFaults() Set {
 		without("idp.accepts-foreign-certificate", "A client certificate from any issuer is accepted.", CertificateIssuer),
 		without("idp.accepts-expired-certificate", "An expired client certificate is accepted.", CertificateTime),
 		without("idp.accepts-unknown-certificate", "A client certificate needs no account behind it.", CertificateHolder),
-
-		without("metadirectory.misses-arrivals", "Nobody gets an account after the first run.", RegistryArrivals),
-		without("metadirectory.misses-changes", "An account is never changed.", RegistryChanges),
-		without("metadirectory.misses-departures", "An account is never closed.", RegistryDepartures),
-		without("metadirectory.splits-people", "A person in two registries becomes two.", RegistryJoined),
-		without("metadirectory.last-source-wins", "The last registry that has a value overwrites the authoritative one.", RegistryAuthority),
-		without("metadirectory.trusts-any-file", "Whatever can be read of a registry file counts as all of it.", RegistryWhole),
-		without("metadirectory.reports-first-value", "The report of holders looks at one value of each attribute.", ReportEveryValue),
-		without("metadirectory.overlooks-orphans", "The report of orphans looks only at accounts that the metadirectory made.", ReportOrphans),
-		without("metadirectory.writes-formulas", "Cells of a CSV report are not guarded against formulas.", ReportFormulas),
-
-		without("gate.open-before-login", "Every party can be reached with no login.", GateClosedAtFirst),
-		without("gate.admits-any-login", "Any login opens the gate.", GateRules),
-		without("gate.no-time-limit", "Access lasts as long as any session.", GateTimeLimit),
-		without("gate.outlives-logout", "Access goes on after a logout.", GateLogout),
-		without("gate.asks-for-name", "The gate asks for the user's name and a persistent identifier.", GateNameless),
-		without("gate.reaches-strangers", "The gate also reaches loopback addresses that are no party's.", GateOwnParties),
 	}
 }
