@@ -6,6 +6,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - errorlint
     - gocritic
     - misspell
@@ -16,6 +17,44 @@ linters:
     - unconvert
     - unparam
     - usestdlibvars
+  settings:
+    # Imports run downward: see Layers in docs/architecture.md.
+    depguard:
+      rules:
+        loadtest:
+          files: ["${base-path}/loadtest/**", "!$test"]
+          deny:
+            - pkg: github.com/fedrig/fedrig/suites
+        fedrigtest:
+          files: ["${base-path}/fedrigtest/**", "!$test"]
+          deny:
+            - pkg: github.com/fedrig/fedrig/suites
+            - pkg: github.com/fedrig/fedrig/loadtest
+        federation:
+          files: ["${base-path}/federation/**", "!$test"]
+          deny:
+            - pkg: github.com/fedrig/fedrig/suites
+            - pkg: github.com/fedrig/fedrig/loadtest
+            - pkg: github.com/fedrig/fedrig/fedrigtest
+        mocks:
+          files: ["${base-path}/mocks/**", "!$test"]
+          deny:
+            - pkg: github.com/fedrig/fedrig/suites
+            - pkg: github.com/fedrig/fedrig/loadtest
+            - pkg: github.com/fedrig/fedrig/fedrigtest
+            - pkg: github.com/fedrig/fedrig/federation
+        internal:
+          files: ["${base-path}/internal/**", "!$test"]
+          deny:
+            - pkg: github.com/fedrig/fedrig/suites
+            - pkg: github.com/fedrig/fedrig/loadtest
+            - pkg: github.com/fedrig/fedrig/fedrigtest
+            - pkg: github.com/fedrig/fedrig/federation
+            - pkg: github.com/fedrig/fedrig/mocks
+        reports:
+          files: ["${base-path}/reports/**", "!$test"]
+          deny:
+            - pkg: github.com/fedrig/fedrig/
   exclusions:
     presets:
       - std-error-handling

@@ -100,7 +100,7 @@ func TestWrongRulesAreRefusedWithTheirLine(t *testing.T) {
 		`{"match": []}`:                         "JSON",
 		here + "<rules/>":                       "expected <match>",
 		here + "<match sysid='a'/>":             "the attribute sysid",
-		top("<rule/>"):                      "expected <condition> or <default>",
+		top("<rule/>"):                          "expected <condition> or <default>",
 		top("<condition><result/></condition>"): "no <pattern>",
 		top("<condition><pattern/><result/></condition>"):                                     "match everyone",
 		top("<condition><pattern><id>a</id></pattern></condition>"):                           "0 <result>",
