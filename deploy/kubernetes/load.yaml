@@ -31,7 +31,7 @@ spec:
         - name: fedrig
           image: fedrig
           imagePullPolicy: IfNotPresent
-          args: [up, logins4life, --throwaway, "--listen=0.0.0.0:8700", "--base-url=http://fedrig-federation:8700"]
+          args: [up, logins4life, --throwaway, --no-console, "--listen=0.0.0.0:8700", "--base-url=http://fedrig-federation:8700"]
           ports:
             - containerPort: 8700
           # No readiness probe: one that timed out under load would take the name away from the shards.

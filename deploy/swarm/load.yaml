@@ -6,7 +6,7 @@ version: "3.8"
 services:
   federation:
     image: ${IMAGE:-fedrig}
-    command: up logins4life --throwaway --listen 0.0.0.0:8700 --base-url http://federation:8700
+    command: up logins4life --throwaway --no-console --listen 0.0.0.0:8700 --base-url http://federation:8700
     # A check that timed out under load would end the task. The shards wait for it by themselves.
     healthcheck:
       disable: true

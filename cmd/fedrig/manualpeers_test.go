@@ -1,0 +1,106 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/fedrigtest"
+	"github.com/fedrig/fedrig/internal/testenv"
+	"github.com/fedrig/fedrig/internal/userfile/filetest"
+)
+
+// yourSoftware stands in for the servers and files that the manual takes its reader to have.
+type yourSoftware struct {
+	// addresses are pairs: what the manual says, and what stands in for it.
+	addresses []string
+	files     []codeBlock
+}
+
+const (
+	yourIdP = "university: {idp: {scope: university.example, users: [{username: test-user, password: test-password}]}}"
+	yourSP  = "site: {sp: {}}"
+)
+
+func startYourSoftware(t *testing.T) yourSoftware {
+	t.Helper()
+	testSPs := filetest.Write(t, "sps.xml", runFedrig(t, 0, "metadata", "sp", "--count", "3").stdout.String())
+	testIdP := filetest.Write(t, "idp.xml", runFedrig(t, 0, "metadata", "idp").stdout.String())
+	start := func(name, party string, trust ...string) federation.Party {
+		return fedrigtest.StartYAML(t, fmt.Sprintf("name: %s\nparties: {%s}", name, party), func(o *federation.Options) { o.Trust = trust }).Parties()[0]
+	}
+	idp, sp, proxy := start("your-idp", yourIdP, testSPs), start("your-sp", yourSP, testIdP), start("your-proxy", "proxy: {proxy: {}}", testSPs, testIdP)
+	policy := filepath.Join(testenv.Root(), "federation", "scenarios", "logins4life", "policy.xml")
+	pdp := start("your-pdp", fmt.Sprintf("pdp: {pdp: {policies: %q}}", policy))
+	operator := start("your-federation", "operator: {operator: {}}, site: {sp: {member-of: operator}}, college: {idp: {member-of: operator, scope: college.example}}")
+	captured, staff := captureLogin(t), filepath.Join(testenv.Root(), "federation", "scenarios", "haka", "registries", "staff.csv")
+	yours := yourSoftware{
+		addresses: []string{
+			"https://idp.example/metadata", idp.Metadata, "https://sp.example/metadata", sp.Metadata, "https://sp.example/private/", sp.URL,
+			"https://proxy.example/idp/metadata", proxy.Metadata, "https://proxy.example/sp/metadata", proxy.SPMetadata,
+			"https://pdp.example/soap", pdp.URL, "https://federation.example/metadata.xml", operator.Metadata,
+			"https://idp.example/sso?SAMLRequest=fZJN...", captured.redirect, passwordVariable + "=...", passwordVariable + "=" + fedrigtest.Password,
+		},
+		files: []codeBlock{
+			{title: "idp.xml", text: fetch(t, idp.Metadata)}, {title: "my-sp.xml", text: fetch(t, sp.Metadata)},
+			{title: "federation.pem", text: fetch(t, operator.URL+"/signer.pem")}, {title: "policy.xml", text: readText(t, policy)},
+			{title: "secret.txt", text: fedrigtest.Password}, {title: "accounts.csv", text: "username,password\ntest-user,test-password\n"},
+			{title: "login.har", text: captured.har}, {title: "staff.csv", text: readText(t, staff)},
+		},
+	}
+	yours.files = append(yours.files, savedResponse(t)...)
+	return yours
+}
+
+// savedResponse returns a Response of the IdP in idp.xml as a browser posted it, and the key of the SP that it is for.
+func savedResponse(t *testing.T) []codeBlock {
+	t.Helper()
+	var posted atomic.Pointer[string]
+	var keys string
+	f := fedrigtest.StartYAML(t, fmt.Sprintf("name: your-idp\nparties: {%s, %s}", yourIdP, yourSP), func(o *federation.Options) {
+		keys, o.Record = o.Keys, func(e federation.Exchange) {
+			if bytes.Contains(e.RequestBody, []byte("SAMLResponse=")) {
+				posted.Store(new(string(e.RequestBody)))
+			}
+		}
+	})
+	f.SetClock(time.Date(2030, time.January, 31, 12, 0, 0, 0, time.UTC))
+	fedrigtest.NewBrowser(t, nil).Visit(f.Party("site").URL).LogIn(fedrigtest.Username, fedrigtest.Password)
+	if err := f.Close(); err != nil || posted.Load() == nil {
+		t.Fatalf("no Response was recorded (%v)", err)
+	}
+	return []codeBlock{
+		{title: "captured.txt", text: *posted.Load()}, {title: "response.txt", text: *posted.Load()},
+		{title: "sp.key", text: readText(t, filepath.Join(keys, "your-idp", "site.rsa.pem"))},
+	}
+}
+
+func readText(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+func fetch(t *testing.T, address string) string {
+	t.Helper()
+	response, err := http.Get(address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	body, err := io.ReadAll(response.Body)
+	if err != nil || response.StatusCode != http.StatusOK {
+		t.Fatalf("%s: %s (%v)", address, response.Status, err)
+	}
+	return string(body)
+}
