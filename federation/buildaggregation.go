@@ -102,13 +102,12 @@ func (f *assembly) configureIdPAggregation(m *member, config *shibboleth.Config)
 	return err
 }
 
-func (f *assembly) configureSiteAggregation(m *member, config *service.Config) error {
+func (f *assembly) configureSiteAggregation(m *member, config *service.Config) {
 	if settings := m.settings.SP.Aggregation; settings != nil {
 		config.Aggregation = &service.Aggregation{
 			LinkingService: f.member(settings.Linking.Value).EntityID, ByLinkingService: settings.ByLinking(), Deadline: settings.Deadline.Value, Cards: settings.Cards,
 		}
 	}
-	return nil
 }
 
 // introduceAggregation has each linking service and its IdPs trust one another and the sites. A site trusts them for linked accounts only.

@@ -18,7 +18,7 @@ func (f *assembly) buildMapping(m *member) (err error) {
 	return err
 }
 
-func (f *assembly) configureSiteIntake(m *member, config *service.Config) error {
+func (f *assembly) configureSiteIntake(m *member, config *service.Config) {
 	settings := m.settings.SP
 	config.Intake = &service.Intake{Query: settings.AttributeQuery.Value}
 	if use := settings.Mapping.Value; use != nil {
@@ -30,5 +30,4 @@ func (f *assembly) configureSiteIntake(m *member, config *service.Config) error 
 			config.Intake.Mapping.Fields[field.Key] = field.Value
 		}
 	}
-	return nil
 }

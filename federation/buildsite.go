@@ -47,7 +47,8 @@ func (f *assembly) siteConfig(m *member) (service.Config, error) {
 		config.LogoutPage = idp.URL + "/"
 	}
 	f.configureSiteCircle(m, &config)
-	err = cmp.Or(err, f.configureSiteIntake(m, &config), f.configureSiteAggregation(m, &config))
+	f.configureSiteIntake(m, &config)
+	f.configureSiteAggregation(m, &config)
 	audit, auditErr := f.auditOf(m, m.settings.SP.Trail)
 	config.Audit = audit
 	return config, cmp.Or(err, auditErr)

@@ -37,7 +37,8 @@ func parseTidy(document string) *html.Node {
 		p.document.AppendChild(p.newNode(html.DoctypeNode, "html"))
 		p.rest = document[len(doctype):]
 	}
-	for ok := true; p.rest != ""; {
+	for p.rest != "" {
+		var ok bool
 		switch {
 		case p.rest[0] != '<':
 			ok = p.text(html.UnescapeString(p.upToTag()))

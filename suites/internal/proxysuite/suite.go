@@ -35,7 +35,7 @@ type Lab struct {
 
 // Open finds the proxy's two faces, and logs in through it once.
 func Open(ctx context.Context, reach *target.Reach) (*Lab, error) {
-	plan, err := reach.Flags.LoginPlan()
+	plan, err := reach.LoginPlan()
 	if err == nil && reach.BuiltIn {
 		err = startBuiltIn(ctx, reach)
 	}

@@ -47,7 +47,7 @@ func Open(ctx context.Context, reach *target.Reach) (*Lab, error) {
 	if l.given, err = parseAttributes(reach.Attributes); err != nil {
 		return nil, err
 	}
-	if l.steps, err = reach.Flags.LoginPlan(); err != nil {
+	if l.steps, err = reach.LoginPlan(); err != nil {
 		return nil, err
 	}
 	if !reach.BuiltIn && !metadata.IsWebURL(reach.URL) {
