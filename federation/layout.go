@@ -13,6 +13,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/web"
 )
 
@@ -96,7 +97,7 @@ func (g *ground) listen(ctx context.Context) (net.Listener, error) {
 	}
 	g.layout.chosen, g.layout.listening = options.BaseURL != "", net.JoinHostPort(host, port)
 	g.layout.root, err = web.ParseBase(cmp.Or(options.BaseURL, g.layout.scheme+g.layout.listening))
-	g.layout.exposed = !bound.IP.IsLoopback() || slices.ContainsFunc(g.layout.ownHosts(), func(name string) bool { return !isLoopback(name) })
+	g.layout.exposed = !bound.IP.IsLoopback() || slices.ContainsFunc(g.layout.ownHosts(), func(name string) bool { return !ambient.IsLoopback(name) })
 	return listener, err
 }
 

@@ -1,7 +1,6 @@
 package federation
 
 import (
-	"net"
 	"net/http"
 	"net/url"
 	"slices"
@@ -38,11 +37,6 @@ func (s shortcut) RoundTrip(r *http.Request) (*http.Response, error) {
 }
 
 func hostOf(address string) string { return strings.ToLower((&url.URL{Host: address}).Hostname()) }
-
-// isLoopback is for the host of a URL. Browsers take NAME.localhost for loopback too.
-func isLoopback(host string) bool {
-	return host == "localhost" || strings.HasSuffix(host, ".localhost") || net.ParseIP(host).IsLoopback()
-}
 
 func (l layout) rootAddress() string {
 	_, address, _ := strings.Cut(l.root.Origin(), "://")

@@ -60,16 +60,12 @@ func remoteDatabase(party *scenario.Party) string {
 	for _, fallback := range config.Fallbacks {
 		hosts = append(hosts, fallback.Host)
 	}
-	return cmp.Or(slices.DeleteFunc(hosts, func(host string) bool { return isLoopback(host) || strings.HasPrefix(host, "/") })...)
+	return cmp.Or(slices.DeleteFunc(hosts, func(host string) bool { return ambient.IsLoopback(host) || strings.HasPrefix(host, "/") })...)
 }
 
 func (p *Plan) forbids(address string) bool {
 	u, err := url.Parse(address)
-	return !p.AllowRemote && (err != nil || !isLoopback(u.Hostname()))
-}
-
-func isLoopback(host string) bool {
-	return host == "localhost" || strings.HasSuffix(host, ".localhost") || net.ParseIP(host).IsLoopback()
+	return !p.AllowRemote && (err != nil || !ambient.IsLoopback(u.Hostname()))
 }
 
 // network is one user's connections.
@@ -107,7 +103,7 @@ func sourceAddresses() int {
 
 // RoundTrip also stops a redirect from leading the load elsewhere.
 func (n network) RoundTrip(r *http.Request) (*http.Response, error) {
-	if !n.allowRemote && !isLoopback(r.URL.Hostname()) {
+	if !n.allowRemote && !ambient.IsLoopback(r.URL.Hostname()) {
 		return nil, errNotLoopback
 	}
 	return n.Lean.RoundTrip(r)

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/net/publicsuffix"
+
+	"github.com/fedrig/fedrig/internal/ambient"
 )
 
 // jar keeps cookies as Chromium does. net/http/cookiejar ignores SameSite, and
@@ -142,7 +144,7 @@ func (c storedCookie) crossesSites(method string, now time.Time) bool {
 // trustworthy follows W3C Secure Contexts, for which loopback is as good as TLS.
 func trustworthy(u *url.URL) bool {
 	host := u.Hostname()
-	return u.Scheme == "https" || host == "localhost" || strings.HasSuffix(host, ".localhost") || net.ParseIP(host).IsLoopback()
+	return u.Scheme == "https" || ambient.IsLoopback(host)
 }
 
 func sameSite(a, b *url.URL) bool {
