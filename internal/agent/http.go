@@ -123,7 +123,7 @@ func (h *HTTP) navigate(ctx context.Context, next navigation) error {
 			return err
 		}
 		h.page = page
-		if form := page.SelfSubmitting(); form != nil {
+		if form := page.selfSubmitting(); form != nil {
 			next, err = submission(page, form, nil)
 		} else if address := page.refresh(); address != "" {
 			next = navigation{method: http.MethodGet, initiator: page.URL}

@@ -8,12 +8,12 @@ import (
 )
 
 // Leaving reports whether the page sends a browser on without a click.
-func (p *Page) Leaving() bool { return p.SelfSubmitting() != nil || p.refresh() != "" }
+func (p *Page) Leaving() bool { return p.selfSubmitting() != nil || p.refresh() != "" }
 
-// SelfSubmitting returns the form that a script would submit as the page
+// selfSubmitting returns the form that a script would submit as the page
 // loads, or nil: a lone form with nothing to fill in or decide, that carries a SAML
 // message or comes with a call to submit().
-func (p *Page) SelfSubmitting() *html.Node {
+func (p *Page) selfSubmitting() *html.Node {
 	forms := find(p.Root, "form")
 	if len(forms) != 1 || len(slices.DeleteFunc(find(forms[0], "input", "button"), func(n *html.Node) bool { return !isControl(n) })) > 1 {
 		return nil

@@ -9,9 +9,9 @@ import (
 // formula matches what a spreadsheet may evaluate, and what would be taken for a guarded formula when read back.
 var formula = regexp.MustCompile(`^'*([\t\r\n]|[\s\p{Z}]*[-=+@＝＋－＠])`)
 
-// Cell guards a text with an apostrophe if a spreadsheet would take it for a formula.
-// Read removes the guard. It is not for numbers, since a negative one would become text.
-func Cell(text string) string {
+// guard puts an apostrophe before a text if a spreadsheet would take it for a formula.
+// Read removes it. It is not for numbers, since a negative one would become text.
+func guard(text string) string {
 	if formula.MatchString(text) {
 		return "'" + text
 	}
@@ -25,12 +25,12 @@ func unguard(cell string) string {
 	return cell
 }
 
-// Write writes rows of text, with each cell passed through Cell.
+// Write writes rows of text, with each cell passed through guard.
 func Write(to io.Writer, rows [][]string) error {
 	guarded := make([][]string, len(rows))
 	for i, row := range rows {
 		for _, text := range row {
-			guarded[i] = append(guarded[i], Cell(text))
+			guarded[i] = append(guarded[i], guard(text))
 		}
 	}
 	return csv.NewWriter(to).WriteAll(guarded)

@@ -66,12 +66,12 @@ func (d Discovery) Admit(m Message) (a Admitted, err error) {
 		return a, errors.New("the authentication assertion states no level of assurance")
 	}
 	if a.Referral.Login != NameOf(a.Login.Assertion) {
-		err = d.Enforce(fault.ReferralOfLogin, errors.New("the referral was issued for another login"))
+		err = d.enforce(fault.ReferralOfLogin, errors.New("the referral was issued for another login"))
 	}
 	if _, used := d.Seen.Get(a.Referral.ID); used {
 		err = cmp.Or(err, d.replayed())
 	}
-	return a, cmp.Or(err, d.Enforce(fault.LoginAudience, same("the site of the referral", a.Referral.Site, a.Site.EntityID)))
+	return a, cmp.Or(err, d.enforce(fault.LoginAudience, same("the site of the referral", a.Referral.Site, a.Site.EntityID)))
 }
 
 // UseUp must succeed before anything is released. Of concurrent callers one does.
@@ -83,7 +83,7 @@ func (d Discovery) UseUp(referral Referral) error {
 }
 
 func (d Discovery) replayed() error {
-	return d.Enforce(fault.ReferralOnce, errors.New("the referral was used before: this is a replay"))
+	return d.enforce(fault.ReferralOnce, errors.New("the referral was used before: this is a replay"))
 }
 
 // Refuse turns a query down.

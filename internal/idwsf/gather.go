@@ -108,17 +108,17 @@ func (p Party) Open(response *etree.Element, idp *metadata.Role, login Login) (s
 	}
 	el, err := saml.OpenAssertion(response, p.Key)
 	if err == nil {
-		err = p.Enforce(fault.GatheredSigned, xmlsec.Verify(el, idp.Signing))
+		err = p.enforce(fault.GatheredSigned, xmlsec.Verify(el, idp.Signing))
 	}
 	var a saml.Assertion
 	if err == nil {
 		a, err = saml.ReadAssertion(el, p.Key)
 	}
 	if err == nil && !a.Subject.Names(login.Subject) {
-		err = p.Enforce(fault.GatheredSubject, errors.New("it is about another user"))
+		err = p.enforce(fault.GatheredSubject, errors.New("it is about another user"))
 	}
 	if err == nil {
-		err = cmp.Or(same("its issuer", a.Issuer, idp.EntityID), a.ValidAt(p.Env.Now()), p.Enforce(fault.GatheredAudience, a.AddressedTo(p.EntityID)))
+		err = cmp.Or(same("its issuer", a.Issuer, idp.EntityID), a.ValidAt(p.Env.Now()), p.enforce(fault.GatheredAudience, a.AddressedTo(p.EntityID)))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("its assertion is refused: %w", err)

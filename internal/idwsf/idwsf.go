@@ -40,8 +40,8 @@ type Party struct {
 	Faults   fault.Set
 }
 
-// Enforce names the rule that a problem breaks. It returns nil if a fault has switched the rule off.
-func (p Party) Enforce(rule fault.Rule, problem error) error {
+// enforce names the rule that a problem breaks. It returns nil if a fault has switched the rule off.
+func (p Party) enforce(rule fault.Rule, problem error) error {
 	if problem == nil || !p.Faults.Holds(rule) {
 		return nil
 	}

@@ -87,8 +87,8 @@ func (p Party) ReadLogin(el *etree.Element, idps *metadata.Peers, site string) (
 		login.IdP, err = find(idps, "IdP", login.Issuer)
 	}
 	if err == nil {
-		err = cmp.Or(p.Enforce(fault.LoginSigned, xmlsec.Verify(el, login.IdP.Signing)),
-			p.Enforce(fault.LoginCurrent, login.ValidAt(p.Env.Now())), p.Enforce(fault.LoginAudience, login.AddressedTo(site)))
+		err = cmp.Or(p.enforce(fault.LoginSigned, xmlsec.Verify(el, login.IdP.Signing)),
+			p.enforce(fault.LoginCurrent, login.ValidAt(p.Env.Now())), p.enforce(fault.LoginAudience, login.AddressedTo(site)))
 	}
 	if err == nil && (login.Authn == nil || login.Subject.Format != saml.Transient || login.Subject.Value == "") {
 		err = errors.New("expected an AuthnStatement about a transient identifier")

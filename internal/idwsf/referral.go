@@ -59,14 +59,14 @@ func (p Party) Refer(to *metadata.Role, referral Referral) (Endpoint, error) {
 func (p Party) readReferral(token *etree.Element, issuer *metadata.Role) (Referral, error) {
 	el, err := saml.OpenAssertion(token, p.Key)
 	if err == nil {
-		err = p.Enforce(fault.ReferralSigned, xmlsec.Verify(el, issuer.Signing))
+		err = p.enforce(fault.ReferralSigned, xmlsec.Verify(el, issuer.Signing))
 	}
 	var a saml.Assertion
 	if err == nil {
 		a, err = saml.ReadAssertion(el, xmlsec.KeyPair{})
 	}
 	if err == nil {
-		err = cmp.Or(same("its issuer", a.Issuer, issuer.EntityID), a.AddressedTo(p.EntityID), p.Enforce(fault.LoginCurrent, a.ValidAt(p.Env.Now())))
+		err = cmp.Or(same("its issuer", a.Issuer, issuer.EntityID), a.AddressedTo(p.EntityID), p.enforce(fault.LoginCurrent, a.ValidAt(p.Env.Now())))
 	}
 	if err == nil && (a.Subject.Format != saml.Persistent || a.Subject.Value == "") {
 		err = errors.New("it holds no persistent identifier")

@@ -96,8 +96,8 @@ type Verdict struct {
 	Undecided int             `json:"undecided"`
 }
 
-// Same reports whether two are one message, as when a browser delivers what it was handed.
-func (m *Message) Same(other *Message) bool {
+// same reports whether two are one message, as when a browser delivers what it was handed.
+func (m *Message) same(other *Message) bool {
 	if m.Document != nil {
 		return bytes.Equal(m.Document, other.Document)
 	}
@@ -117,7 +117,7 @@ func (m *Message) finish() {
 		*text = Redact(*text)
 	}
 	for i, fact := range m.Facts {
-		m.Facts[i] = Field{xmldoc.Legal(fact.Name), RedactValue(fact.Name, fact.Value)}
+		m.Facts[i] = Field{xmldoc.Legal(fact.Name), redactValue(fact.Name, fact.Value)}
 	}
 	m.Text = xmldoc.Legal(m.Text)
 }

@@ -25,7 +25,7 @@ func listed(values url.Values) string {
 			if name == "oauth_signature" && values.Get("oauth_signature_method") == "PLAINTEXT" {
 				value = Hidden
 			}
-			lines = append(lines, name+" = "+RedactValue(name, value))
+			lines = append(lines, name+" = "+redactValue(name, value))
 		}
 	}
 	return strings.Join(lines, "\n")

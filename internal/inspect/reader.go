@@ -47,7 +47,7 @@ func (r *Reader) Read(e Exchange) (asked, answered []*Message) {
 	answered = inResponse(e, asked)
 	for i, m := range asked {
 		at := slices.IndexFunc(r.handed, func(handed *Message) bool {
-			return handed.Same(m) && handed.Flaw == m.Flaw && bare(handed.address) == bare(m.address)
+			return handed.same(m) && handed.Flaw == m.Flaw && bare(handed.address) == bare(m.address)
 		})
 		if at < 0 {
 			r.open(m, e.At)

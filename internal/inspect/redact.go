@@ -56,8 +56,8 @@ func mayHoldSecret(text string) bool {
 	return slices.ContainsFunc([]string{"pass", "pw", "secret", "mac_key", "otp", "@", "|", "%7c"}, func(sign string) bool { return strings.Contains(lower, sign) })
 }
 
-// RedactValue is Redact for the decoded value of a parameter.
-func RedactValue(name, value string) string {
+// redactValue is Redact for the decoded value of a parameter.
+func redactValue(name, value string) string {
 	app, _, compound := strings.Cut(value, "|")
 	switch {
 	case value != "" && isSecret.MatchString(name):
@@ -81,7 +81,7 @@ func Headers(header http.Header) (fields []Field) {
 			case strings.HasSuffix(name, "Authorization") && scheme != "bearer" && scheme != "oauth":
 				value = joined(" ", basicUser(value), Hidden)
 			}
-			fields = append(fields, Field{xmldoc.Legal(name), RedactValue(name, value)})
+			fields = append(fields, Field{xmldoc.Legal(name), redactValue(name, value)})
 		}
 	}
 	return fields

@@ -8,8 +8,8 @@ import (
 	"github.com/fedrig/fedrig/internal/yamlfile"
 )
 
-// PartyNumber stands for a generated party's number, in its name and in any text of its settings.
-const PartyNumber = "{p}"
+// partyNumber stands for a generated party's number, in its name and in any text of its settings.
+const partyNumber = "{p}"
 
 // maxParties bounds what a slip of the finger can cost.
 const maxParties = 10_000
@@ -26,11 +26,11 @@ func (s *Scenario) generateParties() error {
 	lines := map[string]int{}
 	for _, entry := range s.Listed {
 		count := int(entry.Value.Count)
-		switch numbered := strings.Contains(entry.Key, PartyNumber); {
+		switch numbered := strings.Contains(entry.Key, partyNumber); {
 		case numbered && count == 0:
-			return entry.At.Errorf("the name %s has %s in it: expected a count too", entry.Key, PartyNumber)
+			return entry.At.Errorf("the name %s has %s in it: expected a count too", entry.Key, partyNumber)
 		case count > 0 && !numbered:
-			return entry.At.Errorf("%s has a count: expected %s in its name, such as %[1]s-%[2]s", entry.Key, PartyNumber)
+			return entry.At.Errorf("%s has a count: expected %s in its name, such as %[1]s-%[2]s", entry.Key, partyNumber)
 		case len(all)+count > maxParties:
 			return entry.At.Errorf("that makes %d parties: expected at most %d", len(all)+count, maxParties)
 		}
@@ -74,7 +74,7 @@ func number(value reflect.Value, n string) {
 		}
 	case !value.CanSet():
 	case kind == reflect.String:
-		value.SetString(strings.ReplaceAll(value.String(), PartyNumber, n))
+		value.SetString(strings.ReplaceAll(value.String(), partyNumber, n))
 	case kind == reflect.Pointer:
 		own := reflect.New(value.Type().Elem())
 		own.Elem().Set(value.Elem())

@@ -105,13 +105,13 @@ func (p *Party) Trust(document []byte) error {
 		return err
 	}
 	for _, entity := range parsed.Entities {
-		p.TrustEntity(entity)
+		p.trustEntity(entity)
 	}
 	return nil
 }
 
-// TrustEntity is Trust for an entity that has been read.
-func (p *Party) TrustEntity(entity *metadata.Entity) {
+// trustEntity is Trust for an entity that has been read.
+func (p *Party) trustEntity(entity *metadata.Entity) {
 	if entity.ID != p.asIdP.entityID && entity.ID != p.asSP.entityID {
 		p.asIdP.peers.Add(entity.SP)
 		p.asSP.peers.Add(entity.IdP)

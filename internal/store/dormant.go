@@ -35,8 +35,8 @@ func (s *Store) beginRecording(ctx context.Context) (err error) {
 	return err
 }
 
-// MinIdleDays outlasts every session, so that none rests on a dormant account.
-const MinIdleDays = 2
+// minIdleDays outlasts every session, so that none rests on a dormant account.
+const minIdleDays = 2
 
 // ErrListChanged is a confirmation of another list than the one that would be removed.
 var ErrListChanged = errors.New("the dormant accounts are not those that were listed with this code: list them again")
@@ -75,8 +75,8 @@ func (r Retirement) List(ctx context.Context) (Dormant, error) {
 }
 
 func (r Retirement) list(ctx context.Context, recent Day) (Dormant, error) {
-	if r.Days < MinIdleDays || r.Days > 36500 {
-		return Dormant{}, fmt.Errorf("the number of days is %d: expected %d to 36500", r.Days, MinIdleDays)
+	if r.Days < minIdleDays || r.Days > 36500 {
+		return Dormant{}, fmt.Errorf("the number of days is %d: expected %d to 36500", r.Days, minIdleDays)
 	}
 	var found Dormant
 	digest := sha256.New()
