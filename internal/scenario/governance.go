@@ -1,11 +1,6 @@
 package scenario
 
-import (
-	"cmp"
-
-	"github.com/fedrig/fedrig/internal/loa"
-	"github.com/fedrig/fedrig/internal/yamlfile"
-)
+import "cmp"
 
 // IdPGovernance is what an IdP releases, on whose word, and what record it keeps.
 type IdPGovernance struct {
@@ -19,19 +14,6 @@ type IdPGovernance struct {
 // SPGovernance is the record that a site keeps.
 type SPGovernance struct {
 	Trail *Auditing `yaml:"audit"`
-}
-
-// Auditing says who may read a trail or a report.
-type Auditing struct {
-	At       yamlfile.Position
-	Auditors Attributes `yaml:"auditors,required"`
-}
-
-// Certificates is login by client certificate.
-type Certificates struct {
-	At     yamlfile.Position
-	Level  loa.Level `yaml:"level"`
-	Listen Text      `yaml:"listen"`
 }
 
 func (s *Scenario) linkGovernance() error {
@@ -52,19 +34,4 @@ func (s *Scenario) linkGovernance() error {
 		}
 	}
 	return nil
-}
-
-func (a *Auditing) check() error {
-	if a != nil && len(a.Auditors) == 0 {
-		return a.At.Errorf("auditors names no attribute, so everyone would be one: expected at least one")
-	}
-	return nil
-}
-
-func (i *IdP) checkCertificates() error {
-	if i.Certificates == nil {
-		return nil
-	}
-	i.Certificates.Level = cmp.Or(i.Certificates.Level, loa.Three)
-	return checkListen(&i.Certificates.Listen)
 }

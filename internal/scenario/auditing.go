@@ -1,0 +1,16 @@
+package scenario
+
+import "github.com/fedrig/fedrig/internal/yamlfile"
+
+// Auditing says who may read a trail or a report.
+type Auditing struct {
+	At       yamlfile.Position
+	Auditors Attributes `yaml:"auditors,required"`
+}
+
+func (a *Auditing) check() error {
+	if a != nil && len(a.Auditors) == 0 {
+		return a.At.Errorf("auditors names no attribute, so everyone would be one: expected at least one")
+	}
+	return nil
+}

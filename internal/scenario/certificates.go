@@ -1,0 +1,23 @@
+package scenario
+
+import (
+	"cmp"
+
+	"github.com/fedrig/fedrig/internal/loa"
+	"github.com/fedrig/fedrig/internal/yamlfile"
+)
+
+// Certificates is login by client certificate.
+type Certificates struct {
+	At     yamlfile.Position
+	Level  loa.Level `yaml:"level"`
+	Listen Text      `yaml:"listen"`
+}
+
+func (i *IdP) checkCertificates() error {
+	if i.Certificates == nil {
+		return nil
+	}
+	i.Certificates.Level = cmp.Or(i.Certificates.Level, loa.Three)
+	return checkListen(&i.Certificates.Listen)
+}
