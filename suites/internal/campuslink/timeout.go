@@ -37,6 +37,8 @@ func timeoutChecks() []stage.Check {
 			}),
 		must("timeout.ends-every-site-session", "SAML Profiles 4.1.4.3", "sp.ignores-session-limit",
 			"Each site's session lasts as long as the IdP's, and no longer.", func(t *check.T, c *circle) {
+				// A recheck would end the session too, and hide a site that ignores SessionNotOnOrAfter.
+				t.Need(c.SetFaults(t.Context(), append(c.Faults(), "sp.never-rechecks")...))
 				tour := c.timed(1)
 				v := c.travel(tour.member, tour.sites...)
 				c.AdvanceClock(tour.lifetime() * 4 / 5)
