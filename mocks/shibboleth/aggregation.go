@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/expiring"
@@ -64,7 +65,7 @@ func (i *IdP) setUpAggregation(config Config) error {
 	}
 	i.aggregator = a
 	i.desk.Boxes = append(i.desk.Boxes, page.Option{Label: "Use my linked accounts", Value: linkedBox})
-	i.steps, i.filters = append(i.steps, a.refer), append(i.filters, a.hideFromLinking)
+	i.steps, i.filters = slices.Concat([]step{a.trimFirst}, i.steps, []step{a.refer}), append(i.filters, a.hideFromLinking)
 	i.party.Describe = append(i.party.Describe, func(entity *metadata.Entity) {
 		entity.IdP.Login = append(entity.IdP.Login,
 			metadata.Endpoint{Binding: idwsf.NSDiscovery, Location: i.shared.Base.URL(discoveryPath)},
@@ -88,6 +89,23 @@ func (a *aggregator) hideFromLinking(_ context.Context, sp *metadata.Role, _ moc
 		return nil, nil
 	}
 	return attributes, nil
+}
+
+var errNoConsent = errors.New("the IdP needs the user's consent for this site, which is given by logging in to the site at that IdP")
+
+// releasedUnasked serves the routes on which no page can ask for consent. Without it they are refused,
+// since an empty answer would pass for a complete one.
+func (a *aggregator) releasedUnasked(ctx context.Context, site *metadata.Role, username string) (saml.Attributes, error) {
+	attributes, err := a.released(ctx, site, username)
+	if g := a.governor; err == nil && g != nil && g.Consents != nil && len(attributes) == 0 {
+		switch _, given, err := g.consentOf(ctx, username, site.EntityID); {
+		case err != nil:
+			return nil, g.unavailable(err)
+		case !given:
+			return nil, errNoConsent
+		}
+	}
+	return attributes, err
 }
 
 func (a *aggregator) accountOf(username string) string {

@@ -36,6 +36,7 @@ func (i *IdP) setUpGovernance(config Config) error {
 		return nil
 	}
 	g := &governor{IdP: i, Governance: *config.Governance}
+	i.governor = g
 	if g.Policy != nil || g.Consents != nil || g.Audit != nil {
 		g.identified = i.role.LeaveIdentifiers()
 		i.steps, i.filters = append(i.steps, g.govern), append(i.filters, g.answerQuery)

@@ -151,7 +151,9 @@ func (a *aggregator) serveAuthority(w http.ResponseWriter, r *http.Request) {
 		response.Status = saml.Status{Code: saml.Requester, Detail: saml.UnknownPrincipal, Message: "No discovery query has tied that NameID to a linked account."}
 	} else if sealing.Recipient = a.recipient(held.site, asker); sealing.Recipient == nil {
 		response.Status = saml.Status{Code: saml.Requester, Detail: saml.RequestDenied, Message: "The site's metadata has no RSA key to encrypt to."}
-	} else if response.Assertion, err = a.assertLinked(r.Context(), held, query); err != nil {
+	} else if response.Assertion, err = a.assertLinked(r.Context(), held, query); errors.Is(err, errNoConsent) {
+		response.Status = saml.Status{Code: saml.Responder, Detail: saml.RequestDenied, Message: page.Sentence(err.Error())}
+	} else if err != nil {
 		a.shared.Env.Log.Warn("A linked account was not released", "party", a.shared.Name, "cause", err.Error())
 		response.Status = saml.Status{Code: saml.Responder, Message: "The attributes cannot be released now."}
 	}
@@ -175,7 +177,7 @@ func (a *aggregator) recipient(site, asker *metadata.Role) *x509.Certificate {
 
 // assertLinked returns nil if the account has nothing that was asked for.
 func (a *aggregator) assertLinked(ctx context.Context, held mapping, query saml.AttributeQuery) (*saml.Assertion, error) {
-	attributes, err := a.released(ctx, held.site, held.username)
+	attributes, err := a.releasedUnasked(ctx, held.site, held.username)
 	if attributes = query.Filter(narrow(attributes, held.site.Requested)); err != nil || len(attributes) == 0 {
 		return nil, err
 	}

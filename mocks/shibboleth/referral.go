@@ -22,32 +22,52 @@ import (
 	"github.com/fedrig/fedrig/mocks/internal/signin"
 )
 
-// refer is the step that fits a browser login for linking or for aggregation.
-func (a *aggregator) refer(w http.ResponseWriter, r *http.Request, pending issue) {
-	request, grant, username := pending.request, &pending.grant, pending.session.User.Username
-	ticked := slices.Contains(pending.session.Ticked, linkedBox) || !a.holds(fault.ReferWhenTicked)
-	amend := func(amendment func(*saml.Assertion) error) {
-		grant.Amendments = append(slices.Clip(grant.Amendments), amendment)
-	}
+func (a *aggregator) ticked(pending issue) bool {
+	return slices.Contains(pending.session.Ticked, linkedBox) || !a.holds(fault.ReferWhenTicked)
+}
+
+// trim cuts a grant down to what the linking service, or a site that may pass it on, is to have.
+// It reports false for any other grant.
+func (a *aggregator) trim(pending *issue) bool {
+	request, grant := pending.request, &pending.grant
 	switch {
 	case request.Issuer == a.LinkingService:
 		if a.holds(fault.ReferNameless) {
 			grant.Attributes = nil
 		}
-		if request.Format == saml.Transient {
-			grant.OneTime = true
-			amend(func(outer *saml.Assertion) error { return a.enclose(r.Context(), outer, request, username, ticked) })
-			break
-		}
-		grant.Subject = saml.NameID{Format: saml.Persistent, Value: a.accountOf(username), NameQualifier: a.entityID, SPNameQualifier: a.LinkingService}
-	case request.Format == saml.Transient, ticked && (request.Format == "" || request.Format == saml.Unspecified) && wantsNoName(request.SP):
+		grant.OneTime = request.Format == saml.Transient
+	case request.Format == saml.Transient, a.ticked(*pending) && (request.Format == "" || request.Format == saml.Unspecified) && wantsNoName(request.SP):
 		grant.OneTime, grant.Attributes = true, narrow(grant.Attributes, request.SP.Requested, request.Attributes)
-		if ticked && saml.RecipientOf(request.SP) != nil {
-			amend(func(login *saml.Assertion) error { return a.makeLogin(login, request.SP, username, true) })
-		}
-	default: // a lasting identifier must not be passed on, so it comes with no referral
+	default:
+		return false
+	}
+	return true
+}
+
+// trimFirst is the step before consent, so that the user is asked only about what will be sent.
+func (a *aggregator) trimFirst(w http.ResponseWriter, r *http.Request, pending issue) {
+	a.trim(&pending)
+	a.proceed(w, r, pending)
+}
+
+// refer is the step that fits a browser login for linking or for aggregation.
+func (a *aggregator) refer(w http.ResponseWriter, r *http.Request, pending issue) {
+	// Trimmed again, since the steps between may add identifiers.
+	if !a.trim(&pending) { // a lasting identifier must not be passed on, so it comes with no referral
 		a.proceed(w, r, pending)
 		return
+	}
+	request, grant, username, ticked := pending.request, &pending.grant, pending.session.User.Username, a.ticked(pending)
+	amend := func(amendment func(*saml.Assertion) error) {
+		grant.Amendments = append(slices.Clip(grant.Amendments), amendment)
+	}
+	switch {
+	case request.Issuer == a.LinkingService && grant.OneTime:
+		amend(func(outer *saml.Assertion) error { return a.enclose(r.Context(), outer, request, username, ticked) })
+	case request.Issuer == a.LinkingService:
+		grant.Subject = saml.NameID{Format: saml.Persistent, Value: a.accountOf(username), NameQualifier: a.entityID, SPNameQualifier: a.LinkingService}
+	case ticked && saml.RecipientOf(request.SP) != nil:
+		amend(func(login *saml.Assertion) error { return a.makeLogin(login, request.SP, username, true) })
 	}
 	if request.Demand == nil || !a.holds(fault.ReferSessionLevel) {
 		grant.Class = a.scale.URI(a.levelOf(pending.session))
@@ -96,7 +116,7 @@ type order struct {
 
 func (a *aggregator) newLogin(ctx context.Context, o order) (*etree.Element, error) {
 	site := o.site
-	attributes, err := a.released(ctx, site, o.username)
+	attributes, err := a.releasedUnasked(ctx, site, o.username)
 	if err != nil {
 		return nil, err
 	}

@@ -58,6 +58,7 @@ type IdP struct {
 	scale      loa.Scale
 	steps      []step
 	filters    []filter
+	governor   *governor
 	aggregator *aggregator
 	queryOnly  bool
 }
