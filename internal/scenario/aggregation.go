@@ -93,9 +93,7 @@ func (s *Scenario) linkAggregation() error {
 			err = party.Line.Errorf("the selector %s has no site to log in to: expected one with aggregation and cards: true", party.Name)
 		}
 		if party.SP != nil && err == nil {
-			if idp := s.Party(party.SP.IdP.Value); idp != nil && idp.Linking != nil && party.LinkingService() != idp.Name {
-				err = party.SP.IdP.At.Errorf("%s sends its users to a linking service: expected aggregation with linking: %s too", party.Name, idp.Name)
-			}
+			err = s.checkLoginRoute(party)
 		}
 		if err != nil {
 			return err
@@ -105,6 +103,20 @@ func (s *Scenario) linkAggregation() error {
 		if err := cmp.Or(needRSA(service), s.checkLinking(service)); err != nil {
 			return err
 		}
+	}
+	return nil
+}
+
+// checkLoginRoute refuses a site that would never be sent a referral, or could not use one.
+func (s *Scenario) checkLoginRoute(site *Party) error {
+	idp, linking := s.Party(site.SP.IdP.Value), site.LinkingService()
+	switch {
+	case idp == nil:
+	case idp.Linking != nil && linking != idp.Name:
+		return site.SP.IdP.At.Errorf("%s sends its users to a linking service: expected aggregation with linking: %s too", site.Name, idp.Name)
+	case linking == "" || site.TakesCards() || len(site.SP.IdPs) > 0 || idp.Outside != "":
+	case (idp.Proxy != nil || idp.IdP != nil) && idp.LinkingService() != linking:
+		return site.SP.Aggregation.Linking.At.Errorf("%s logs its users in at %s, which gives no referrals: expected idp to name %s, or an IdP that uses it", site.Name, idp.Name, linking)
 	}
 	return nil
 }

@@ -22,6 +22,8 @@ func TestWrongAggregation(t *testing.T) {
 		{"no deadline", site + "      aggregation: {linking: ls, deadline: 0s} #!", "expected from 1ms to 8s"},
 		{"persistent site", site + "      aggregation: {linking: ls}\n      name-id: persistent #!", "expected name-id: transient"},
 		{"sent there for nothing", site + "      idp: ls #!", "expected aggregation with linking: ls"},
+		{"site behind a proxy", site + "      aggregation: {linking: ls} #!\n  hub: {proxy: {logins: [uni]}}", "hub, which gives no referrals"},
+		{"site at a plain IdP", site + "      idp: club\n      aggregation: {linking: ls} #!\n  club: {idp: {}}", "club, which gives no referrals"},
 		{"key that takes no encryption", idp + "      aggregation: {linking: ls}\n      key: ecdsa #!", "expected key: rsa"},
 		{"generated key", service + "  bank-{p}: {count: 2, idp: {aggregation: {linking: ls}}} #!", "expected key: rsa"},
 		{"transient IdP", idp + "      transient-only: true\n      aggregation: {linking: ls} #!", "needs a persistent identifier"},
