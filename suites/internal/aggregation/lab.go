@@ -40,6 +40,7 @@ type account struct {
 const firstNumber = 7_000_001
 
 func open(t *check.T, prepared *stage.Lab) *lab {
+	prepared = prepared.Edited(unguarded)
 	world := prepared.World
 	l := &lab{t: t, linking: world.First(scenario.RoleLinking)}
 	if l.linking == nil {
@@ -71,6 +72,18 @@ func open(t *check.T, prepared *stage.Lab) *lab {
 		options.State, options.Keys, options.KeepAccounts = scratch, root, true
 	})
 	return l
+}
+
+// unguarded sets aside the settings that withhold or rewrite attributes or ask for more of a login,
+// since the checks tell by the attributes at a site which accounts were used.
+func unguarded(party *scenario.Party) {
+	stage.AttributesInLogin(party)
+	if party.IdP != nil {
+		party.IdP.IdPGovernance = scenario.IdPGovernance{}
+	}
+	if sp := party.SP; sp != nil {
+		sp.Level, sp.PDP, sp.Clearance = 0, scenario.Text{}, nil
+	}
 }
 
 func accepts(idp, loginAt *scenario.Party) bool {

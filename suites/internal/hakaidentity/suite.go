@@ -22,6 +22,8 @@ func must(id, part, fault, requirement, hint string, run func(*lab)) stage.Check
 			ID: "haka." + id, Level: reports.Must, Requirement: requirement, Hint: hint, Fault: fault,
 			Source: "Linden, Organisational and Cross-Organisational Identity Management, " + part,
 		},
-		Run: func(t *check.T, scenario *stage.Lab) { run(&lab{scenario.Start(t), t, scenario.Options.State}) },
+		Run: func(t *check.T, scenario *stage.Lab) {
+			run(&lab{scenario.Edited(stage.AttributesInLogin).Start(t), t, scenario.Options.State})
+		},
 	}
 }

@@ -29,7 +29,7 @@ func checksOf(rules ...rule) (checks []stage.Check) {
 	for _, r := range rules {
 		checks = append(checks, stage.Check{
 			About: check.About{ID: "haka." + r.id, Level: reports.Must, Source: r.source, Requirement: r.requirement, Hint: r.hint, Fault: r.fault},
-			Run:   func(t *check.T, scenario *stage.Lab) { r.run(t, open(t, scenario)) },
+			Run:   func(t *check.T, scenario *stage.Lab) { r.run(t, open(t, scenario.Edited(stage.AttributesInLogin))) },
 		})
 	}
 	return checks

@@ -27,25 +27,23 @@ type lab struct {
 }
 
 func open(t *check.T, given *stage.Lab) *lab {
-	l := &lab{T: t, options: given.Options, world: new(*given.World)}
-	l.world.Parties = slices.Clone(l.world.Parties)
-	for i, party := range l.world.Parties {
+	l := &lab{T: t, options: given.Options}
+	l.world = given.Edited(func(party *scenario.Party) {
 		if party.Mapping != nil && party.Outside == "" && l.server == nil {
-			l.server = new(*party)
-			l.server.Mapping, l.server.Conditions = &scenario.Mapping{Files: map[string]userfile.File{}}, scenario.Conditions{}
-			l.world.Parties[i] = l.server
+			l.server = party
+			party.Mapping, party.Conditions = &scenario.Mapping{Files: map[string]userfile.File{}}, scenario.Conditions{}
 		}
-	}
+		if party.IdP != nil {
+			releaseAll(party.IdP)
+		}
+	}).World
 	if l.server == nil {
 		t.Skip("the scenario has no mapping server with rule files")
 	}
-	for i, party := range l.world.Parties {
-		if party.IdP != nil {
-			l.world.Parties[i] = releasing(party)
-		}
+	for _, party := range l.world.Parties {
 		if party.SP != nil && party.Outside == "" && party.SP.Mapping.Value != nil && party.SP.Mapping.Value.Party == l.server.Name {
-			l.world.Parties[i] = plain(party)
-			l.sites = append(l.sites, l.world.Parties[i])
+			makePlain(party)
+			l.sites = append(l.sites, party)
 		}
 	}
 	var err error
@@ -55,24 +53,18 @@ func open(t *check.T, given *stage.Lab) *lab {
 	return l
 }
 
-func plain(party *scenario.Party) *scenario.Party {
-	site := *party
-	site.SP = &scenario.SP{
-		Entity: party.SP.Entity, IdP: party.SP.IdP, IdPs: party.SP.IdPs, NameID: party.SP.NameID, Membership: party.SP.Membership, SPIntake: party.SP.SPIntake,
-	}
-	site.SP.Mapping.Value = &scenario.MappingUse{Party: party.SP.Mapping.Value.Party, SysID: party.Name}
-	return &site
+func makePlain(site *scenario.Party) {
+	sp := site.SP
+	site.SP = &scenario.SP{Entity: sp.Entity, IdP: sp.IdP, IdPs: sp.IdPs, NameID: sp.NameID, Membership: sp.Membership, SPIntake: sp.SPIntake}
+	site.SP.Mapping.Value = &scenario.MappingUse{Party: sp.Mapping.Value.Party, SysID: site.Name}
 }
 
-// releasing returns an IdP that releases all of a user's attributes, and asks no consent.
-func releasing(party *scenario.Party) *scenario.Party {
-	idp := *party
-	idp.IdP = new(*party.IdP)
-	idp.IdP.IdPGovernance = scenario.IdPGovernance{}
-	if store := party.IdP.LDAP; store != nil {
-		idp.IdP.LDAP = &scenario.LDAPStore{Directory: store.Directory}
+// releaseAll has an IdP release all of a user's attributes, and ask no consent. A SQL store would keep only its own columns.
+func releaseAll(idp *scenario.IdP) {
+	idp.IdPGovernance, idp.SQL = scenario.IdPGovernance{}, nil
+	if idp.LDAP != nil {
+		idp.LDAP = &scenario.LDAPStore{Directory: idp.LDAP.Directory}
 	}
-	return &idp
 }
 
 // write saves the rules for a sysid, or with "" for every other.

@@ -14,9 +14,15 @@ func TestMain(m *testing.M) { filetest.ShareState(m) }
 
 func TestTheChecksRunOnAUsersOwnScenario(t *testing.T) {
 	s, err := federation.Load(filetest.Write(t, "own.yaml", fmt.Sprintf(`parties:
-  university: {idp: {key: ecdsa}}
-  course: {sp: {key: ecdsa, attribute-query: true, mapping: {party: rules, sysid: moodle, fields: {id: uid}}, allow: [{attributes: {a: b}}]}}
-  library: {sp: {key: ecdsa, idps: [university], mapping: rules}}
+  university:
+    idp:
+      key: ecdsa
+      member-of: operator
+      sql: {setup: "CREATE TABLE people (username, password)", insert: "INSERT INTO people VALUES (:username, :password)", query: "SELECT * FROM people WHERE username = $1"}
+  operator: {operator: {key: ecdsa}}
+  wayf: {wayf: {federation: operator}}
+  course: {sp: {key: ecdsa, member-of: operator, idp: wayf, attribute-query: true, mapping: {party: rules, sysid: moodle, fields: {id: uid}}, allow: [{attributes: {a: b}}]}}
+  library: {sp: {key: ecdsa, member-of: operator, idps: [university], mapping: rules}}
   rules: {mapping: {rules: '%s'}}
 `, filetest.Write(t, "rules.xml", "<match/>"))))
 	if err != nil {

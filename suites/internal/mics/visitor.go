@@ -23,7 +23,7 @@ func (l *lab) site(n int) *scenario.Party {
 func (l *lab) idps(site *scenario.Party) (idps []*scenario.Party) {
 	names := append([]scenario.Text{site.SP.IdP}, site.SP.IdPs...)
 	if wayf := l.world.Party(site.SP.IdP.Value); wayf != nil && wayf.WAYF != nil {
-		names = wayf.WAYF.IdPs
+		names = slices.Concat(wayf.WAYF.IdPs, l.membersOf(wayf.WAYF.Operators))
 	}
 	for _, name := range names {
 		if idp := l.world.Party(name.Value); idp != nil && idp.IdP != nil && idp.Outside == "" && l.storeOf(idp).Outside == "" {
@@ -34,6 +34,19 @@ func (l *lab) idps(site *scenario.Party) (idps []*scenario.Party) {
 		l.Skip("%s logs users in at no mock IdP", site.Name)
 	}
 	return idps
+}
+
+// membersOf returns the names of the IdPs that one of the operators registers.
+func (l *lab) membersOf(operators []scenario.Text) (names []scenario.Text) {
+	among := func(name scenario.Text) bool {
+		return slices.ContainsFunc(operators, func(operator scenario.Text) bool { return operator.Value == name.Value })
+	}
+	for _, idp := range l.world.WithRole(scenario.RoleIdP) {
+		if slices.ContainsFunc(idp.IdP.MemberOf, among) {
+			names = append(names, scenario.Text{Value: idp.Name})
+		}
+	}
+	return names
 }
 
 func (l *lab) storeOf(idp *scenario.Party) *scenario.Party {

@@ -33,6 +33,34 @@ func Open(s federation.Scenario, options federation.Options) (*Lab, error) {
 	return &Lab{World: world, Options: options, Scenario: s}, nil
 }
 
+// Edited returns the lab with each party changed. edit gets a copy, whose IdP and SP are copies too.
+func (l *Lab) Edited(edit func(*scenario.Party)) *Lab {
+	world := new(*l.World)
+	world.Parties = slices.Clone(world.Parties)
+	for i, party := range world.Parties {
+		own := new(*party)
+		if own.IdP != nil {
+			own.IdP = new(*own.IdP)
+		}
+		if own.SP != nil {
+			own.SP = new(*own.SP)
+		}
+		edit(own)
+		world.Parties[i] = own
+	}
+	return &Lab{World: world, Options: l.Options, Scenario: federation.Scenario(scenario.Wrap(world))}
+}
+
+// AttributesInLogin is an edit after which a site sees what the login carried: nothing is queried or mapped.
+func AttributesInLogin(party *scenario.Party) {
+	if party.IdP != nil {
+		party.IdP.QueryOnly = false
+	}
+	if party.SP != nil {
+		party.SP.SPIntake = scenario.SPIntake{}
+	}
+}
+
 // Stage is one check's federation.
 type Stage struct {
 	*federation.Federation
