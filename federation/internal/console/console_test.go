@@ -111,7 +111,7 @@ func TestEveryPageOfEveryBuiltInScenarioIsWholeAndLabelled(t *testing.T) {
 			f := start(t, path.Dir(file))
 			d := atConsole(t, f)
 			cards := d.find(".card").Length()
-			if omitted := len(f.Parties()) - cards; cards == 0 || d.Page().Shows(fmt.Sprint(omitted, " more are not drawn")) != (omitted > 0) {
+			if omitted := len(f.Parties()) - cards; cards == 0 || d.Page().Shows(fmt.Sprintf("Parties not drawn: %d.", omitted)) != (omitted > 0) {
 				t.Errorf("the map has %d cards for %d parties", cards, len(f.Parties()))
 			}
 			pages := []string{"/", "/connect", "/users", "/faults", "/clock"}
