@@ -81,7 +81,7 @@ func (f *Federation) ownRoutes() http.Handler {
 	routes.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) { f.running().showPortal(w) })
 	routes.HandleFunc("GET /federation.json", func(w http.ResponseWriter, _ *http.Request) { f.running().showListing(w) })
 	f.mountConsole(routes)
-	return routes
+	return f.signpostedRoot(routes)
 }
 
 // ready says why logins should not be sent here, if they should not.

@@ -31,6 +31,34 @@ func (f *assembly) signposted(m *member) http.Handler {
 	})
 }
 
+// signpostedRoot does the same for an address that names no party, as when a client takes the front page for the issuer.
+func (f *Federation) signpostedRoot(routes *http.ServeMux) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, pattern := routes.Handler(r)
+		answer := &routed{ResponseWriter: w}
+		if routes.ServeHTTP(answer, r); !answer.lost || pattern != "" || w.Header().Get("Allow") != "" {
+			return
+		}
+		var known, sameEnd []string
+		running, path := f.running(), r.URL.EscapedPath()
+		for _, party := range running.scenario.Parties {
+			if m := running.member(party.Name); m != nil && party.Outside == "" && strings.HasPrefix(m.URL, "http") {
+				known = append(known, m.entrances()...)
+			}
+		}
+		for _, address := range known {
+			if strings.HasSuffix(address, path) {
+				sameEnd = append(sameEnd, address)
+			}
+		}
+		if len(sameEnd) > 0 {
+			known = sameEnd
+		}
+		address := f.layout.root.URL(path)
+		_, _ = fmt.Fprintf(w, "No party is served at %s: %s.\n", mismatch.Quote(address), mismatch.Expected(address, known...))
+	})
+}
+
 // routed spots what http.ServeMux says when it has no route. A party's own refusals are never such plain text.
 type routed struct {
 	http.ResponseWriter
@@ -46,6 +74,17 @@ func (r *routed) Unwrap() http.ResponseWriter { return r.ResponseWriter }
 
 // addressesOf returns those that outside software is configured with.
 func (f *assembly) addressesOf(m *member) []string {
+	addresses := m.entrances()
+	for _, document := range f.metadataOf(m) {
+		if parsed, err := metadata.Parse(document); err == nil && len(parsed.Entities) > 0 {
+			addresses = append(addresses, locations(parsed.Entities[0])...)
+		}
+	}
+	return addresses
+}
+
+// entrances returns the addresses that are known without reading a party's metadata.
+func (m *member) entrances() []string {
 	addresses := []string{m.URL + "/"}
 	for _, path := range map[scenario.Role][]string{
 		scenario.RoleFacebook: {"/dialog/oauth", "/oauth/access_token", "/me", "/debug_token"},
@@ -58,11 +97,6 @@ func (f *assembly) addressesOf(m *member) []string {
 	for _, address := range []string{m.Metadata, m.SPMetadata} {
 		if address != "" {
 			addresses = append(addresses, address)
-		}
-	}
-	for _, document := range f.metadataOf(m) {
-		if parsed, err := metadata.Parse(document); err == nil && len(parsed.Entities) > 0 {
-			addresses = append(addresses, locations(parsed.Entities[0])...)
 		}
 	}
 	return addresses
