@@ -29,6 +29,8 @@ func (s *Scenario) generateParties() error {
 		switch numbered := strings.Contains(entry.Key, partyNumber); {
 		case numbered && count == 0:
 			return entry.At.Errorf("the name %s has %s in it: expected a count too", entry.Key, partyNumber)
+		case count > 0 && (strings.Contains(entry.Key, Number) || entry.Value.IdP != nil && strings.Contains(entry.Value.IdP.Scope, Number)):
+			return entry.At.Errorf("%s has %s, which is a user's number, in its name or scope: expected %s, the party's", entry.Key, Number, partyNumber)
 		case count > 0 && !numbered:
 			return entry.At.Errorf("%s has a count: expected %s in its name, such as %[1]s-%[2]s", entry.Key, partyNumber)
 		case len(all)+count > maxParties:
