@@ -75,11 +75,7 @@ func interruptible() context.Context {
 }
 
 func main() {
-	root := newRoot()
-	if command, _, err := root.Find(os.Args[1:]); err == nil && command.Name() == "up" {
-		relaxTimers() // not for the load generator, which must keep to its schedule
-	}
-	err := root.ExecuteContext(interruptible())
+	err := newRoot().ExecuteContext(interruptible())
 	if code := exit(0); errors.As(err, &code) {
 		os.Exit(int(code))
 	}

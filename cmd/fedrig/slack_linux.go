@@ -8,10 +8,10 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// timerSlack is longer than an RSA operation, and shorter than the millisecond by which Go's timers may be late anyway.
-const timerSlack = 500 * time.Microsecond
+// timerSlack is several RSA operations long. Any timer of the process may be that late.
+const timerSlack = 2 * time.Millisecond
 
-// relaxTimers starts the program again with more timer slack, which saves a busy server about a tenth of its CPU.
+// relaxTimers starts the program again with more timer slack, which saves the proxy about a tenth of its CPU.
 //
 // Go's monitor thread wakes every 20 µs for as long as it finds calls into libcrypto to take processors from.
 // With slack it finds none, and backs off. A thread can set only its own slack, and that one starts before

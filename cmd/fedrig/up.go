@@ -36,6 +36,10 @@ func newUp(g *globals) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			alone := servesProxyAlone(s, options.Only)
+			if alone {
+				relaxTimers() // not beside mocks, whose latency must be exact
+			}
 			options.State, options.KeepAccounts, options.AwaitTrust = g.state, !throwaway, !attached
 			options.Database = cmp.Or(options.Database, os.Getenv("FEDRIG_DATABASE"))
 			options.Console, options.Judge = !attached && !noConsole, suites.Judge
@@ -55,7 +59,11 @@ func newUp(g *globals) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			paceCollector(roomFor(running, options.Only, attached))
+			if attached && !alone { // the mocks of a load test, whose cost is not what is measured
+				paceCollector(roomForThrift)
+			} else {
+				paceCollector(roomForSpeed)
+			}
 			table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 			for _, party := range running.Parties() {
 				fmt.Fprintf(table, "%s\t%s\t%s\n", party.Name, party.Role, party.URL)
@@ -107,10 +115,10 @@ func announceConsole(running *federation.Federation, options federation.Options)
 	}
 }
 
-// roomFor favours speed, except for the mocks of a load test, whose cost is not what is measured.
-func roomFor(running *federation.Federation, only []string, attached bool) uint64 {
-	if attached && !slices.ContainsFunc(only, func(name string) bool { return running.Party(name).Role == "proxy" }) {
-		return roomForThrift
-	}
-	return roomForSpeed
+// servesProxyAlone reports whether this process has no party but the proxy and its account site.
+func servesProxyAlone(s federation.Scenario, only []string) bool {
+	world, err := scenario.Handle(s).Open()
+	return err == nil && !slices.ContainsFunc(world.Parties, func(p *scenario.Party) bool {
+		return p.Role != scenario.RoleProxy && p.Role != scenario.RoleAccounts && (len(only) == 0 || slices.Contains(only, p.Name))
+	})
 }

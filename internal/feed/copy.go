@@ -45,7 +45,7 @@ func (c *Copy) precedes(other metadata.Publication) bool {
 
 // read verifies a document against the pinned keys, of which there are none only under a fault.
 func read(document []byte, pinned []*x509.Certificate) (*Copy, error) {
-	root, _, err := metadata.ParseTree(document)
+	root, err := metadata.ParseRoot(document)
 	if err != nil {
 		return nil, err
 	}

@@ -25,8 +25,8 @@ type Document struct {
 
 // Parse reads one entity or an aggregate. It skips roles that are not SAML 2.0 IdPs or SPs.
 func Parse(data []byte) (*Document, error) {
-	root, err := xmldoc.Parse(data)
-	if err := refuse(data, root, err); err != nil {
+	root, err := ParseRoot(data)
+	if err != nil {
 		return nil, err
 	}
 	return Read(root)
@@ -38,7 +38,13 @@ func Read(root *etree.Element) (*Document, error) {
 	return document, document.read(root, time.Time{})
 }
 
-// ParseTree returns a metadata document as it stands, with the line of each element.
+// ParseRoot returns a metadata document as it stands.
+func ParseRoot(data []byte) (*etree.Element, error) {
+	root, err := xmldoc.Parse(data)
+	return root, refuse(data, root, err)
+}
+
+// ParseTree is a slower ParseRoot that also gives the line of each element.
 func ParseTree(data []byte) (*etree.Element, xmldoc.Lines, error) {
 	root, lines, err := xmldoc.ParseWithLines(data)
 	return root, lines, refuse(data, root, err)

@@ -52,7 +52,11 @@ func Unpack(text string) (document []byte, how Packing, err error) {
 
 func (how *Packing) open(text string) ([]byte, error) {
 	text = strings.NewReplacer("-", "+", "_", "/").Replace(strings.Join(strings.Fields(text), ""))
-	data, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(text, "="))
+	text = strings.TrimRight(text, "=")
+	data, err := base64.RawStdEncoding.DecodeString(text)
+	if endsAbruptly(text, err) {
+		return nil, fmt.Errorf("%w, or it was cut short: %w", ErrNotBase64, err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNotBase64, err)
 	}
@@ -78,6 +82,12 @@ func (how *Packing) open(text string) ([]byte, error) {
 		return nil, cut
 	}
 	return nil, errors.New("it is base64, but not of XML, deflated or plain, or it was cut short")
+}
+
+// endsAbruptly reports whether base64 is sound up to a last digit that stands alone, or a percent escape that is not whole.
+func endsAbruptly(text string, err error) bool {
+	at, corrupt := errors.AsType[base64.CorruptInputError](err)
+	return corrupt && (int(at) == len(text)-1 || text[at:min(int(at)+1, len(text))] == "%" && strings.Contains(text[max(len(text)-2, 0):], "%"))
 }
 
 func startsAsXML(data []byte) bool {

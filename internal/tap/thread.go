@@ -1,6 +1,8 @@
 package tap
 
 import (
+	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"html"
 	"net/http"
@@ -72,7 +74,11 @@ func (t *Tap) loginOf(e *Exchange, r *http.Request) (login string) {
 	if found := resolvedArtifact.FindSubmatch(e.RequestBody); found != nil {
 		tokens = append(tokens, string(found[1]))
 	}
-	for _, token := range tokens {
+	known := tokens
+	if request := cmp.Or(form.Get("SAMLRequest"), r.URL.Query().Get("SAMLRequest")); request != "" {
+		known = []string{request} // an SP may send one RelayState with every request
+	}
+	for _, token := range known {
 		if login, _ = t.threads.Get(key(token)); login != "" {
 			break
 		}
@@ -115,6 +121,9 @@ func (t *Tap) handOn(login string, r *http.Request, header http.Header, body []b
 }
 
 func (t *Tap) rememberIssued(login string, body []byte) {
+	if !bytes.Contains(body, []byte("_token")) { // the pattern is slow on a large aggregate
+		return
+	}
 	if found := issuedToken.FindSubmatch(body); found != nil {
 		t.remember(login, []string{string(found[1]) + string(found[2])})
 	}

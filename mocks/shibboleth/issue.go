@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/metadata"
 	"github.com/fedrig/fedrig/internal/page"
 	"github.com/fedrig/fedrig/internal/saml"
@@ -54,6 +55,9 @@ func (i *IdP) begin(w http.ResponseWriter, r *http.Request, request saml.Admitte
 		return
 	}
 	user, err := i.store.LookUp(r.Context(), session.User.Username)
+	if errors.Is(err, mocks.ErrNoUser) && !i.shared.Faults.Holds(fault.IdPClientPassword) {
+		user, err = session.User, nil
+	}
 	switch {
 	case errors.Is(err, mocks.ErrNoUser):
 		i.desk.End(session.ID)

@@ -61,7 +61,7 @@ func (i *IdP) signOnClient(w http.ResponseWriter, r *http.Request, request saml.
 	username, password, _ := r.BasicAuth()
 	user, err := i.store.Verify(r.Context(), username, password)
 	if !i.shared.Faults.Holds(fault.IdPClientPassword) {
-		user, err = i.store.LookUp(r.Context(), username)
+		user, err = mocks.User{Username: username}, nil
 	}
 	switch {
 	case errors.Is(err, mocks.ErrNoUser):

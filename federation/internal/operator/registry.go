@@ -57,7 +57,7 @@ func (o *Operator) Register(application Application) error {
 
 // examine judges what can be judged without the rest of the registry.
 func (o *Operator) examine(application Application, at time.Time) (records []*record, err error) {
-	root, _, err := metadata.ParseTree(application.Document)
+	root, err := metadata.ParseRoot(application.Document)
 	if err != nil {
 		return nil, err
 	}

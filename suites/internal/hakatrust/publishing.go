@@ -31,7 +31,7 @@ type published struct {
 }
 
 func (l *lab) read(document []byte) published {
-	root, _, err := metadata.ParseTree(document)
+	root, err := metadata.ParseRoot(document)
 	l.t.Need(err)
 	parsed, err := metadata.Read(root)
 	l.t.Need(err)

@@ -54,7 +54,7 @@ func publishBuiltIn(ctx context.Context, reach *target.Reach) (string, []*x509.C
 		if err != nil {
 			return "", nil, err
 		}
-		entity, _, err := metadata.ParseTree(data)
+		entity, err := metadata.ParseRoot(data)
 		if err != nil {
 			return "", nil, err
 		}
