@@ -8,7 +8,7 @@ export FEDRIG_CORPUS
 # slapd is there, and not on every user's PATH.
 export PATH := $(PATH):/usr/sbin
 
-.PHONY: build run test fuzz soak lint docs bench dist image install-check clean
+.PHONY: build run test race fuzz soak lint docs bench dist image install-check clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/fedrig ./cmd/fedrig
@@ -19,6 +19,10 @@ run: build
 # gotestsum ends by naming each skipped test with what it needs.
 test:
 	$(GO) run $(GOTESTSUM) --format pkgname -- -timeout 20m $(TESTFLAGS) ./...
+
+# The packages whose parties run concurrently. All of them under the race detector: make test TESTFLAGS=-race
+race:
+	CGO_ENABLED=1 $(GO) test -race -short ./federation/... ./fedrigtest ./loadtest ./mocks/... ./internal/expiring ./internal/libcrypto ./internal/sso ./internal/tap ./internal/web
 
 # FUZZ picks targets by a pattern. FUZZTIME is a count or a time for each, and FUZZSEED changes what is tried.
 fuzz:
