@@ -4,12 +4,27 @@ package libcrypto
 
 import (
 	"sync"
+	"unsafe"
 
 	"github.com/ebitengine/purego"
 )
 
-// operation has the shape of EVP_PKEY_sign, EVP_PKEY_encrypt and EVP_PKEY_decrypt.
-type operation func(ctx uintptr, out *byte, outSize *uint64, in *byte, inSize uint64) int32
+// operation is the address of EVP_PKEY_sign, EVP_PKEY_encrypt or EVP_PKEY_decrypt, and verification that of
+// EVP_PKEY_verify. Each login calls them, so they go without the reflection of purego.RegisterFunc.
+type (
+	operation    uintptr
+	verification uintptr
+)
+
+func (o operation) call(ctx uintptr, out *byte, outSize *uint64, in []byte) int32 {
+	result, _, _ := purego.SyscallN(uintptr(o), ctx, uintptr(unsafe.Pointer(out)), uintptr(unsafe.Pointer(outSize)), uintptr(unsafe.Pointer(&in[0])), uintptr(len(in)))
+	return int32(result)
+}
+
+func (v verification) call(ctx uintptr, signature, digest []byte) int32 {
+	result, _, _ := purego.SyscallN(uintptr(v), ctx, uintptr(unsafe.Pointer(&signature[0])), uintptr(len(signature)), uintptr(unsafe.Pointer(&digest[0])), uintptr(len(digest)))
+	return int32(result)
+}
 
 // library holds the functions that we call. A uintptr is a C pointer.
 type library struct {
@@ -22,7 +37,7 @@ type library struct {
 	readPublicKey          func(kind int32, reuse uintptr, der *uintptr, size int64) uintptr
 	start                  [decrypting + 1]func(ctx uintptr) int32
 	sign, encrypt, decrypt operation
-	verify                 func(ctx uintptr, signature *byte, signatureSize uint64, digest *byte, digestSize uint64) int32
+	verify                 verification
 	clearErrors            func()
 }
 
@@ -43,21 +58,26 @@ var load = sync.OnceValues(func() (*library, error) {
 	bind(&lib.start[verifying], handle, "EVP_PKEY_verify_init", &err)
 	bind(&lib.start[encrypting], handle, "EVP_PKEY_encrypt_init", &err)
 	bind(&lib.start[decrypting], handle, "EVP_PKEY_decrypt_init", &err)
-	bind(&lib.sign, handle, "EVP_PKEY_sign", &err)
-	bind(&lib.verify, handle, "EVP_PKEY_verify", &err)
-	bind(&lib.encrypt, handle, "EVP_PKEY_encrypt", &err)
-	bind(&lib.decrypt, handle, "EVP_PKEY_decrypt", &err)
+	lib.sign = operation(find(handle, "EVP_PKEY_sign", &err))
+	lib.verify = verification(find(handle, "EVP_PKEY_verify", &err))
+	lib.encrypt = operation(find(handle, "EVP_PKEY_encrypt", &err))
+	lib.decrypt = operation(find(handle, "EVP_PKEY_decrypt", &err))
 	bind(&lib.clearErrors, handle, "ERR_clear_error", &err)
 	return &lib, err
 })
 
-func bind[F any](function *F, handle uintptr, name string, failure *error) {
+func find(handle uintptr, name string, failure *error) uintptr {
 	address, err := purego.Dlsym(handle, name)
 	if err != nil {
 		*failure = err
-		return
 	}
-	purego.RegisterFunc(function, address)
+	return address
+}
+
+func bind[F any](function *F, handle uintptr, name string, failure *error) {
+	if address := find(handle, name, failure); address != 0 {
+		purego.RegisterFunc(function, address)
+	}
 }
 
 func version() (string, error) {

@@ -109,7 +109,7 @@ func (h *handle) context(r recipe) (ctx uintptr, ready bool) {
 func (h *handle) transform(r recipe, operate operation, in []byte) ([]byte, bool) {
 	out := make([]byte, h.size)
 	size := uint64(len(out))
-	if !h.use(r, func(ctx uintptr) int32 { return operate(ctx, &out[0], &size, &in[0], uint64(len(in))) }) {
+	if !h.use(r, func(ctx uintptr) int32 { return operate.call(ctx, &out[0], &size, in) }) {
 		return nil, false
 	}
 	return out[:size], true

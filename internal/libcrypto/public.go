@@ -40,7 +40,7 @@ func verified(key *rsa.PublicKey, hash crypto.Hash, digest, signature []byte) bo
 	h := publicHandle(key)
 	return h != nil && digestNames[hash] != "" && len(digest) == hash.Size() && len(signature) == h.size &&
 		h.use(recipe{purpose: verifying, hash: hash}, func(ctx uintptr) int32 {
-			return h.lib.verify(ctx, &signature[0], uint64(len(signature)), &digest[0], uint64(len(digest)))
+			return h.lib.verify.call(ctx, signature, digest)
 		})
 }
 
