@@ -48,6 +48,12 @@ func PostgresURL(address string) string {
 	return "postgres://fedrig:test-password@" + address + "/postgres?sslmode=disable"
 }
 
+// CPUClock reads the server's CPU time.
+func (p *Postgres) CPUClock(t testing.TB) func() (time.Duration, error) {
+	t.Helper()
+	return docker.CPUClock(t, p.container)
+}
+
 // Kill ends the server with no warning. Its data stays.
 func (p *Postgres) Kill(t testing.TB) {
 	t.Helper()

@@ -38,6 +38,7 @@ func BenchmarkRow(b *testing.B) {
 		{6, "A crowd", r.crowd, "go on PATH"},
 		{7, "Many users", r.manyUsers, "go on PATH"},
 		{7, "Many accounts", r.manyAccounts, "go on PATH"},
+		{7, "Proxy on PostgreSQL", r.onPostgres, "Docker and the servers' image"},
 		{8, "Many parties", r.manyParties, "go on PATH"},
 		{9, "Linked IdPs", r.linkedIdPs, "go on PATH"},
 	} {

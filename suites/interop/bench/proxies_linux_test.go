@@ -52,7 +52,7 @@ func readIdP(t testing.TB, address string) *metadata.Role {
 }
 
 // ourProxy starts fedrig's proxy with a stored account for each of its users.
-func (r *rig) ourProxy(t testing.TB, d *driver, tag string, users int) *proxy {
+func (r *rig) ourProxy(t testing.TB, d *driver, tag string, users int, flags ...string) *proxy {
 	t.Helper()
 	pair, keyFile := r.proxyKey(t)
 	root := t.TempDir()
@@ -61,7 +61,7 @@ func (r *rig) ourProxy(t testing.TB, d *driver, tag string, users int) *proxy {
 	must(t, os.WriteFile(folder.Path("proxy.rsa.pem"), keyFile, 0o600))
 	storeAccounts(t, folder.Path("accounts.db"), d.idp.EntityID(), users)
 	sp, idp := d.documents()
-	s := up(t, r.fedrig(t, tag), "proxy", "--state", root, "--trust", write(t, "sp.xml", sp), "--trust", write(t, "idp.xml", idp))
+	s := up(t, r.fedrig(t, tag), append(flags, "proxy", "--state", root, "--trust", write(t, "sp.xml", sp), "--trust", write(t, "idp.xml", idp))...)
 	return &proxy{asIdP: readIdP(t, s.url+"/proxy"+sso.IdPMetadataPath), certificate: pair.Certificate, users: users, cpu: s.cpu}
 }
 

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/testenv/servers"
 	"github.com/fedrig/fedrig/internal/xmlsec"
 )
 
@@ -155,4 +156,24 @@ func (r *rig) manyAccounts(b *testing.B) {
 		ours:    taken[0].in("ms"), theirs: fmt.Sprintf("%s with %d", taken[1].in("ms"), usualAccounts),
 		result: taken[0].over(taken[1]), unit: "times", goal: flat().onlyIf(*accounts >= fullAccounts),
 	})
+}
+
+// onPostgres measures what a login costs a replica, and the database that it shares.
+func (r *rig) onPostgres(b *testing.B) {
+	const users = 50 // so few that the warm-up stores nearly all
+	d, database := newDriver(b, r.folder), servers.StartPostgres(b)
+	replica, alone := r.ourProxy(b, d, "", users, "--database", database.URL()), r.ourProxy(b, d, "", users)
+	itsDatabase := *replica
+	itsDatabase.cpu = database.CPUClock(b)
+	var sides []func() float64
+	for _, p := range []*proxy{replica, &itsDatabase, alone} {
+		d.busy(b, p, busyLogins)
+		sides = append(sides, func() float64 { return d.busy(b, p, busyLogins) })
+	}
+	taken := inTurns(*rounds, sides...)
+	r.table.add(line{
+		measure: "Proxy CPU per login, on PostgreSQL", ours: taken[0].in("ms"), theirs: taken[2].in("ms") + " on SQLite and memory",
+		result: taken[0].over(taken[2]), unit: "times",
+	})
+	r.table.add(line{measure: "PostgreSQL's own CPU per login", result: taken[1], unit: "ms"})
 }
