@@ -10,7 +10,7 @@ import (
 // How far the heap may grow between collections, in bytes. A server with a
 // small heap would otherwise collect many times a second.
 const (
-	roomForSpeed  = 32 << 20
+	roomForSpeed  = 48 << 20
 	roomForThrift = 12 << 20
 	// leastPercent applies to a large heap, which Go would let double.
 	leastPercent, mostPercent = 35, 800

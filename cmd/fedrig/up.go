@@ -59,7 +59,7 @@ func newUp(g *globals) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if attached && !alone { // the mocks of a load test, whose cost is not what is measured
+			if attached && (!alone || len(options.Only) > 0) { // one of a load test's processes, whose memory adds up
 				paceCollector(roomForThrift)
 			} else {
 				paceCollector(roomForSpeed)

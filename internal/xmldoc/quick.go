@@ -105,6 +105,7 @@ func (q *quickReader) startTag() bool {
 		q.attributes = append(q.attributes, attribute{q.share(key), q.keep(value)})
 	}
 	q.depth++
+	makeRoom(q.open)
 	if q.open = q.open.CreateElement(q.share(name)); q.root == nil {
 		q.root = q.open
 	}

@@ -199,7 +199,7 @@ func (w *canonicalWriter) attributes(attrs []*etree.Attr, el *etree.Element, can
 // ownAndInherited returns el's attributes and, for the apex, its ancestors' after them.
 func (w *canonicalWriter) ownAndInherited(el *etree.Element) []etree.Attr {
 	attrs := slices.Clip(el.Attr)
-	if el == w.apex {
+	if el == w.apex && (!w.exclusive || len(w.inclusivePrefixes) > 0) { // no other form takes anything from above
 		for ancestor := el.Parent(); ancestor != nil; ancestor = ancestor.Parent() {
 			attrs = append(attrs, ancestor.Attr...)
 		}
