@@ -3,7 +3,9 @@ package main
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -18,4 +20,16 @@ func TestOnlyAProxyThatIsAloneRelaxesItsTimers(t *testing.T) {
 			t.Errorf("fedrig up %s has a slack of %s ns (%v)", name, got, err)
 		}
 	}
+}
+
+func TestAProxyAloneTakesItsScenarioFromAPipe(t *testing.T) {
+	pipe := filepath.Join(t.TempDir(), "piped.yaml")
+	if err := syscall.Mkfifo(pipe, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	up := startFedrig(t, "up", pipe, "--listen", "127.0.0.1:0", "--throwaway")
+	if err := os.WriteFile(pipe, []byte("parties: {proxy: {proxy: {}}}"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	up.prints("is up").signal(os.Interrupt).exits(0)
 }

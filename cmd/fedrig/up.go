@@ -32,12 +32,13 @@ func newUp(g *globals) *cobra.Command {
 		Long:    "Serve a scenario until interrupted. SCENARIO is a YAML file, or one of " + strings.Join(scenario.Shelf(scenarios.Files()).Names(), ", ") + ".\nThe default is " + federation.DefaultScenario + ".",
 		Example: "  fedrig up\n  fedrig up idp --trust my-sp.xml\n  fedrig up proxy --trust my-sp.xml --trust https://idp.example/metadata",
 		RunE: func(command *cobra.Command, arguments []string) error {
-			s, err := federation.Load(argument(arguments, federation.DefaultScenario))
+			source := argument(arguments, federation.DefaultScenario)
+			s, err := federation.Load(source)
 			if err != nil {
 				return err
 			}
 			alone := servesProxyAlone(s, options.Only)
-			if alone {
+			if alone && readableAgain(source) {
 				relaxTimers() // not beside mocks, whose latency must be exact
 			}
 			options.State, options.KeepAccounts, options.AwaitTrust = g.state, !throwaway, !attached
@@ -113,6 +114,12 @@ func announceConsole(running *federation.Federation, options federation.Options)
 	if query != "" {
 		fmt.Printf("Token        %s\n", running.Token())
 	}
+}
+
+// readableAgain is false for a pipe, which a new start would find empty. A built-in scenario is no file.
+func readableAgain(source string) bool {
+	info, err := os.Stat(source)
+	return err != nil || info.Mode().IsRegular()
 }
 
 // servesProxyAlone reports whether this process has no party but the proxy and its account site.
