@@ -3,7 +3,6 @@ package main
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -14,6 +13,7 @@ import (
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/fedrigtest"
 	"github.com/fedrig/fedrig/internal/testenv"
+	"github.com/fedrig/fedrig/internal/userfile"
 	"github.com/fedrig/fedrig/internal/userfile/filetest"
 )
 
@@ -93,14 +93,9 @@ func readText(t *testing.T, path string) string {
 
 func fetch(t *testing.T, address string) string {
 	t.Helper()
-	response, err := http.Get(address)
+	body, err := userfile.Fetch(t.Context(), http.DefaultClient, address)
 	if err != nil {
-		t.Fatal(err)
-	}
-	defer response.Body.Close()
-	body, err := io.ReadAll(response.Body)
-	if err != nil || response.StatusCode != http.StatusOK {
-		t.Fatalf("%s: %s (%v)", address, response.Status, err)
+		t.Fatalf("%s: %v", address, err)
 	}
 	return string(body)
 }
