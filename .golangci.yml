@@ -75,6 +75,10 @@ linters:
             - pkg: github.com/fedrig/fedrig/internal/xml/xmldoc
         reports:
           files: ["${base-path}/reports/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/fedrig/fedrig/internal/lists
+            - github.com/fedrig/fedrig/internal/text/phrase
           deny:
             - pkg: github.com/fedrig/fedrig/
   exclusions:

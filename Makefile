@@ -63,6 +63,7 @@ install-check:
 
 # ROWS picks among the rows of docs/performance.md, as in ROWS=13, where 0 stands for the benchmarks of single packages and c for the calibration.
 ROWS ?= 0123456789c
+NUMBERED_ROWS = $(subst c,,$(subst 0,,$(ROWS)))
 bench:
 ifneq ($(findstring 0,$(ROWS)),)
 	CGO_ENABLED=0 $(GO) test -run '^$$' -bench . -benchmem -benchtime 200ms -p 1 ./internal/xml/libcrypto ./internal/xacml ./suites/internal/metadatasuite ./fedrigtest
@@ -70,8 +71,8 @@ endif
 ifneq ($(findstring c,$(ROWS)),)
 	CGO_ENABLED=0 $(GO) test ./suites/interop/bench -run '^$$' -bench Calibration -benchtime 1x -timeout 20m
 endif
-ifneq ($(subst c,,$(subst 0,,$(ROWS))),)
-	CGO_ENABLED=0 $(GO) test ./suites/interop/bench -run '^$$' -bench 'Row/^[$(ROWS)]$$' -benchtime 1x -timeout 30m $(BENCHFLAGS)
+ifneq ($(NUMBERED_ROWS),)
+	CGO_ENABLED=0 $(GO) test ./suites/interop/bench -run '^$$' -bench 'Row/^[$(NUMBERED_ROWS)]$$' -benchtime 1x -timeout 30m $(BENCHFLAGS)
 endif
 
 clean:

@@ -17,13 +17,13 @@ import (
 
 type calibrated struct {
 	*calibration.Target
-	rehearsal bool
+	preflight bool
 }
 
 func (calibrated) page() *agent.Page { return agent.Blank() }
 
 func (c calibrated) runStep(context.Context, int) error {
-	if c.rehearsal || c.Serve() {
+	if c.preflight || c.Serve() {
 		return nil
 	}
 	return errors.New("unavailable")

@@ -57,6 +57,8 @@ type externalTarget interface {
 	scripts() []*script
 	loginRule() string
 	trustAdvice() string
+	// check refuses what is wrong whatever the target answers.
+	check() error
 	open(ctx context.Context, r *runner, parties probe.Parties) (openTarget, error)
 }
 
@@ -99,6 +101,13 @@ func (p *Plan) setTarget(t Target) error {
 	}
 	p.workloads, p.unused = p.unused[:1:1], p.unused[1:]
 	return nil
+}
+
+func (p *Plan) checkTarget() error {
+	if p.external == nil {
+		return nil
+	}
+	return p.external.check()
 }
 
 func (t Target) target() Target { return t }

@@ -39,6 +39,8 @@ func (idpTarget) trustAdvice() string {
 	return "Have the IdP trust what `fedrig metadata sp` prints, with the same --state."
 }
 
+func (idpTarget) check() error { return nil }
+
 func (idpTarget) scripts() []*script {
 	first := []builtInStep[*idpUser]{
 		{name: "send the AuthnRequest", run: (*idpUser).request},

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/lists"
+	"github.com/fedrig/fedrig/internal/text/phrase"
 	"github.com/fedrig/fedrig/reports"
 )
 
@@ -54,7 +56,7 @@ func (r *runner) method() (sentences []string) {
 	for _, part := range []func(*Plan) []string{func(v *Plan) []string { return r.observed[v].sentences(v) }, r.federationSentences, (*Plan).Method} {
 		for _, v := range ran {
 			for _, sentence := range part(v) {
-				sentences, holdsFor[sentence] = appendNew(sentences, sentence), append(holdsFor[sentence], v)
+				sentences, holdsFor[sentence] = lists.AppendNew(sentences, sentence), append(holdsFor[sentence], v)
 			}
 		}
 	}
@@ -144,7 +146,7 @@ func (r *runner) processSentences() []string {
 	}
 	sentences := []string{processes + " Points of a few milliseconds are rough."}
 	for _, s := range r.targetSources {
-		sentences = append(sentences, strings.TrimSpace(fmt.Sprintf("The target's figures include %s, whose CPU is in percent of this machine's %s. %s", s.name, pluralize(runtime.NumCPU(), "core"), s.scope())))
+		sentences = append(sentences, strings.TrimSpace(fmt.Sprintf("The target's figures include %s, whose CPU is in percent of this machine's %s. %s", s.name, phrase.Count(runtime.NumCPU(), "core"), s.scope())))
 	}
 	return sentences
 }

@@ -47,7 +47,7 @@ func TestUsersShareAPoolOfConnections(t *testing.T) {
 		fmt.Fprint(w, "Hello")
 	})
 	plan.Connections = 4
-	// The rehearsal has one more.
+	// The preflight has one more.
 	if point := onlyPoint(t.Context(), t, plan, Options{}); point.Logins != 120 || point.Users != 40 || connections.Load() != 5 {
 		t.Errorf("got %+v over %d connections", point, connections.Load())
 	}

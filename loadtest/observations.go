@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/fedrig/fedrig/internal/text/phrase"
 	"github.com/fedrig/fedrig/reports"
 )
 
@@ -99,16 +100,16 @@ func (o *observations) sentences(p *Plan) (all []string) {
 			all = append(all, sentence)
 		}
 	}
-	made := fmt.Sprintf("%s in %s of %s s", pluralize(o.journeys, "journey"), pluralize(len(o.seconds), "run"), span(slices.Min(o.seconds), slices.Max(o.seconds)))
-	add(!p.isOpenModel(), fmt.Sprintf("Closed model: up to %s made %s, %s.", pluralize(o.peakUsers, "user"), made, o.describeConnections()))
+	made := fmt.Sprintf("%s in %s of %s s", phrase.Count(o.journeys, "journey"), phrase.Count(len(o.seconds), "run"), span(slices.Min(o.seconds), slices.Max(o.seconds)))
+	add(!p.isOpenModel(), fmt.Sprintf("Closed model: up to %s made %s, %s.", phrase.Count(o.peakUsers, "user"), made, o.describeConnections()))
 	add(p.isOpenModel(), fmt.Sprintf("Open model: there were %s, %s. At most %d were under way at once, %d began over %s late, and %d were never sent.",
 		made, o.describeConnections(), o.peakUsers, o.late, lateAfter, o.unsent))
-	add(o.warmUps.Load() > 0, fmt.Sprintf("The warm-ups made %s more, uncounted.", pluralize(int(o.warmUps.Load()), "journey")))
+	add(o.warmUps.Load() > 0, fmt.Sprintf("The warm-ups made %s more, uncounted.", phrase.Count(int(o.warmUps.Load()), "journey")))
 	add(o.thinks.count.Load() > 0, fmt.Sprintf("Between journeys, users waited %s on average.", o.thinks.mean()))
 	add(o.pauses.count.Load() > 0, fmt.Sprintf("Between steps, users paused %s on average, which is not in the times.", o.pauses.mean()))
 	add(p.RetryAfter, fmt.Sprintf("Requests sent again after a Retry-After: %d. Their waits, of %s on average, are in the times.", o.retries.count.Load(), o.retries.mean()))
 	add(o.setUps.Load() > 0, fmt.Sprintf("Logins that only got a user the tokens for a journey: %d. They loaded the target, and are neither counted nor timed.", o.setUps.Load()))
-	add(len(p.Accounts) > 0 && o.accounts > 0, fmt.Sprintf("A run used up to %d of the %s given.", o.accounts, pluralize(len(p.Accounts), "account")))
+	add(len(p.Accounts) > 0 && o.accounts > 0, fmt.Sprintf("A run used up to %d of the %s given.", o.accounts, phrase.Count(len(p.Accounts), "account")))
 	for _, name := range slices.Sorted(maps.Keys(o.mixes)) {
 		var counts []string
 		for _, part := range slices.Sorted(maps.Keys(o.mixes[name])) {
@@ -129,7 +130,7 @@ func (o *observations) describeConnections() string {
 			protocols = append(protocols, "plain HTTP/1.1")
 		}
 	}
-	text := "for which " + pluralize(int(o.connections.Load()), "connection") + " had to be opened"
+	text := "for which " + phrase.Count(int(o.connections.Load()), "connection") + " had to be opened"
 	if len(protocols) > 0 {
 		text += ", speaking " + strings.Join(protocols, " and ")
 	}
@@ -147,11 +148,4 @@ func span(least, most float64) string {
 		return format(least)
 	}
 	return format(least) + " to " + format(most)
-}
-
-func pluralize(count int, noun string) string {
-	if count != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(count, " ", noun)
 }

@@ -34,7 +34,7 @@ func (opTarget) loginRule() string {
 }
 
 func (t opTarget) trustAdvice() string {
-	return fmt.Sprintf("Register the client %q at the provider, with the redirect URI %s.", t.ClientID, cmp.Or(t.RedirectURI, probe.RedirectURI))
+	return fmt.Sprintf("Register the client %q at the provider, with the redirect URI %s.", t.ClientID, t.redirectURI())
 }
 
 func (opTarget) scripts() []*script {
@@ -82,20 +82,27 @@ type externalOP struct {
 	fetchedAt time.Time
 }
 
-func (t opTarget) open(ctx context.Context, r *runner, parties probe.Parties) (openTarget, error) {
+func (t opTarget) redirectURI() string { return cmp.Or(t.RedirectURI, probe.RedirectURI) }
+
+func (t opTarget) scope() string { return cmp.Or(t.Scope, oidc.ScopeOpenID) }
+
+func (t opTarget) check() error {
 	if err := oidc.CheckIssuer(t.Issuer); err != nil {
-		return nil, err
+		return err
 	}
-	if t.ClientID == "" {
-		return nil, errors.New("--issuer needs --client-id, of a client that is registered there")
+	switch _, usable := op.ParseReturnURL(t.redirectURI()); {
+	case t.ClientID == "":
+		return errors.New("--issuer needs --client-id, of a client that is registered there")
+	case !usable:
+		return fmt.Errorf("--redirect-uri is %q: expected an http or https URL with no fragment", t.RedirectURI)
+	case !slices.Contains(oidc.Words(t.scope()), oidc.ScopeOpenID):
+		return fmt.Errorf("--scope is %q: expected openid in it, with spaces between the scopes", t.Scope)
 	}
-	e := &externalOP{env: parties.Env, redirectURI: cmp.Or(t.RedirectURI, probe.RedirectURI), scope: cmp.Or(t.Scope, oidc.ScopeOpenID)}
-	if _, usable := op.ParseReturnURL(e.redirectURI); !usable {
-		return nil, fmt.Errorf("--redirect-uri is %q: expected an http or https URL with no fragment", e.redirectURI)
-	}
-	if !slices.Contains(oidc.Words(e.scope), oidc.ScopeOpenID) {
-		return nil, fmt.Errorf("--scope is %q: expected openid in it, with spaces between the scopes", e.scope)
-	}
+	return nil
+}
+
+func (t opTarget) open(ctx context.Context, r *runner, parties probe.Parties) (openTarget, error) {
+	e := &externalOP{env: parties.Env, redirectURI: t.redirectURI(), scope: t.scope()}
 	client := r.plan.newClient()
 	defer client.CloseIdleConnections()
 	var err error
@@ -147,51 +154,3 @@ func (e *externalOP) checkEndpoints(p *Plan) error {
 func (e *externalOP) identity() string { return e.Issuer + " " + e.AuthorizationEndpoint }
 
 func (*externalOP) close(context.Context, time.Time) {}
-
-func (e *externalOP) fetchKeys(ctx context.Context, send oidc.Sender) error {
-	keys, err := oidc.FetchKeySet(ctx, send, e.KeysURI)
-	if err == nil {
-		e.keys.Store(&keys)
-	}
-	return err
-}
-
-// verifySignature fetches the keys again when it meets an unknown one (Core 10.1.1), at most once a second.
-func (e *externalOP) verifySignature(ctx context.Context, send oidc.Sender, token oidc.JWT) error {
-	if token.HasMAC() {
-		return token.VerifyMAC(e.client.Secret)
-	}
-	if err := token.Verify(*e.keys.Load()); !errors.Is(err, oidc.ErrUnknownKey) {
-		return err
-	}
-	e.fetching.Lock()
-	defer e.fetching.Unlock()
-	if time.Since(e.fetchedAt) > time.Second {
-		if err := e.fetchKeys(ctx, send); err != nil {
-			return err
-		}
-		e.fetchedAt = time.Now()
-	}
-	return token.Verify(*e.keys.Load())
-}
-
-// verifyIDToken applies the rules of Core 3.1.3.7 that hold for every ID token.
-func (e *externalOP) verifyIDToken(ctx context.Context, send oidc.Sender, raw string) (oidc.Object, error) {
-	token, err := oidc.ParseJWT(raw)
-	if err == nil {
-		err = e.verifySignature(ctx, send, token)
-	}
-	if claims, now := token.Claims, time.Now(); err == nil {
-		err = errors.Join(oidc.ValidateIssuer(claims, e.Issuer), oidc.ValidateAudience(claims, e.client.ID), oidc.ValidateExpiry(claims, now), oidc.ValidateBegun(claims, "iat", now))
-	}
-	switch claims := token.Claims; {
-	case err != nil:
-	case claims.Has("azp") && claims.Text("azp") != e.client.ID:
-		err = fmt.Errorf("its azp is %s: expected %q", claims.Show("azp"), e.client.ID)
-	case claims.Text("sub") == "":
-		err = fmt.Errorf("its sub is %s: expected a string", claims.Show("sub"))
-	default:
-		return claims, nil
-	}
-	return nil, fmt.Errorf("the ID token is refused: %w", err)
-}

@@ -64,7 +64,7 @@ func TestARefreshLogsInOnlyOnceAndFollowsRotation(t *testing.T) {
 		t.Fatal(err)
 	}
 	point := onlyPoint(t.Context(), t, plan, Options{})
-	// The rehearsal makes one of each, and the last exchange of each user may not have been recorded yet.
+	// The preflight makes one of each, and the last exchange of each user may not have been recorded yet.
 	if point.Logins != 6 || codes.Load() != 3 || refreshes.Load() < 5 || point.Steps[0].Count != 2 || point.Steps[1].Count != 6 {
 		t.Errorf("got %+v after %d codes and %d refreshes", point, codes.Load(), refreshes.Load())
 	}

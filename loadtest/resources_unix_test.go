@@ -21,7 +21,7 @@ func TestTheRunInWhichTheTargetEndsIsKept(t *testing.T) {
 	const rounds = 3
 	var requests atomic.Int32
 	plan := planAt(t, "1", rounds, func(w http.ResponseWriter, _ *http.Request, _ int) {
-		if requests.Add(1) == 2*(1+rounds)-1 { // within the second run, each of which has a rehearsal
+		if requests.Add(1) == 2*(1+rounds)-1 { // within the second run, each of which has a preflight
 			_ = target.Process.Kill()
 			_ = target.Wait()
 		}

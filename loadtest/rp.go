@@ -51,10 +51,15 @@ type externalRP struct {
 	server *http.Server
 }
 
-func (t rpTarget) open(ctx context.Context, r *runner, parties probe.Parties) (_ openTarget, err error) {
+func (t rpTarget) check() error {
 	if host, _, _ := net.SplitHostPort(t.Listen); t.Listen == "" || (net.ParseIP(host).IsUnspecified() && t.BaseURL == "") {
-		return nil, errors.New("a client needs --listen, a HOST:PORT at which it can call the test provider, such as 127.0.0.1:8702")
+		return errors.New("a client needs --listen, a HOST:PORT at which it can call the test provider, such as 127.0.0.1:8702")
 	}
+	_, err := newSite(t.Target)
+	return err
+}
+
+func (t rpTarget) open(ctx context.Context, r *runner, parties probe.Parties) (_ openTarget, err error) {
 	e := &externalRP{}
 	if e.site, err = newSite(t.Target); err != nil {
 		return nil, err

@@ -197,7 +197,7 @@ func (r *runner) measure(ctx context.Context, w workload, loads []load, firstSlo
 	for repeat := range r.plan.repeats() {
 		for i, point := range points {
 			slot := firstSlot + repeat*len(points) + i
-			run, trips, err := r.runOnce(ctx, point, repeat, slot)
+			run, measured, err := r.runOnce(ctx, point, repeat, slot)
 			switch {
 			case errors.Is(err, errRunSkipped) && ctx.Err() == nil:
 				continue
@@ -206,19 +206,19 @@ func (r *runner) measure(ctx context.Context, w workload, loads []load, firstSlo
 			case err != nil:
 				return err
 			}
-			r.record(slot, repeat, run, trips)
+			r.record(slot, repeat, run, measured)
 			if r.plan.Shard.count() > 1 && run.Logins+run.Failed == 0 && !run.Partial {
 				continue // the other shards had all of so small a load
 			}
 			if run.Partial && !run.Stopped && (len(point.runs) > 0 || run.Logins+run.Failed == 0) {
 				return nil
 			}
-			point.add(run, trips)
+			point.add(run, measured)
 			if repeat == r.plan.repeats()-1 {
 				point.finish()
 			}
 			r.stopped = run.Stopped && !r.plan.FindMax
-			if err := r.results.write(point.name(w), repeat, trips); err != nil || run.Partial {
+			if err := r.results.write(point.name(w), repeat, measured); err != nil || run.Partial {
 				return err
 			}
 		}

@@ -8,7 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/internal/text/phrase"
 	"github.com/fedrig/fedrig/reports"
 )
 
@@ -139,7 +141,7 @@ func settingsOf(variants []*Plan) (all reports.Settings) {
 			if values[key] == nil {
 				all = append(all, reports.Setting{Key: key})
 			}
-			values[key] = appendNew(values[key], value)
+			values[key] = lists.AppendNew(values[key], value)
 		}
 		for _, setting := range slices.Concat(v.swept, v.fixed) {
 			note(setting.Key, setting.Value)
@@ -165,7 +167,7 @@ func listOf[T int | float64](numbers []T) string {
 
 func (l level) String() string {
 	if l.users > 0 {
-		return pluralize(l.users, "user")
+		return phrase.Count(l.users, "user")
 	}
 	return fmt.Sprint(l.rate, " a second")
 }

@@ -35,7 +35,7 @@ func (s Shard) globalIndex(nth int) int { return nth*s.count() + s.offset() }
 // owns reports whether one of all the shards' arrivals is this shard's.
 func (s Shard) owns(arrival int) bool { return arrival%s.count() == s.offset() }
 
-// preflightUser is user 0, or else the shard's first, since shards rehearse at the same time.
+// preflightUser is user 0, or else the shard's first, since shards make theirs at the same time.
 func (s Shard) preflightUser() int {
 	if s.count() == 1 {
 		return 0

@@ -77,26 +77,26 @@ func (r *runner) await(ctx context.Context, slot int, at time.Time) (time.Time, 
 }
 
 // record keeps a run in the detail from which the shards' figures can be joined.
-func (r *runner) record(slot, repeat int, own reports.LoadPoint, trips runMetrics) {
+func (r *runner) record(slot, repeat int, own reports.LoadPoint, measured runMetrics) {
 	if !r.plan.scheduled() {
 		return
 	}
 	run := &r.result.Shard.Runs[slot]
 	next, _ := r.loads[0].plan.times(slot + 1)
 	own.Thresholds = r.plan.Thresholds
-	run.Own, run.Times, run.Overran = &own, trips.journeys.export(), slot+1 < r.slots() && trips.ended.After(next)
-	for i, part := range trips.workload.mix {
+	run.Own, run.Times, run.Overran = &own, measured.journeys.export(), slot+1 < r.slots() && measured.ended.After(next)
+	for i, part := range measured.workload.mix {
 		for number, action := range slices.Concat([]string{wholeJourney}, part.actions) {
-			if number > 0 || len(trips.workload.mix) > 1 {
-				run.Steps = append(run.Steps, reports.ShardStep{Journey: part.name, Number: number, Action: action, Times: trips.steps[i][number].export()})
+			if number > 0 || len(measured.workload.mix) > 1 {
+				run.Steps = append(run.Steps, reports.ShardStep{Journey: part.name, Number: number, Action: action, Times: measured.steps[i][number].export()})
 			}
 		}
 	}
-	for _, group := range trips.failures {
+	for _, group := range measured.failures {
 		run.Failures = append(run.Failures, reports.ShardFailure{Failure: group.report(), Kind: digest(fmt.Sprintf("%#v", group.failureKind))})
 	}
-	run.Stages = trips.exportStages()
+	run.Stages = measured.exportStages()
 	if repeat == 0 {
-		run.Slices = trips.slices
+		run.Slices = measured.slices
 	}
 }

@@ -44,23 +44,36 @@ type externalSP struct {
 	protection saml.Protection
 }
 
-func (t spTarget) open(ctx context.Context, r *runner, parties probe.Parties) (openTarget, error) {
+func (t spTarget) check() error {
+	_, siteErr := newSite(t.Target)
+	_, protectionErr := sso.ParseProtection(t.Sign, t.Encrypt)
+	if err := errors.Join(siteErr, protectionErr); err != nil {
+		return err
+	}
+	byMetadata, byValues := t.Metadata != "" && t.ACS == "", t.Metadata == "" && metadata.IsWebURL(t.ACS) && t.EntityID != ""
+	if !byMetadata && !byValues {
+		return errors.New("--url needs either the SP's --metadata, or its --acs and --entity-id; or else --client-id and --listen, for an OpenID Connect client")
+	}
+	return nil
+}
+
+func (t spTarget) role(ctx context.Context, p *Plan) (*metadata.Role, error) {
+	if t.Metadata == "" {
+		return &metadata.Role{EntityID: t.EntityID, Login: []metadata.Endpoint{{Binding: metadata.POST, Location: t.ACS}}}, nil
+	}
+	return p.readRole(ctx, t.Target, "SP", func(e *metadata.Entity) *metadata.Role { return e.SP })
+}
+
+func (t spTarget) open(ctx context.Context, r *runner, parties probe.Parties) (_ openTarget, err error) {
 	e := &externalSP{idp: parties.IdP()}
-	var siteErr error
-	e.site, siteErr = newSite(t.Target)
-	protection, err := sso.ParseProtection(t.Sign, t.Encrypt)
-	if err := errors.Join(siteErr, err); err != nil {
+	if e.site, err = newSite(t.Target); err != nil {
 		return nil, err
 	}
-	switch {
-	case t.Metadata != "" && t.ACS == "":
-		e.role, err = r.plan.readRole(ctx, t.Target, "SP", func(e *metadata.Entity) *metadata.Role { return e.SP })
-	case t.Metadata == "" && metadata.IsWebURL(t.ACS) && t.EntityID != "":
-		e.role = &metadata.Role{EntityID: t.EntityID, Login: []metadata.Endpoint{{Binding: metadata.POST, Location: t.ACS}}}
-	default:
-		err = errors.New("--url needs either the SP's --metadata, or its --acs and --entity-id; or else --client-id and --listen, for an OpenID Connect client")
-	}
+	protection, err := sso.ParseProtection(t.Sign, t.Encrypt)
 	if err != nil {
+		return nil, err
+	}
+	if e.role, err = t.role(ctx, r.plan); err != nil {
 		return nil, err
 	}
 	acs, found := e.role.DefaultACS()

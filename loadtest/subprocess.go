@@ -2,13 +2,20 @@ package loadtest
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/scenario"
+	"github.com/fedrig/fedrig/reports"
 )
 
 // subprocess is a `fedrig up --attached`. It ends when its standard input closes, and so also if this process is killed.
@@ -60,4 +67,59 @@ type headBuffer struct{ text strings.Builder }
 func (b *headBuffer) Write(data []byte) (int, error) {
 	b.text.Write(data[:min(len(data), 2000-b.text.Len())])
 	return len(data), nil
+}
+
+func (r *runner) startSubprocesses(ctx context.Context, p *Plan, t *target, options federation.Options) error {
+	addresses, err := freeAddresses()
+	if err != nil {
+		return err
+	}
+	common := []string{"up", "--attached", "--throwaway", "--state=" + options.State, fmt.Sprint("--seed=", options.Seed)}
+	for _, name := range options.Faults {
+		common = append(common, "--fault="+name)
+	}
+	for _, text := range options.Conditions {
+		common = append(common, "--conditions="+text)
+	}
+	for _, setting := range p.overrides {
+		common = append(common, "--set="+setting)
+	}
+	scheme := "http://"
+	if options.TLS {
+		scheme, common = "https://", append(common, "--tls")
+	}
+	var parties [2][]string
+	for _, party := range p.world.Parties {
+		side := 0
+		if r.Isolation == IsolateProxy && (party.Role == scenario.RoleProxy || party.Role == scenario.RoleAccounts) {
+			side = 1
+		}
+		parties[side], t.urls[party.Name] = append(parties[side], party.Name), cmp.Or(party.External, scheme+addresses[side]+"/"+party.Name)
+	}
+	// The proxy is last, since it asks the other process where the directories are.
+	for side, name := range []string{"federation", reports.ProxyProcess} {
+		if len(parties[side]) == 0 {
+			continue
+		}
+		c, err := startSubprocess(ctx, name, r.Executable, options.Database, slices.Concat(common, []string{
+			"--listen=" + addresses[side], "--only=" + strings.Join(parties[side], ","), "--others=" + scheme + addresses[1-side], "--", p.world.Source,
+		}))
+		if err != nil {
+			return err
+		}
+		t.subprocesses = append(t.subprocesses, c)
+	}
+	return nil
+}
+
+func freeAddresses() (addresses [2]string, err error) {
+	for i := range addresses {
+		listener, err := net.Listen("tcp", "127.0.0.1:0")
+		if err != nil {
+			return addresses, fmt.Errorf("no free port for the federation: %w", err)
+		}
+		defer listener.Close() // not before the other is chosen
+		addresses[i] = listener.Addr().String()
+	}
+	return addresses, nil
 }

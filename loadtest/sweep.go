@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fedrig/fedrig/internal/files/yamlfile"
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/reports"
 )
@@ -53,7 +54,7 @@ func (p *Plan) variants() ([]*Plan, error) {
 func (s Sweep) check(earlierKeys []string, variants int) error {
 	var shown []string
 	for _, value := range s.Values {
-		shown = appendNew(shown, s.shown(value))
+		shown = lists.AppendNew(shown, s.shown(value))
 	}
 	switch {
 	case len(s.Values) == 0 || slices.ContainsFunc(s.Values, func(value string) bool { return strings.TrimSpace(value) == "" }):
@@ -181,11 +182,4 @@ func (l load) journeys(repeat int) (count int, known bool) {
 func (l load) name(w workload) string {
 	stages := make([]reports.LoadStage, len(l.plan.Stages))
 	return reports.LoadPoint{Journey: w.name, Settings: l.plan.swept, Users: l.level.users, Rate: l.level.rate, Stages: stages}.Name()
-}
-
-func appendNew(list []string, item string) []string {
-	if slices.Contains(list, item) {
-		return list
-	}
-	return append(list, item)
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // Cause is one problem of the target, with the checks that show it.
@@ -149,20 +151,20 @@ func (r *Report) summarize(impact Impact, causes []causeGroup) impactSummary {
 	summary := impactSummary{Impact: impact}
 	switch {
 	case problems > 0:
-		summary.Status, summary.Answer = Fail, fmt.Sprintf("%s, shown by %d of %s", pluralize(problems, "problem"), found-underGraver, pluralize(decided, "check"))
+		summary.Status, summary.Answer = Fail, fmt.Sprintf("%s, shown by %d of %s", phrase.Count(problems, "problem"), found-underGraver, phrase.Count(decided, "check"))
 	case found > 0:
-		summary.Status, summary.Answer = Warn, "No further problem in "+pluralize(decided, "check")
+		summary.Status, summary.Answer = Warn, "No further problem in "+phrase.Count(decided, "check")
 	case decided == 0:
 		summary.Status, summary.Answer = Skip, "Not tested"
 	case accepted > 0:
-		summary.Status, summary.Answer = Warn, "No new problem in "+pluralize(decided, "check")
+		summary.Status, summary.Answer = Warn, "No new problem in "+phrase.Count(decided, "check")
 	case undecided > 0:
-		summary.Status, summary.Answer = Unknown, "No problem found in "+pluralize(decided, "check")
+		summary.Status, summary.Answer = Unknown, "No problem found in "+phrase.Count(decided, "check")
 	default:
-		summary.Status, summary.Answer = Pass, "No problem found in "+pluralize(decided, "check")
+		summary.Status, summary.Answer = Pass, "No problem found in "+phrase.Count(decided, "check")
 	}
 	if underGraver > 0 {
-		summary.Answer += fmt.Sprintf("; %s of a graver problem", pluralize(underGraver, "finding"))
+		summary.Answer += fmt.Sprintf("; %s of a graver problem", phrase.Count(underGraver, "finding"))
 	}
 	if accepted > 0 {
 		summary.Answer += fmt.Sprintf("; %d accepted as known", accepted)

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // Comparison sets the checks and load points of other reports beside those of the first.
@@ -86,7 +88,7 @@ func (c *Comparison) WriteText(w io.Writer) error {
 	}
 	switch c.Verdict() {
 	case Failed:
-		fmt.Fprintf(&out, "Found %s.\n", pluralize(c.regressions(), "regression"))
+		fmt.Fprintf(&out, "Found %s.\n", phrase.Count(c.regressions(), "regression"))
 	case CouldNotTest:
 		out.WriteString("Found no regression, but could not rule one out.\n")
 	default:

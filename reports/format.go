@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // absent stands for a figure that was not measured, which a zero would misstate.
@@ -70,7 +72,7 @@ func (x result) transcript() string {
 }
 
 func (m Machine) hardware() string {
-	text := fmt.Sprintf("%s, %s/%s", pluralize(m.Cores, "core"), m.OS, m.Arch)
+	text := fmt.Sprintf("%s, %s/%s", phrase.Count(m.Cores, "core"), m.OS, m.Arch)
 	if m.CPU != "" {
 		text = m.CPU + ", " + text
 	}

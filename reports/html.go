@@ -5,6 +5,8 @@ import (
 	"html/template"
 	"io"
 	"slices"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 //go:embed page
@@ -84,7 +86,7 @@ type loadRow struct {
 
 func pageTemplates() (*template.Template, error) {
 	return template.New("report.html").
-		Funcs(template.FuncMap{"text": printable, "figure": formatFigure, "count": pluralize, "image": imageURL, "stage": LoadStage.cells}).
+		Funcs(template.FuncMap{"text": printable, "figure": formatFigure, "count": phrase.Count, "image": imageURL, "stage": LoadStage.cells}).
 		ParseFS(pageFiles, "page/*")
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // LoadPoint is one journey, or one mix of them, under one load.
@@ -112,38 +114,6 @@ type Thresholds struct {
 	SteadyQueue bool `json:"steady_queue,omitempty"`
 }
 
-// MaxRate is where a search for the highest rate ended.
-type MaxRate struct {
-	Journey string `json:"journey"`
-	// Settings are those of a sweep, as KEY=VALUE, KEY=VALUE.
-	Settings string `json:"settings,omitempty"`
-	// Held is the highest rate that kept to the thresholds, and Missed the lowest that did not. Zero means none.
-	Held   float64 `json:"held"`
-	Missed float64 `json:"missed"`
-	// Doubtful means that the point at Missed has warnings, so the limit may be the generator's.
-	Doubtful bool `json:"doubtful,omitempty"`
-}
-
-func (m MaxRate) String() string {
-	if m.Doubtful {
-		return m.finding() + " That miss came with a warning, so the limit may be the generator's and not the target's."
-	}
-	return m.finding()
-}
-
-func (m MaxRate) finding() string {
-	if m.Settings != "" {
-		m.Journey += " (" + m.Settings + ")"
-	}
-	switch {
-	case m.Held == 0:
-		return fmt.Sprintf("%s kept to the thresholds at no rate tried, down to %s a second.", m.Journey, formatNumber(m.Missed))
-	case m.Missed == 0:
-		return fmt.Sprintf("%s kept to the thresholds at every rate tried, up to %s a second: its limit was not found.", m.Journey, formatNumber(m.Held))
-	}
-	return fmt.Sprintf("%s kept to the thresholds at %s a second, and not at %s.", m.Journey, formatNumber(m.Held), formatNumber(m.Missed))
-}
-
 // Passed reports whether some logins succeeded and the point kept to its thresholds.
 func (p LoadPoint) Passed() bool { return p.Logins > 0 && len(p.thresholdViolations()) == 0 }
 
@@ -154,7 +124,7 @@ func (p LoadPoint) Holds() bool { return p.Passed() }
 
 func (p LoadPoint) thresholdViolations() (lines []string) {
 	if p.Failed > 0 && (p.Logins == 0 || p.errorRate() > p.Thresholds.ErrorRate) {
-		line := fmt.Sprintf("%d of %s failed", p.Failed, pluralize(p.Logins+p.Failed, "login"))
+		line := fmt.Sprintf("%d of %s failed", p.Failed, phrase.Count(p.Logins+p.Failed, "login"))
 		if p.Thresholds.ErrorRate > 0 {
 			line += fmt.Sprintf(", and the threshold is %s%%", formatFigure(100*p.Thresholds.ErrorRate))
 		}
@@ -187,12 +157,12 @@ func (p LoadPoint) series() string {
 }
 
 func (p LoadPoint) load() string {
-	preposition, amount := "with ", pluralize(p.Users, "user")
+	preposition, amount := "with ", phrase.Count(p.Users, "user")
 	if p.isOpenModel() {
 		preposition, amount = "at ", formatNumber(p.Rate)+" a second"
 	}
 	if len(p.Stages) > 0 {
-		preposition = "in " + pluralize(len(p.Stages), "stage") + " of up to "
+		preposition = "in " + phrase.Count(len(p.Stages), "stage") + " of up to "
 	}
 	return preposition + amount
 }

@@ -6,6 +6,8 @@ import (
 	"io"
 	"regexp"
 	"strings"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // A pull request's comment holds 65,536 characters, so the summary stops at these.
@@ -58,9 +60,9 @@ func (r *Report) markdownCauses(out *bytes.Buffer) {
 		return strings.TrimSuffix(item.String(), "\n")
 	})
 	if len(folded) > 0 {
-		fmt.Fprintf(out, "\n<details><summary>%s</summary>\n\n", pluralize(len(folded), "formal problem"))
+		fmt.Fprintf(out, "\n<details><summary>%s</summary>\n\n", phrase.Count(len(folded), "formal problem"))
 		markdownList(out, "", folded, maxSummaryItems, func(c causeGroup) string {
-			return fmt.Sprintf("%s (%s)", markdownText(c.Title), pluralize(len(c.Findings), "check"))
+			return fmt.Sprintf("%s (%s)", markdownText(c.Title), phrase.Count(len(c.Findings), "check"))
 		})
 		out.WriteString("\n</details>\n")
 	}
@@ -111,9 +113,4 @@ func markdownCode(text string) string {
 	return fence + text + fence
 }
 
-func shorten(text string) string {
-	if runes := []rune(oneLine(text)); len(runes) > maxSummaryText {
-		return string(runes[:maxSummaryText]) + "…"
-	}
-	return oneLine(text)
-}
+func shorten(text string) string { return phrase.Shorten(oneLine(text), maxSummaryText) }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // A plot's frame in SVG units, which are about pixels on a phone.
@@ -76,7 +78,7 @@ func newPlot(p plot, leastStep float64, all []series) plot {
 	if len(p.Categories) > 0 {
 		x, p.XTicks = axis{step: 1, steps: len(p.Categories), from: plotLeft, to: plotRight}, nil
 		for i, name := range p.Categories {
-			p.XTicks = append(p.XTicks, tick{x.at(float64(i) + 0.5), clip(name, 50/len(p.Categories))})
+			p.XTicks = append(p.XTicks, tick{x.at(float64(i) + 0.5), phrase.Shorten(oneLine(name), 50/len(p.Categories))})
 		}
 	}
 	key := legendTop
@@ -91,13 +93,6 @@ func newPlot(p plot, leastStep float64, all []series) plot {
 	}
 	p.Height = key + titleHeight
 	return p
-}
-
-func clip(text string, length int) string {
-	if runes := []rune(oneLine(text)); len(runes) > length {
-		return string(runes[:length]) + "…"
-	}
-	return oneLine(text)
 }
 
 func (d datum) errorBar() float64 {

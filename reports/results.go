@@ -29,7 +29,7 @@ const (
 // noEvidence names the result that stands in when a run determined nothing.
 const noEvidence = "Nothing was tested"
 
-// result is a check, a trial, a load point or a trouble of the run itself, in one shape.
+// result is a check, a trial, a load point or an error of the run itself, in one shape.
 type result struct {
 	kind   kind
 	effect effect
@@ -53,14 +53,14 @@ type result struct {
 
 func (r *Report) results() []result {
 	var all []result
-	trouble := func(name, message string) {
+	addError := func(name, message string) {
 		all = append(all, result{kind: runKind, class: "run", Name: name, Status: Error, Message: message})
 	}
 	if r.Interrupted {
-		trouble("Interrupted", "The run was stopped before its end. Results are missing, and a failure may be due to the stop.")
+		addError("Interrupted", "The run was stopped before its end. Results are missing, and a failure may be due to the stop.")
 	}
 	for _, message := range r.Errors {
-		trouble("Not carried out", message)
+		addError("Not carried out", message)
 	}
 	for _, message := range r.StaleKnown {
 		all = append(all, result{kind: runKind, class: "run", Name: "Stale known failure", Status: Fail, Message: message})
@@ -130,7 +130,7 @@ func (x result) isFinding() bool {
 }
 
 // problems returns what, beside the causes, stands between the run and a pass: the run's own
-// troubles, then failures, then errors.
+// errors, then failures, then what could not be tested.
 func (r *Report) problems() []result {
 	list := slices.DeleteFunc(r.results(), func(x result) bool { return x.effect < failed || x.isFinding() })
 	rank := func(x result) effect {
@@ -151,7 +151,7 @@ func anchor(k kind, index int) string {
 // known is what the views show in place of the status of an accepted finding.
 const known Status = "known"
 
-// accepted holds only for a finding: the harness's own trouble cannot be accepted.
+// accepted holds only for a finding: the harness's own error cannot be accepted.
 func (c Check) accepted() bool {
 	return c.Known && (c.Status == Fail || c.Status == Warn || c.Status == Unknown)
 }

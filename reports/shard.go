@@ -1,7 +1,8 @@
 package reports
 
 import (
-	"maps"
+	"cmp"
+	"fmt"
 	"slices"
 	"time"
 )
@@ -71,41 +72,21 @@ type ShardSlice struct {
 	Processes []Process `json:"processes,omitempty"`
 }
 
-// Histogram is the buckets of an HDR histogram that are not empty.
-type Histogram struct {
-	// Counts are by each bucket's highest time, in microseconds.
-	Counts  map[int64]int `json:"counts"`
-	Slowest float64       `json:"slowest_ms"`
-}
+// maxShards keeps a damaged count from costing much.
+const maxShards = 100_000
 
-func (h *Histogram) add(other Histogram) {
-	if h.Counts == nil {
-		h.Counts = map[int64]int{}
+// check refuses what no generator writes.
+func (s *Shard) check() error {
+	if s.Index < 1 || s.Index > s.Count || s.Count > maxShards {
+		return fmt.Errorf("it is shard %d of %d: expected an index from 1 to the count", s.Index, s.Count)
 	}
-	for bucket, count := range other.Counts {
-		h.Counts[bucket] += count
-	}
-	h.Slowest = max(h.Slowest, other.Slowest)
-}
-
-func (h Histogram) count() (total int) {
-	for _, count := range h.Counts {
-		total += count
-	}
-	return total
-}
-
-// percentile is the nearest-rank one, in milliseconds.
-func (h Histogram) percentile(permille int) float64 {
-	below := max(1, (h.count()*permille+999)/1000)
-	if below >= h.count() {
-		return h.Slowest
-	}
-	for _, bucket := range slices.Sorted(maps.Keys(h.Counts)) {
-		below -= h.Counts[bucket]
-		if below <= 0 {
-			return min(float64(bucket)/1000, h.Slowest)
+	for slot, run := range s.Runs {
+		if own := cmp.Or(run.Own, &LoadPoint{}); own.Logins != run.Times.count() {
+			return fmt.Errorf("run %d of the shard has %d logins, and its histogram %d: expected as many", slot+1, own.Logins, run.Times.count())
+		}
+		if slices.ContainsFunc(run.Slices, func(slice ShardSlice) bool { return slice.MS < 0 || slice.MS > 1<<40 }) {
+			return fmt.Errorf("run %d of the shard has a slice outside the run", slot+1)
 		}
 	}
-	return 0
+	return nil
 }

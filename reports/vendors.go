@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/fedrig/fedrig/internal/lists"
 )
 
 // VendorVerdict says whether the users of one vendor's provider can log in to the target.
@@ -59,11 +61,7 @@ func (r *Report) Vendors() (rows []Vendor) {
 				continue
 			}
 			row.Settings = union(row.Settings, c.Vendor.Settings...)
-			for _, problem := range c.Vendor.Problems {
-				if !slices.Contains(row.Problems, problem) {
-					row.Problems = append(row.Problems, problem)
-				}
-			}
+			row.Problems = lists.AppendNew(row.Problems, c.Vendor.Problems...)
 		}
 		switch {
 		case len(row.lockedOut()) > 0:

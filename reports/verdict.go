@@ -1,9 +1,10 @@
 package reports
 
 import (
-	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // Verdict is what a whole run comes to.
@@ -76,11 +77,11 @@ func (r *Report) reasons() []string {
 	add("failed", func(x result) bool { return x.effect == failed && !onlyIfStrict(x) })
 	add("failed only because the run is strict", func(x result) bool { return x.effect == failed && onlyIfStrict(x) })
 	if n := len(r.StaleKnown); n > 0 {
-		sentences = append(sentences, pluralize(n, "known failure")+" must be taken off the list.")
+		sentences = append(sentences, phrase.Count(n, "known failure")+" must be taken off the list.")
 	}
 	add("could not be tested", func(x result) bool { return x.effect == untested })
 	if len(r.Errors) > 0 {
-		sentences = append(sentences, pluralize(len(r.Errors), "error")+" kept part of the run from being carried out.")
+		sentences = append(sentences, phrase.Count(len(r.Errors), "error")+" kept part of the run from being carried out.")
 	}
 	if i := slices.IndexFunc(results, func(x result) bool { return x.Name == noEvidence && x.kind == runKind }); i >= 0 {
 		sentences = append(sentences, results[i].Message)
@@ -110,18 +111,11 @@ func enumerate(results []result, keep func(result) bool) string {
 			}
 		}
 		if n > 0 {
-			parts = append(parts, pluralize(n, string(k)))
+			parts = append(parts, phrase.Count(n, string(k)))
 		}
 	}
 	if last := len(parts) - 1; last > 0 {
 		return strings.Join(parts[:last], ", ") + " and " + parts[last]
 	}
 	return strings.Join(parts, "")
-}
-
-func pluralize(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

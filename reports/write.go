@@ -47,17 +47,17 @@ func (r *Report) Write(dir string) error {
 // writeAtomically renames a finished file into place. It avoids os.CreateTemp, whose
 // mode 0600 would hide the report from a CI step that runs as another user.
 func writeAtomically(path string, content []byte) error {
-	draft := filepath.Join(filepath.Dir(path), ".fedrig-"+rand.Text())
-	err := os.WriteFile(draft, content, 0o666)
+	temporary := filepath.Join(filepath.Dir(path), ".fedrig-"+rand.Text())
+	err := os.WriteFile(temporary, content, 0o666)
 	if err == nil {
-		err = os.Rename(draft, path)
+		err = os.Rename(temporary, path)
 	}
 	if err == nil {
 		return nil
 	}
-	_ = os.Remove(draft)
+	_ = os.Remove(temporary)
 	if cause := errors.Unwrap(err); cause != nil {
-		err = cause // the draft's name would only confuse
+		err = cause // the temporary name would only confuse
 	}
 	return fmt.Errorf("cannot write %s: %w", path, err)
 }

@@ -18,18 +18,14 @@ func targetFlags(command *cobra.Command) func(arguments []string) (suites.Target
 	flags := pflag.NewFlagSet("target", pflag.ContinueOnError)
 	flags.StringVar(&t.Metadata, "metadata", "", "the target's metadata, a `file or URL`")
 	flags.StringVar(&t.SPMetadata, "sp-metadata", "", "the metadata of the proxy's upstream face, a `file or URL`")
-	flags.StringVar(&t.EntityID, "entity-id", "", "the target's entity `ID`, if its metadata holds several or it has none")
-	flags.StringVar(&t.ACS, "acs", "", "the `URL` to which an IdP posts its Response, with --entity-id in place of --metadata")
+	commonTargetFlags(flags, &t)
 	flags.BoolVar(&t.IdPInitiated, "idp-initiated", false, "send only unsolicited Responses, for an SP that starts no login")
 	flags.BoolVar(&t.IdPValues, "idp-values", false, "the SP was given \"fedrig metadata idp --values\" and no metadata; --acs implies it")
 	flags.StringVar(&t.StartURL, "start-url", "", "the `URL` that begins an IdP-initiated login to the first test SP")
 	readAccount := accountFlags(flags, &t)
 	flags.BoolVar(&t.Passkey, "passkey", false, "log in by the account's passkey in the state folder, and enrol one if there is none")
-	flags.StringVar(&t.Login, "login", "", "a YAML `file` of steps through the target's pages")
 	flags.StringVar(&t.URL, "url", "", "the `URL` of a protected page, or of a PDP's endpoint")
-	flags.StringVar(&t.Expect, "expect", "", "`text` that only a logged-in user sees")
 	flags.StringVar(&t.NameID, "name-id", "", "the `identifier` of a user that the SP knows")
-	flags.StringArrayVar(&t.Attributes, "attribute", nil, "an attribute or a claim that the site needs, as `NAME=VALUE`")
 	flags.StringVar(&t.Logout, "logout", "", "what starts a logout, a `URL or label` of a link or button (default: one such as Log out)")
 	flags.StringVar(&t.Audience, "audience", "", "the entity `ID` of the SP that the Response is for")
 	flags.StringVar(&t.Cert, "cert", "", "the signer's certificate `file`")
@@ -40,7 +36,6 @@ func targetFlags(command *cobra.Command) func(arguments []string) (suites.Target
 	readSecond := secretFlag(flags, &t.SecondClientSecret, "second-client-secret", "the second client's secret", "the second client's `secret`")
 	flags.BoolVar(&t.Register, "register", false, "let the checks register clients of their own at the provider")
 	flags.DurationVar(&t.CodeLifetime, "code-lifetime", 0, "the `time` for which the provider's codes last, which one check then waits")
-	flags.StringVar(&t.BaseURL, "base-url", "", "the test provider's issuer `URL`, if the target reaches --listen under another name")
 	flags.DurationVar(&t.Wait, "wait", 0, "`time` to wait for a client that starts after the test provider")
 	flags.StringVar(&t.BackChannelLogoutURI, "backchannel-logout-uri", "", "the `URI` at which the client takes logout tokens")
 	flags.StringVar(&t.FrontChannelLogoutURI, "frontchannel-logout-uri", "", "the `URI` that logs the client out in a frame")
@@ -50,14 +45,8 @@ func targetFlags(command *cobra.Command) func(arguments []string) (suites.Target
 	flags.StringVar(&t.Chromium, "chromium", "", "`path` of Chromium or Chrome (default: found on PATH)")
 	command.Flags().AddFlagSet(flags)
 	return func(arguments []string) (suites.Target, error) {
-		// An unset shell variable must not turn a test of the user's software into one of ours, which passes.
-		var empty error
-		flags.VisitAll(func(flag *pflag.Flag) {
-			if flag.Changed && flag.Value.Type() == "string" && flag.Value.String() == "" {
-				empty = fmt.Errorf("--%s is empty", flag.Name)
-			}
-		})
-		err := errors.Join(empty, checkDriver(t, argument(arguments, "")), placeFile(&t, arguments), readAccount(), readClient(), readSecond(t.SecondClientID != ""), readHeaders())
+		err := errors.Join(refuseEmpty(flags), checkDriver(t, argument(arguments, "")), placeFile(&t, arguments),
+			readAccount(), readClient(), readSecond(t.SecondClientID != ""), readHeaders())
 		return t, err
 	}
 }

@@ -52,36 +52,23 @@ func planFlags(flags *pflag.FlagSet) func(arguments []string) (*loadtest.Plan, e
 	}
 }
 
-// refuseEmpty keeps an unset shell variable from turning a test of the user's software into one of ours.
-func refuseEmpty(flags *pflag.FlagSet) (err error) {
-	flags.Visit(func(flag *pflag.Flag) {
-		if flag.Value.Type() == "string" && flag.Value.String() == "" && flag.Name != "state" && flag.Name != "out" {
-			err = fmt.Errorf("--%s is empty", flag.Name)
-		}
-	})
-	return err
-}
-
 func loadTargetFlags(flags *pflag.FlagSet) func() (loadtest.Target, error) {
 	var t loadtest.Target
-	var client suites.Target
+	var common suites.Target
 	flags.StringVar(&t.Metadata, "metadata", "", "load the outside IdP or, with --url, the SP with this metadata, a `file or URL`")
-	flags.StringVar(&t.EntityID, "entity-id", "", "the target's entity `ID`, if its metadata holds several or it has none")
-	flags.StringVar(&t.Login, "login", "", "a YAML `file` of steps through the target's pages")
-	readClient := clientFlags(flags, &client)
+	readClient := clientFlags(flags, &common)
 	flags.StringVar(&t.Scope, "scope", "", "the `scopes` to ask of a provider (default: openid)")
 	flags.StringVar(&t.URL, "url", "", "load the outside SP or client with this protected page, a `URL`")
-	flags.StringVar(&t.Expect, "expect", "", "`text` that only a logged-in user sees there")
-	flags.StringVar(&t.ACS, "acs", "", "the `URL` to which an IdP posts its Response, with --entity-id in place of --metadata")
+	commonTargetFlags(flags, &common)
 	flags.StringVar(&t.NameID, "name-id", "", "the test users' `identifier` at the site, with {n} for a user's number")
-	flags.StringArrayVar(&t.Attributes, "attribute", nil, "an attribute or a claim that the site needs, as `NAME=VALUE`")
 	flags.StringVar(&t.Sign, "sign", "", "`what` the test IdP signs: both (the default), response or assertion")
 	flags.StringVar(&t.Encrypt, "encrypt", "", "the test IdP's `cipher`, or none (default: one that the SP lists, if it has a key)")
 	flags.StringVar(&t.Listen, "listen", "", "`address` at which a client calls the test provider")
-	flags.StringVar(&t.BaseURL, "base-url", "", "the test provider's issuer `URL`, if the client reaches --listen under another name")
 	return func() (loadtest.Target, error) {
 		err := readClient()
-		t.Issuer, t.ClientID, t.ClientSecret, t.RedirectURI = client.Issuer, client.ClientID, client.ClientSecret, client.RedirectURI
+		t.Issuer, t.ClientID, t.ClientSecret, t.RedirectURI = common.Issuer, common.ClientID, common.ClientSecret, common.RedirectURI
+		t.EntityID, t.ACS, t.Login = common.EntityID, common.ACS, common.Login
+		t.Expect, t.Attributes, t.BaseURL = common.Expect, common.Attributes, common.BaseURL
 		return t, err
 	}
 }
@@ -119,9 +106,9 @@ func setAccounts(plan *loadtest.Plan, t suites.Target, file string) (err error) 
 
 func setNetwork(plan *loadtest.Plan, t suites.Target) error {
 	plan.Resolve, plan.Headers = t.Resolve, t.Headers
-	way, err := network.New(network.Settings{CACert: t.CACert, Insecure: t.Insecure, ClientCert: t.ClientCert, ClientKey: t.ClientKey})
+	configured, err := network.New(network.Settings{CACert: t.CACert, Insecure: t.Insecure, ClientCert: t.ClientCert, ClientKey: t.ClientKey})
 	if err == nil {
-		plan.TLS = way.TLS
+		plan.TLS = configured.TLS
 	}
 	return err
 }

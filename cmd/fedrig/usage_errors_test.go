@@ -2,6 +2,7 @@ package main
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -15,5 +16,21 @@ func TestSlipsAreBadUsageAndSayWhatToType(t *testing.T) {
 	runFedrig(t, 0, "init", folder)
 	for command, file := range map[string]string{"run": "scenario.yaml", "trial": "scenario.yaml", "load": "plan.yaml"} {
 		runFedrig(t, 2, command, folder).logs("is a folder", filepath.Join(folder, file))
+	}
+}
+
+func TestATargetThatIsNamedWronglyIsRefusedBeforeTheLoadBegins(t *testing.T) {
+	account := []string{"--user", "test-user", "--password", "test-password"}
+	for cause, arguments := range map[string][]string{
+		"--url needs either":      {"--url", "http://127.0.0.1:1/private"},
+		"expected NAME=VALUE":     {"--url", "http://127.0.0.1:1/private", "--metadata", "sp.xml", "--attribute", "mail"},
+		"a client needs --listen": {"--url", "http://127.0.0.1:1/private", "--client-id", "test-app"},
+		"needs --client-id":       append([]string{"--issuer", "http://127.0.0.1:1"}, account...),
+		"expected openid in it":   append([]string{"--issuer", "http://127.0.0.1:1", "--client-id", "test-app", "--scope", "email"}, account...),
+	} {
+		run := runFedrig(t, 2, append([]string{"load"}, arguments...)...).logs(cause)
+		if logged := run.stderr.String(); !strings.HasPrefix(logged, "fedrig: ") {
+			t.Errorf("got %q, want the error and nothing before it", logged)
+		}
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/lists"
+	"github.com/fedrig/fedrig/internal/text/phrase"
 	"github.com/fedrig/fedrig/internal/trace/inspect"
 )
 
@@ -30,7 +32,7 @@ const browser = 0
 type arrow struct {
 	ID       string
 	From, To int
-	// IsResponse marks a response. Inferred marks a step between the browser and outside software, which is inferred.
+	// Inferred marks a step between the browser and outside software, which fedrig cannot see.
 	IsResponse, Inferred bool
 	Exchange             *Exchange
 	Side
@@ -122,9 +124,7 @@ func first(messages []*inspect.Message) *inspect.Message {
 }
 
 func (d *diagram) lane(l lane) int {
-	if !slices.Contains(d.Lanes, l) {
-		d.Lanes = append(d.Lanes, l)
-	}
+	d.Lanes = lists.AppendNew(d.Lanes, l)
 	return slices.Index(d.Lanes, l)
 }
 
@@ -157,6 +157,6 @@ func (d *diagram) laneOfURL(address string) int {
 	if u, err := url.Parse(address); err == nil && u.Host != "" {
 		address = u.Host
 	}
-	d.external = d.lane(lane{Title: shortened(inspect.Redact(address), 60), Role: "outside"})
+	d.external = d.lane(lane{Title: phrase.Shorten(inspect.Redact(address), 60), Role: "outside"})
 	return d.external
 }

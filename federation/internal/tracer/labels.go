@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/text/phrase"
 	"github.com/fedrig/fedrig/internal/trace/inspect"
 	"github.com/fedrig/fedrig/internal/web/page"
 )
@@ -40,18 +41,18 @@ func (a *arrow) Line() string {
 		scheme, _, _ := strings.Cut(e.URL, ":")
 		return strings.ToUpper(scheme) + " " + strings.ToLower(e.Method)
 	case !a.IsResponse:
-		path := withoutQuery(e.URL)
+		path := inspect.WithoutQuery(e.URL)
 		if u, err := url.Parse(path); err == nil {
 			path = cmp.Or(u.Path, "/")
 		}
-		return e.Method + " " + shortened(path, 60)
+		return e.Method + " " + phrase.Shorten(path, 60)
 	case e.Status == 0 && e.Refusal != "":
 		return "failed"
 	case e.Status == 0:
 		return "done"
 	}
 	if title := heading.FindStringSubmatch(a.Body); title != nil {
-		return fmt.Sprintf("%d “%s”", e.Status, shortened(html.UnescapeString(title[1]), 60))
+		return fmt.Sprintf("%d “%s”", e.Status, phrase.Shorten(html.UnescapeString(title[1]), 60))
 	}
 	return fmt.Sprint(e.Status, " ", http.StatusText(e.Status))
 }
@@ -60,7 +61,7 @@ func (a *arrow) Line() string {
 func (a *arrow) Names() string {
 	var names []string
 	for _, m := range a.Messages {
-		names = append(names, shortened(m.Name, 60))
+		names = append(names, phrase.Shorten(m.Name, 60))
 	}
 	return strings.Join(names, ", ")
 }
@@ -69,16 +70,15 @@ func (a *arrow) Names() string {
 func (a *arrow) Left() int { return min(a.From, a.To) }
 func (a *arrow) Span() int { return max(1, a.From-a.To, a.To-a.From) }
 
-// BackChannel marks the back channel.
 func (a *arrow) BackChannel() bool { return a.From != browser && a.To != browser }
 
-func (a *arrow) Why() string { return page.Sentence(shortened(a.Refusal, 4000)) }
+func (a *arrow) Why() string { return page.Sentence(phrase.Shorten(a.Refusal, 4000)) }
 
-func (a *arrow) ShownBody() string { return shortened(a.Body, 16<<10) }
+func (a *arrow) ShownBody() string { return phrase.Shorten(a.Body, 16<<10) }
 
 // Shown returns a message's text, with its long base64 cut short.
 func (a *arrow) Shown(m *inspect.Message) string {
-	return shortened(base64Run.ReplaceAllString(m.Text, "$1…<"), 128<<10)
+	return phrase.Shorten(base64Run.ReplaceAllString(m.Text, "$1…<"), 128<<10)
 }
 
 // Findings counts the rules that the login's messages break.

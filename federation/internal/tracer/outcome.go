@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/text/phrase"
 	"github.com/fedrig/fedrig/internal/trace/inspect"
 	"github.com/fedrig/fedrig/internal/web/page"
 )
@@ -35,13 +36,13 @@ func (d *diagram) markRefusals() {
 		if e := a.Exchange; a.IsResponse && !a.Inferred {
 			a.Refusal = cmp.Or(e.Refusal, a.Refusal)
 			if a.Refusal == "" && e.Status >= http.StatusBadRequest && !a.shows(page.Denied) && !e.isProbe() {
-				a.Refusal = fmt.Sprintf("%s %s was answered with HTTP %d %s", e.Method, shortened(withoutQuery(e.URL), 200), e.Status, http.StatusText(e.Status))
+				a.Refusal = fmt.Sprintf("%s %s was answered with HTTP %d %s", e.Method, phrase.Shorten(inspect.WithoutQuery(e.URL), 200), e.Status, http.StatusText(e.Status))
 			}
 		}
 	}
 	for i, a := range d.Arrows {
 		a.Recovered = a.Refusal != "" && slices.ContainsFunc(d.Arrows[i+1:], func(later *arrow) bool {
-			again := later.Exchange != a.Exchange && later.Exchange.Method == a.Exchange.Method && withoutQuery(later.Exchange.URL) == withoutQuery(a.Exchange.URL)
+			again := later.Exchange != a.Exchange && later.Exchange.Method == a.Exchange.Method && inspect.WithoutQuery(later.Exchange.URL) == inspect.WithoutQuery(a.Exchange.URL)
 			return later.IsResponse && !later.Inferred && later.Refusal == "" && (again || later.shows(page.Granted))
 		})
 	}
@@ -99,21 +100,9 @@ func (d *diagram) summary() Summary {
 
 // detached bounds a summary that is to be kept, and frees it from the messages that it was cut from.
 func (s Summary) detached() Summary {
-	s.Cause = strings.Clone(shortened(s.Cause, 2000))
+	s.Cause = strings.Clone(phrase.Shorten(s.Cause, 2000))
 	for i := range s.Parties {
 		s.Parties[i] = strings.Clone(s.Parties[i])
 	}
 	return s
-}
-
-func withoutQuery(address string) string {
-	before, _, _ := strings.Cut(address, "?")
-	return before
-}
-
-func shortened(text string, most int) string {
-	if len(text) <= most {
-		return text
-	}
-	return strings.ToValidUTF8(text[:most], "") + "…"
 }

@@ -82,7 +82,7 @@ func (t *Target) Counts() (served, failed int) {
 	return t.served, t.failed
 }
 
-// ServeHTTP answers /0, the path of a load's rehearsal, at once and without counting it.
+// ServeHTTP answers /0, the path of a load's preflight, at once and without counting it.
 func (t *Target) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.URL.Path != "/0" && !t.Serve() {
 		http.Error(w, "Unavailable", http.StatusServiceUnavailable)

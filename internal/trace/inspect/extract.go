@@ -103,7 +103,7 @@ func resolve(base, reference string) string {
 		return reference
 	}
 	if reference == "" {
-		return withoutQuery(base)
+		return WithoutQuery(base)
 	}
 	if target, err := from.Parse(reference); err == nil {
 		return target.String()
@@ -111,7 +111,8 @@ func resolve(base, reference string) string {
 	return reference
 }
 
-func withoutQuery(address string) string {
+// WithoutQuery also drops the fragment, and takes an address that cannot be parsed.
+func WithoutQuery(address string) string {
 	if at := strings.IndexAny(address, "?#"); at >= 0 {
 		return address[:at]
 	}
@@ -144,7 +145,7 @@ type parameters struct {
 func fromParameters(c parameters) []*Message {
 	beforeFragment, fragment, _ := strings.Cut(c.address, "#")
 	_, query, _ := strings.Cut(beforeFragment, "?")
-	m := &Message{To: withoutQuery(c.address), address: c.address, values: parseQuery(query + "&" + fragment)}
+	m := &Message{To: WithoutQuery(c.address), address: c.address, values: parseQuery(query + "&" + fragment)}
 	for name, values := range c.form {
 		m.values[name] = slices.Concat(values, m.values[name])
 	}

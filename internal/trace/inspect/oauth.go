@@ -23,7 +23,7 @@ func formatParameters(values url.Values) string {
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		for _, value := range values[name] {
 			if name == "oauth_signature" && values.Get("oauth_signature_method") == "PLAINTEXT" {
-				value = Redacted
+				value = redacted
 			}
 			lines = append(lines, name+" = "+redactValue(name, value))
 		}

@@ -47,7 +47,7 @@ func (r *Reader) Read(e Exchange) (request, response []*Message) {
 	response = fromResponse(e, request)
 	for i, m := range request {
 		at := slices.IndexFunc(r.undelivered, func(sent *Message) bool {
-			return sent.same(m) && sent.Flaw == m.Flaw && withoutQuery(sent.address) == withoutQuery(m.address)
+			return sent.same(m) && sent.Flaw == m.Flaw && WithoutQuery(sent.address) == WithoutQuery(m.address)
 		})
 		if at < 0 {
 			r.decode(m, e.At)

@@ -11,8 +11,8 @@ import (
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 )
 
-// Redacted stands in the place of a secret.
-const Redacted = "[redacted]"
+// redacted stands in the place of a secret.
+const redacted = "[redacted]"
 
 const secretName = `(?:[\w.\-\[\]$]*(?:password|passwd|passphrase|passcode|pwd|secret|mac_key)(?:\]|%5D|\d|_?(?:textbox|field|input|confirm|confirmation))?|pass|pw|otp|totp)`
 
@@ -41,11 +41,11 @@ var (
 func Redact(text string) string {
 	if mayHoldSecret(text) {
 		for _, pattern := range secrets {
-			text = pattern.ReplaceAllString(text, "${1}"+Redacted+"${2}")
+			text = pattern.ReplaceAllString(text, "${1}"+redacted+"${2}")
 		}
 	}
 	if strings.Contains(text, "PLAINTEXT") {
-		text = plainSignature.ReplaceAllString(text, "${1}"+Redacted)
+		text = plainSignature.ReplaceAllString(text, "${1}"+redacted)
 	}
 	return xmldoc.Legal(text)
 }
@@ -61,9 +61,9 @@ func redactValue(name, value string) string {
 	app, _, compound := strings.Cut(value, "|")
 	switch {
 	case value != "" && isSecret.MatchString(name):
-		return Redacted
+		return redacted
 	case compound && strings.HasSuffix(name, "_token"):
-		return xmldoc.Legal(app) + "|" + Redacted
+		return xmldoc.Legal(app) + "|" + redacted
 	}
 	return Redact(value)
 }
@@ -74,12 +74,12 @@ func Headers(header http.Header) (fields []Field) {
 		for _, value := range header[name] {
 			switch scheme, _, _ := strings.Cut(strings.ToLower(value), " "); {
 			case name == "Cookie":
-				value = cookieValue.ReplaceAllString(value, "${1}"+Redacted)
+				value = cookieValue.ReplaceAllString(value, "${1}"+redacted)
 			case name == "Set-Cookie":
 				pair, attributes, _ := strings.Cut(value, ";")
-				value = joinNonEmpty(";", cookieValue.ReplaceAllString(pair, "${1}"+Redacted), attributes)
+				value = joinNonEmpty(";", cookieValue.ReplaceAllString(pair, "${1}"+redacted), attributes)
 			case strings.HasSuffix(name, "Authorization") && scheme != "bearer" && scheme != "oauth":
-				value = joinNonEmpty(" ", basicUser(value), Redacted)
+				value = joinNonEmpty(" ", basicUser(value), redacted)
 			}
 			fields = append(fields, Field{xmldoc.Legal(name), redactValue(name, value)})
 		}

@@ -47,7 +47,7 @@ func (t tracerRequest) exchange() Exchange {
 		Status: t.ResponseStatus, ResponseHeader: harHeader(t.ResponseHeaders),
 	}
 	if sent := fromRequest(e); t.SAML != "" && (len(sent) == 0 || sent[0].Unreadable) {
-		e.URL, e.RequestBody = withoutQuery(e.URL), []byte(t.SAML)
+		e.URL, e.RequestBody = WithoutQuery(e.URL), []byte(t.SAML)
 	}
 	return e
 }

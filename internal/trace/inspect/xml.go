@@ -118,11 +118,11 @@ func protocolOf(el *etree.Element) Protocol {
 func indented(el *etree.Element) string {
 	walk(el, func(part *etree.Element) {
 		if isSecret.MatchString(part.Tag) && xmldoc.Text(part) != "" {
-			part.SetText(Redacted)
+			part.SetText(redacted)
 		}
 		if isSecret.MatchString(xmldoc.Attr(part, "Name")) || isSecret.MatchString(xmldoc.Attr(part, "FriendlyName")) {
 			for _, value := range part.SelectElements("AttributeValue") {
-				value.SetText(Redacted)
+				value.SetText(redacted)
 			}
 		}
 	})

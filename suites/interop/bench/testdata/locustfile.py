@@ -2,7 +2,7 @@
 
 Run as: python3 locustfile.py CLIENT USERS ROUNDS CA_FILE USERNAME PASSWORD saml SIGN_ON_URL SP_ENTITY_ID ACS_URL
     or: python3 locustfile.py CLIENT USERS ROUNDS CA_FILE USERNAME PASSWORD oidc AUTHORIZATION_URL TOKEN_URL REDIRECT_URI CLIENT_ID SECRET
-After one login as a rehearsal, it prints the CPU seconds that the rest took. It exits with 0 only if every login worked.
+After one login as a preflight, it prints the CPU seconds that the rest took. It exits with 0 only if every login worked.
 """
 import locust  # first, since it patches the standard library for gevent
 

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // difference is one figure of one point in two reports.
@@ -46,7 +48,7 @@ func (c *Comparison) addLoad(base, other *Report) {
 		}
 	}
 	if unmatched > 0 {
-		c.notes = append(c.notes, fmt.Sprintf("Left out of %s and %s: %s, partial or with no counterpart.", base.source, other.source, pluralize(unmatched, "load point")))
+		c.notes = append(c.notes, fmt.Sprintf("Left out of %s and %s: %s, partial or with no counterpart.", base.source, other.source, phrase.Count(unmatched, "load point")))
 	}
 	if slices.ContainsFunc(other.Load, func(p LoadPoint) bool { return len(p.Runs) > 1 }) {
 		c.notes = append(c.notes, "Runs are what is compared, so each figure is their mean, even a percentile.")

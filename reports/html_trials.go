@@ -6,6 +6,8 @@ import (
 	"html/template"
 	"image/png"
 	"slices"
+
+	"github.com/fedrig/fedrig/internal/lists"
 )
 
 // matrix has a row for each trial and a column for each task name.
@@ -52,9 +54,7 @@ func (r *Report) matrix() matrix {
 	var m matrix
 	for _, t := range r.Trials {
 		for _, task := range t.Tasks {
-			if !slices.Contains(m.Tasks, task.Name) {
-				m.Tasks = append(m.Tasks, task.Name)
-			}
+			m.Tasks = lists.AppendNew(m.Tasks, task.Name)
 		}
 	}
 	for i, t := range r.Trials {

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // textChecks gives a line to each check that needs a look. Passes are summed up by topic, and skips by topic and reason.
@@ -13,7 +15,7 @@ func (r *Report) textChecks(out *bytes.Buffer) {
 		x := alike[0]
 		title, details := x.Name, ""
 		if len(alike) > 1 {
-			title = fmt.Sprintf("%s (%s)", x.class, pluralize(len(alike), "check"))
+			title = fmt.Sprintf("%s (%s)", x.class, phrase.Count(len(alike), "check"))
 		}
 		switch {
 		case x.Known:
@@ -37,7 +39,7 @@ func (x result) groupKey() string {
 	}
 }
 
-// textProblems tells once of a trouble that kept many checks from being made.
+// textProblems tells once of an error that kept many checks from being made.
 func (r *Report) textProblems(out *bytes.Buffer) {
 	for _, alike := range groupBy(r.problems(), func(x result) string {
 		if x.kind == checkKind && x.Status == Error {
@@ -63,7 +65,7 @@ func (r *Report) subject() []fact {
 		if m.Entities == 1 {
 			entities = "1 entity"
 		}
-		facts = append(facts, fact{"Metadata", fmt.Sprintf("%s, %s, %s", entities, pluralize(m.IdPs, "IdP"), pluralize(m.SPs, "SP"))})
+		facts = append(facts, fact{"Metadata", fmt.Sprintf("%s, %s, %s", entities, phrase.Count(m.IdPs, "IdP"), phrase.Count(m.SPs, "SP"))})
 	}
 	return slices.DeleteFunc(facts, func(f fact) bool { return f.Value == "" })
 }

@@ -24,18 +24,18 @@ func newResultsFile(w io.Writer) *resultsFile {
 	return &resultsFile{buffer, vegeta.NewEncoder(buffer)}
 }
 
-func (f *resultsFile) write(point string, repeat int, trips runMetrics) (err error) {
+func (f *resultsFile) write(point string, repeat int, measured runMetrics) (err error) {
 	if f == nil {
 		return nil
 	}
 	causes := map[*failure]string{}
-	for _, group := range trips.failures {
+	for _, group := range measured.failures {
 		causes[group.failure] = group.Error()
 	}
 	name := fmt.Sprintf("%s, run %d", point, repeat+1)
-	for i := 0; i < len(trips.samples) && err == nil; i++ {
-		s := trips.samples[i]
-		result := vegeta.Result{Attack: name, Seq: uint64(i), Timestamp: trips.began.Add(s.due), Latency: s.latency, Error: causes[s.failure]}
+	for i := 0; i < len(measured.samples) && err == nil; i++ {
+		s := measured.samples[i]
+		result := vegeta.Result{Attack: name, Seq: uint64(i), Timestamp: measured.began.Add(s.due), Latency: s.latency, Error: causes[s.failure]}
 		if s.failure == nil {
 			result.Code = http.StatusOK // vegeta tells success by the code alone
 		}

@@ -28,12 +28,12 @@ type PrometheusEndpoint struct {
 	CPU, Memory string
 }
 
-func (e PrometheusEndpoint) source(way *network.Network) (namedSource, error) {
+func (e PrometheusEndpoint) source(reach *network.Network) (namedSource, error) {
 	if !metadata.IsWebURL(e.URL) {
 		return namedSource{}, fmt.Errorf("found %q: expected the http or https URL of the target's metrics", agent.WithoutSecrets(e.URL))
 	}
 	e.CPU, e.Memory = cmp.Or(e.CPU, "process_cpu_seconds_total"), cmp.Or(e.Memory, "process_resident_memory_bytes")
-	transport := way.Configure(ambient.NewTransport())
+	transport := reach.Configure(ambient.NewTransport())
 	transport.DisableKeepAlives = true
 	client := &http.Client{Transport: transport, Timeout: sourceTimeout}
 	return namedSource{

@@ -1,12 +1,13 @@
 package reports
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // A shard is on time within minTolerance seconds, or within a twentieth of the run if that is more.
@@ -58,11 +59,11 @@ func join(shards []*Report) *Report {
 	}
 	joined.Notes = append(joined.Notes, fmt.Sprintf(
 		"The figures are of %s on %s. CPU is their sum, over all the machines' cores, and memory is the sum of their peaks.",
-		pluralize(len(shards), "shard"), pluralize(len(cores), "machine")))
+		phrase.Count(len(shards), "shard"), phrase.Count(len(cores), "machine")))
 	var runs []ShardRun
 	for slot := range first.Shard.Runs {
-		if trouble := whyOutOfSync(shards, slot); trouble != "" {
-			joined.Errors = append(joined.Errors, trouble)
+		if problem := whyOutOfSync(shards, slot); problem != "" {
+			joined.Errors = append(joined.Errors, problem)
 		} else {
 			runs = append(runs, sumShards(shards, slot))
 			if runs[len(runs)-1].Own.Stopped {
@@ -77,9 +78,9 @@ func join(shards []*Report) *Report {
 }
 
 // checkShardSet finds shards that are of another test, missing or repeated.
-func checkShardSet(shards []*Report) (troubles []string) {
+func checkShardSet(shards []*Report) (problems []string) {
 	tests := groupBy(shards, func(r *Report) string {
-		return fmt.Sprintf("%s of the plan %s, from %s", pluralize(r.Shard.Count, "shard"), r.Shard.Plan, r.Shard.StartAt.UTC().Format(time.RFC3339Nano))
+		return fmt.Sprintf("%s of the plan %s, from %s", phrase.Count(r.Shard.Count, "shard"), r.Shard.Plan, r.Shard.StartAt.UTC().Format(time.RFC3339Nano))
 	})
 	if len(tests) > 1 {
 		var each []string
@@ -97,15 +98,15 @@ func checkShardSet(shards []*Report) (troubles []string) {
 		case len(same) == 0:
 			missing = append(missing, strconv.Itoa(index))
 		case len(same) > 1:
-			troubles = append(troubles, fmt.Sprintf("Shard %d of %d is repeated, so no figures are given: it is in %s.", index, total, sources(same)))
+			problems = append(problems, fmt.Sprintf("Shard %d of %d is repeated, so no figures are given: it is in %s.", index, total, sources(same)))
 		case len(same[0].Shard.Runs) != len(shards[0].Shard.Runs):
-			troubles = append(troubles, same[0].shardName()+" has another number of runs than the first, so no figures are given.")
+			problems = append(problems, same[0].shardName()+" has another number of runs than the first, so no figures are given.")
 		}
 	}
 	if len(missing) > 0 {
-		troubles = append(troubles, fmt.Sprintf("Of %s, these are missing, so no figures are given: %s.", pluralize(total, "shard"), strings.Join(missing, ", ")))
+		problems = append(problems, fmt.Sprintf("Of %s, these are missing, so no figures are given: %s.", phrase.Count(total, "shard"), strings.Join(missing, ", ")))
 	}
-	return troubles
+	return problems
 }
 
 // whyOutOfSync says why the shards' parts of a run are not one run, if they are not.
@@ -153,23 +154,4 @@ func sources(all []*Report) string {
 		names = append(names, r.source)
 	}
 	return strings.Join(names, " and ")
-}
-
-// maxShards keeps a damaged count from costing much.
-const maxShards = 100_000
-
-// check refuses what no generator writes.
-func (s *Shard) check() error {
-	if s.Index < 1 || s.Index > s.Count || s.Count > maxShards {
-		return fmt.Errorf("it is shard %d of %d: expected an index from 1 to the count", s.Index, s.Count)
-	}
-	for slot, run := range s.Runs {
-		if own := cmp.Or(run.Own, &LoadPoint{}); own.Logins != run.Times.count() {
-			return fmt.Errorf("run %d of the shard has %d logins, and its histogram %d: expected as many", slot+1, own.Logins, run.Times.count())
-		}
-		if slices.ContainsFunc(run.Slices, func(slice ShardSlice) bool { return slice.MS < 0 || slice.MS > 1<<40 }) {
-			return fmt.Errorf("run %d of the shard has a slice outside the run", slot+1)
-		}
-	}
-	return nil
 }

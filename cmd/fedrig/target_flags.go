@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"os"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -13,37 +12,31 @@ import (
 	"github.com/fedrig/fedrig/suites"
 )
 
-// secretFlags are those whose values no output may show. Each has a twin that names a file, and a variable in the environment.
-var secretFlags = []string{"password", "totp-secret", "client-secret", "second-client-secret"}
-
-func variableOf(flag string) string {
-	return "FEDRIG_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
-}
-
-// secretFlag adds a flag and its twin. What it returns reads the file or, if the secret is of use, the environment.
-func secretFlag(flags *pflag.FlagSet, secret *string, name, what, usage string) func(ofUse bool) error {
-	flags.StringVar(secret, name, "", usage+", which can also come from "+variableOf(name))
-	path := flags.String(name+"-file", "", "a `file` that holds "+what)
-	return func(ofUse bool) (err error) {
-		switch {
-		case *path == "" && *secret == "" && ofUse:
-			*secret = os.Getenv(variableOf(name))
-			return nil
-		case *path == "":
-			return nil
-		case *secret != "":
-			return fmt.Errorf("give --%s or --%[1]s-file, not both", name)
-		}
-		*secret, err = userfile.ReadSecret(*path, what)
-		return err
-	}
-}
-
 // readTextFile returns "" for a file that is no text.
 func readTextFile(path string) (string, error) {
 	file, err := userfile.Read(path)
 	text, _ := textfile.Decode(file.Data)
 	return string(text), err
+}
+
+// refuseEmpty keeps an unset shell variable from turning a test of the user's software into one of ours, which passes.
+func refuseEmpty(flags *pflag.FlagSet) (err error) {
+	flags.VisitAll(func(flag *pflag.Flag) {
+		if flag.Changed && flag.Value.Type() == "string" && flag.Value.String() == "" && flag.Name != "state" && flag.Name != "out" {
+			err = fmt.Errorf("--%s is empty", flag.Name)
+		}
+	})
+	return err
+}
+
+// commonTargetFlags adds those that mean the same to check and to load.
+func commonTargetFlags(flags *pflag.FlagSet, t *suites.Target) {
+	flags.StringVar(&t.EntityID, "entity-id", "", "the target's entity `ID`, if its metadata holds several or it has none")
+	flags.StringVar(&t.ACS, "acs", "", "the `URL` to which an IdP posts its Response, with --entity-id in place of --metadata")
+	flags.StringVar(&t.Login, "login", "", "a YAML `file` of steps through the target's pages")
+	flags.StringVar(&t.Expect, "expect", "", "`text` that only a logged-in user sees")
+	flags.StringArrayVar(&t.Attributes, "attribute", nil, "an attribute or a claim that the site needs, as `NAME=VALUE`")
+	flags.StringVar(&t.BaseURL, "base-url", "", "the test provider's issuer `URL`, if the target reaches --listen under another name")
 }
 
 // accountFlags adds those of a test account, and returns what reads its secrets.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // changeKind is how a check's result differs from the baseline's.
@@ -49,7 +51,7 @@ func (c *Comparison) addChecks(base, other *Report) {
 		c.changes = append(c.changes, change)
 	}
 	if len(unmatched) > 0 {
-		c.notes = append(c.notes, fmt.Sprintf("%s of %s did not run in %s.", pluralize(len(unmatched), "check"), base.source, other.source))
+		c.notes = append(c.notes, fmt.Sprintf("%s of %s did not run in %s.", phrase.Count(len(unmatched), "check"), base.source, other.source))
 	}
 }
 
@@ -80,7 +82,7 @@ func compareCheck(before, after Check) checkChange {
 
 func (c *Comparison) textChanges(out *bytes.Buffer) {
 	if c.checks > 0 && len(c.changes) == 0 {
-		fmt.Fprintf(out, "No result changed among %s.\n\n", pluralize(c.checks, "check"))
+		fmt.Fprintf(out, "No result changed among %s.\n\n", phrase.Count(c.checks, "check"))
 	}
 	for _, pair := range groupBy(c.changes, func(change checkChange) string { return change.otherName }) {
 		slices.SortStableFunc(pair, func(a, b checkChange) int { return compareGravity(a.after, b.after) })

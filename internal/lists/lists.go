@@ -1,0 +1,14 @@
+// Package lists has what package slices lacks.
+package lists
+
+import "slices"
+
+// AppendNew appends those items that the list does not hold yet, in their order.
+func AppendNew[List ~[]Item, Item comparable](list List, items ...Item) List {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}

@@ -1,0 +1,71 @@
+package loadtest
+
+import (
+	"runtime"
+
+	"github.com/fedrig/fedrig/internal/lists"
+	"github.com/fedrig/fedrig/reports"
+)
+
+// repeatedRuns is the runs of one point.
+type repeatedRuns struct {
+	load
+	workload workload
+	// budget is nil unless the plan stops early.
+	budget *errorBudget
+	runs   []reports.LoadPoint
+	// pooled is nil once its figures are in total.
+	pooled *metrics
+	total  reports.LoadPoint
+}
+
+func newRepeatedRuns(w workload, l load) *repeatedRuns {
+	point := &repeatedRuns{load: l, workload: w}
+	if l.plan.StopEarly {
+		point.budget = newErrorBudget(l)
+	}
+	return point
+}
+
+func (s *repeatedRuns) add(run reports.LoadPoint, measured runMetrics) {
+	total := &s.total
+	if len(s.runs) == 0 {
+		s.pooled = s.plan.newMetrics(s.workload)
+		*total = reports.LoadPoint{Journey: run.Journey, Settings: run.Settings, Rate: run.Rate, Timeline: reports.Timeline(measured.slices, run.Seconds, runtime.NumCPU())}
+		total.Processes = make([]reports.Process, len(run.Processes))
+	}
+	s.runs = append(s.runs, run)
+	s.pooled.merge(measured.metrics)
+	total.Partial, total.Stopped = run.Partial, run.Stopped
+	total.Users, total.MemoryMB = max(total.Users, run.Users), max(total.MemoryMB, run.MemoryMB)
+	total.Seconds, total.CPUSeconds = total.Seconds+run.Seconds, total.CPUSeconds+run.CPUSeconds
+	total.RateSeconds, total.QueueGrew = total.RateSeconds+run.RateSeconds, total.QueueGrew || run.QueueGrew
+	total.RampLogins, total.Retries = total.RampLogins+run.RampLogins, total.Retries+run.Retries
+	total.AccountsUsed = max(total.AccountsUsed, run.AccountsUsed)
+	for i, used := range run.Processes {
+		sum := &total.Processes[i]
+		sum.Name, sum.Target, sum.Ended = used.Name, used.Target, sum.Ended || used.Ended
+		sum.CPUSeconds, sum.MemoryMB = sum.CPUSeconds+used.CPUSeconds, max(sum.MemoryMB, used.MemoryMB)
+	}
+	total.Warnings = lists.AppendNew(total.Warnings, run.Warnings...)
+}
+
+// finish lets the histograms go, lest later points be charged for them.
+func (s *repeatedRuns) finish() {
+	if s.pooled != nil {
+		s.pooled.fillSummary(&s.total)
+		s.pooled.fillDetail(&s.total)
+		s.pooled = nil
+	}
+}
+
+func (s *repeatedRuns) loadPoint() reports.LoadPoint {
+	s.finish()
+	setPercents(&s.total)
+	s.total.Thresholds = s.plan.Thresholds
+	s.total.SetPerSecond()
+	if len(s.runs) > 1 {
+		s.total.SetRuns(s.runs)
+	}
+	return s.total
+}

@@ -1,0 +1,134 @@
+package loadtest
+
+import (
+	"context"
+	"errors"
+	"runtime/debug"
+	"time"
+
+	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/reports"
+)
+
+// errRunSkipped is a run whose appointed time was missed.
+var errRunSkipped = errors.New("the run was left out")
+
+// preflightsEarly holds for shards of one target. Between runs, it may still be under another shard's load.
+func (p *Plan) preflightsEarly() bool { return p.scheduled() && !p.startsFederation() }
+
+func (r *runner) preflightEarly(ctx context.Context, w workload) error {
+	l := load{plan: r.loads[0].plan}
+	if !l.plan.preflightsEarly() {
+		return nil
+	}
+	t, err := r.start(ctx, l.plan, w, l.plan.Seed)
+	if err != nil {
+		return err
+	}
+	return r.newUserPool(w, l, t, l.plan.Seed).preflight(ctx)
+}
+
+// runOnce makes one run of a point.
+func (r *runner) runOnce(ctx context.Context, point *repeatedRuns, repeat, slot int) (run reports.LoadPoint, measured runMetrics, err error) {
+	p, seed := point.plan, point.plan.Seed+uint64(repeat)
+	t, err := r.start(ctx, p, point.workload, seed)
+	if err != nil {
+		return run, measured, err
+	}
+	defer t.close(r.Log)
+	c := r.newUserPool(point.workload, point.load, t, seed)
+	defer c.close()
+	if !p.preflightsEarly() {
+		if err := c.preflight(ctx); err != nil {
+			return run, measured, err
+		}
+	}
+	readyAt, waitsBefore := r.codes.State()
+	_ = ambient.Sleep(ctx, time.Until(readyAt)) // an interruption is seen below
+	debug.FreeOSMemory()                        // so that a point is not charged for the one before
+	if !r.warmUp(ctx, c, slot) {
+		return run, measured, errRunSkipped
+	}
+	run, measured, err = r.runCounted(ctx, c, point, repeat, slot)
+	if _, waits := r.codes.State(); waits > waitsBefore {
+		run.Warnings = append(run.Warnings, warnWaitedForCodes)
+	}
+	if c.accounts.hasRetired() {
+		run.Warnings = append(run.Warnings, warnRetired)
+	}
+	return run, measured, err
+}
+
+// warmUp reports false if its appointed time was missed.
+func (r *runner) warmUp(ctx context.Context, c *userPool, slot int) bool {
+	if c.plan.WarmUp == 0 {
+		return true
+	}
+	at, _ := c.plan.times(slot)
+	began, onTime := r.await(ctx, slot, at)
+	if onTime {
+		seen := r.observed[c.plan]
+		c.run(ctx, ctx, phase{began: began, shape: c.plan.warmUpShape(c.level), firstSerial: warmUpSerials, record: func(journeyResult) { seen.warmUps.Add(1) }})
+	}
+	return onTime
+}
+
+func (r *runner) runCounted(ctx context.Context, c *userPool, point *repeatedRuns, repeat, slot int) (run reports.LoadPoint, measured runMetrics, err error) {
+	p, w := c.plan, c.workload
+	measured.metrics = p.newMetrics(w)
+	clear(c.accounts.used)
+	c.counters.reset()
+	_, at := p.times(slot)
+	_ = ambient.Sleep(ctx, time.Until(at.Add(-remoteReadLead))) // with no appointed time, that is long past
+	usage := newResourceMonitor(ctx, c.target, r.targetSources)
+	began, onTime := r.await(ctx, slot, at)
+	if !onTime {
+		return run, measured, errRunSkipped
+	}
+	if err := usage.start(ctx); err != nil {
+		return run, measured, err
+	}
+	measured.began = time.Now()
+	if p.scheduled() {
+		measured.began = began
+	}
+	starting, stop := context.WithCancel(ctx)
+	defer stop()
+	status, exported := r.watch(point.name(w), p, measured), r.exporter.forPoint(w.name, point.name(w))
+	kept := c.run(ctx, starting, phase{began: measured.began, shape: p.shape(c.level), record: func(done journeyResult) {
+		measured.add(done)
+		status.add(done.sample)
+		exported.add(done.sample)
+		if r.Progress != nil {
+			r.Progress(w.name, c.level.users)
+		}
+		if point.budget != nil && point.budget.spend(done.sample, repeat) {
+			stop()
+		}
+	}})
+	measured.ended = time.Now()
+	run = reports.LoadPoint{
+		Journey: w.name, Settings: p.swept, Users: kept.peakUsers, Rate: p.Shard.shareOfRate(c.level.rate), Retries: int(c.counters.retries.count.Load()),
+		Partial: starting.Err() != nil, Stopped: starting.Err() != nil && ctx.Err() == nil,
+	}
+	err = usage.stop(&run)
+	status.stop()
+	measured.fillSummary(&run)
+	p.fillRate(&run, measured.samples)
+	if len(p.Accounts) > 1 {
+		run.AccountsUsed = len(c.accounts.used)
+	}
+	if repeat == 0 {
+		measured.slices = slicesOf(measured.samples, seconds(run.Seconds), usage.between)
+	}
+	run.Warnings = p.warnings(run, kept, measured.failures)
+	r.observed[p].add(run, kept, c, measured.metrics)
+	return run, measured, err
+}
+
+type runMetrics struct {
+	*metrics
+	began, ended time.Time
+	// slices are those of a first run.
+	slices []reports.ShardSlice
+}
