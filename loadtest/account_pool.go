@@ -1,7 +1,6 @@
 package loadtest
 
 import (
-	"slices"
 	"sync"
 )
 
@@ -22,14 +21,14 @@ type accountPool struct {
 	busy int
 }
 
-func (r *runner) newAccountPool() *accountPool {
+func (r *runner) newAccountPool(t *target) *accountPool {
 	pool := &accountPool{used: map[int]bool{}}
 	for nth := range max(1, r.plan.Shard.share(len(r.plan.Accounts))) {
 		pool.accounts = append(pool.accounts, r.plan.accountOf(nth))
 	}
 	pool.inUse = make([]int, len(pool.accounts))
-	if r.pages != nil {
-		pool.refused = func(a Account) bool { return r.pages[a].Refused() }
+	if t.pages != nil {
+		pool.refused = func(a Account) bool { return t.pages[a].Refused() }
 	}
 	return pool
 }
@@ -101,6 +100,17 @@ func (a *accountPool) isRetired(index int) bool {
 	return a.refused != nil && a.refused(a.accounts[index])
 }
 
-func (a *accountPool) hasRetired() bool {
-	return a.refused != nil && slices.ContainsFunc(a.accounts, a.refused)
+// retiredWarnings name the first few accounts that were retired.
+func (a *accountPool) retiredWarnings() (all []string) {
+	const named = 5
+	for index, account := range a.accounts {
+		switch {
+		case !a.isRetired(index):
+		case len(all) == named:
+			return append(all, warnRetired("further accounts"))
+		default:
+			all = append(all, warnRetired(account.Username))
+		}
+	}
+	return all
 }

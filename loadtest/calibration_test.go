@@ -163,3 +163,24 @@ func TestStoppingEarlyWaitsUntilAThresholdIsLost(t *testing.T) {
 		}
 	}
 }
+
+func TestRoundsWithThinkTimeGiveTheRateThatTheUsersCouldSustain(t *testing.T) {
+	for _, rounds := range []int{1, 2, 50} {
+		result, _ := calibrate(t, calibration.Spec{Median: 250 * time.Millisecond}, Plan{Users: []int{5}, Rounds: rounds, Think: time.Second, ThinkDistribution: Constant})
+		if got := result.Points[0].PerSecond; !near(got, 4, 0.001) {
+			t.Errorf("%d rounds gave %g a second, want 4", rounds, got)
+		}
+	}
+}
+
+func TestADurationOfFewThinkTimesHasAWarningUnlessItHasARamp(t *testing.T) {
+	for _, c := range []struct {
+		duration, ramp time.Duration
+		warns          bool
+	}{{3 * time.Second, 0, true}, {3 * time.Second, time.Second, false}, {time.Minute, 0, false}} {
+		result, _ := calibrate(t, calibration.Spec{Median: 250 * time.Millisecond}, Plan{Users: []int{5}, Think: time.Second, Duration: c.duration, Ramp: c.ramp})
+		if warnings := result.Points[0].Warnings; slices.Contains(warnings, warnThink) != c.warns {
+			t.Errorf("%s with a ramp of %s gave the warnings %q", c.duration, c.ramp, warnings)
+		}
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/fedrig/fedrig/internal/agent/probe"
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/files/userfile"
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/reports"
 )
@@ -66,7 +68,7 @@ type externalTarget interface {
 type openTarget interface {
 	// identity is the same for all the shards of a test.
 	identity() string
-	// close may wait until a time, for the sake of other shards.
+	// close may wait until a time, for the sake of other shards. It may be called again.
 	close(ctx context.Context, notBefore time.Time)
 }
 
@@ -76,31 +78,38 @@ func OfTarget(t Target) (*Plan, error) {
 	return p, p.setTarget(t)
 }
 
-func (p *Plan) setTarget(t Target) error {
-	var kind string
-	var keys []string
-	switch {
-	case t.Issuer != "":
-		p.external, kind, keys = opTarget{t}, "an OpenID provider", []string{"issuer", "client-id", "redirect-uri", "scope", "login"}
-	case t.URL != "" && t.ClientID != "":
-		p.external, kind, keys = rpTarget{t}, "an OpenID Connect client", []string{"url", "client-id", "listen", "base-url", "expect", "name-id", "attribute", "login"}
-	case t.URL != "":
-		p.external, kind, keys = spTarget{t}, "a SAML SP", []string{"url", "metadata", "entity-id", "acs", "expect", "name-id", "attribute", "sign", "encrypt", "login"}
-	case t.Metadata != "":
-		p.external, kind, keys = idpTarget{t}, "a SAML IdP", []string{"metadata", "entity-id", "login"}
-	default:
-		return errors.New("no target is named: expected the metadata of an IdP, the issuer of an OpenID provider, or the url of a site")
-	}
-	for _, setting := range t.given() {
-		if !slices.Contains(keys, setting.Key) {
-			return fmt.Errorf("%s does not go with %s, for which there are %s", setting.Key, kind, strings.Join(keys, ", "))
-		}
+func (p *Plan) setTarget(t Target) (err error) {
+	if p.external, err = t.ofItsKind(); err != nil {
+		return err
 	}
 	for _, s := range p.external.scripts() {
 		p.unused = append(p.unused, singleJourney(s))
 	}
 	p.workloads, p.unused = p.unused[:1:1], p.unused[1:]
 	return nil
+}
+
+func (t Target) ofItsKind() (external externalTarget, err error) {
+	var kind string
+	var keys []string
+	switch {
+	case t.Issuer != "":
+		external, kind, keys = opTarget{t}, "an OpenID provider", []string{"issuer", "client-id", "redirect-uri", "scope", "login"}
+	case t.URL != "" && t.ClientID != "":
+		external, kind, keys = rpTarget{t}, "an OpenID Connect client", []string{"url", "client-id", "listen", "base-url", "expect", "name-id", "attribute", "login"}
+	case t.URL != "":
+		external, kind, keys = spTarget{t}, "a SAML SP", []string{"url", "metadata", "entity-id", "acs", "expect", "name-id", "attribute", "sign", "encrypt", "login"}
+	case t.Metadata != "":
+		external, kind, keys = idpTarget{t}, "a SAML IdP", []string{"metadata", "entity-id", "login"}
+	default:
+		return nil, errors.New("no target is named: expected the metadata of an IdP, the issuer of an OpenID provider, or the url of a site")
+	}
+	for _, setting := range t.given() {
+		if !slices.Contains(keys, setting.Key) {
+			return nil, fmt.Errorf("%s does not go with %s, for which there are %s", setting.Key, kind, strings.Join(keys, ", "))
+		}
+	}
+	return external, nil
 }
 
 func (p *Plan) checkTarget() error {
@@ -130,7 +139,7 @@ func (t Target) given() (all reports.Settings) {
 func (t Target) settings() (all reports.Settings) {
 	for _, setting := range t.given() {
 		if setting.Key != "metadata" && setting.Key != "login" {
-			all = append(all, reports.Setting{Key: "target." + setting.Key, Value: setting.Value})
+			all = append(all, reports.Setting{Key: targetPrefix + setting.Key, Value: setting.Value})
 		}
 	}
 	return all
@@ -145,26 +154,60 @@ func (p *Plan) Target() string {
 	if p.external == nil {
 		return agent.WithoutSecrets(p.Federation)
 	}
-	t := p.external.target()
-	return agent.WithoutSecrets(cmp.Or(t.Issuer, t.URL, t.Metadata))
+	variants, err := p.variants()
+	if err != nil { // Check tells of it
+		variants = []*Plan{p}
+	}
+	var names []string
+	for _, v := range variants {
+		t := v.external.target()
+		names = lists.AppendNew(names, agent.WithoutSecrets(cmp.Or(t.Issuer, t.URL, t.Metadata)))
+	}
+	return strings.Join(names, ", ")
 }
 
-func (r *runner) openExternal(ctx context.Context) error {
-	p := r.plan
-	first := p.accountOf(0)
-	pages, err := login.Read(login.Settings{User: first.Username, Password: first.Password, TOTPSecret: first.TOTPSecret, Login: p.external.target().Login})
-	if err != nil {
-		return err
+// externalConnection is an open target, with the way through its pages.
+type externalConnection struct {
+	openTarget
+	// pages is by account, since each remembers that its password was refused.
+	pages map[Account]*login.Plan
+}
+
+func (r *runner) openExternals(ctx context.Context) error {
+	r.externals = map[*Plan]*externalConnection{}
+	for i, v := range r.variants {
+		same := slices.IndexFunc(r.variants[:i], func(earlier *Plan) bool { return reflect.DeepEqual(earlier.external, v.external) })
+		if same >= 0 {
+			r.externals[v] = r.externals[r.variants[same]]
+			continue
+		}
+		opened, err := r.openExternal(ctx, v.external)
+		if err != nil {
+			return err
+		}
+		r.externals[v] = opened
 	}
-	r.pages = map[Account]*login.Plan{{}: pages.As("", "", nil)}
-	for _, account := range p.Accounts {
-		r.pages[account] = pages.As(account.Username, account.Password, r.codes.For(account.Username, account.TOTPSecret))
+	return nil
+}
+
+func (r *runner) openExternal(ctx context.Context, external externalTarget) (*externalConnection, error) {
+	first := r.plan.accountOf(0)
+	pages, err := login.Read(login.Settings{User: first.Username, Password: first.Password, TOTPSecret: first.TOTPSecret, Login: external.target().Login})
+	if err != nil {
+		return nil, err
+	}
+	opened := &externalConnection{pages: map[Account]*login.Plan{{}: pages.As("", "", nil)}}
+	for _, account := range r.plan.Accounts {
+		opened.pages[account] = pages.As(account.Username, account.Password, r.codes.For(account.Username, account.TOTPSecret))
 	}
 	parties, err := probe.NewParties(ambient.Env{}.WithDefaults(), r.State)
-	if err == nil {
-		r.external, err = p.external.open(ctx, r, parties)
+	if err != nil {
+		return nil, err
 	}
-	return err
+	if opened.openTarget, err = external.open(ctx, r, parties); err != nil {
+		return nil, err
+	}
+	return opened, nil
 }
 
 // readRole returns the one IdP, or the one SP, in a target's metadata.

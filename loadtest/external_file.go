@@ -23,11 +23,7 @@ func (f *planFile) addTarget(plan *Plan, file userfile.File, world *scenario.Sce
 	if world != nil || f.Journeys.At.Line > 0 || (f.Scenario.Value != "" && f.Scenario.Value != noScenario) {
 		return t.At.Errorf("a target has journeys of its own: expected no scenario and no steps beside it")
 	}
-	for _, path := range []*string{&t.Metadata, &t.Login} {
-		if *path != "" && !metadata.IsWebURL(*path) {
-			*path = file.Resolve(*path)
-		}
-	}
+	t.Metadata, t.Login = resolveLocal(file, t.Metadata), resolveLocal(file, t.Login)
 	if name := t.ClientSecretFile; name.Value != "" {
 		if t.ClientSecret, err = userfile.ReadSecret(file.Resolve(name.Value), "the client's secret"); err != nil {
 			return name.At.Errorf("%w", err)
@@ -39,6 +35,14 @@ func (f *planFile) addTarget(plan *Plan, file userfile.File, world *scenario.Sce
 		return t.At.Errorf("%w", err)
 	}
 	return nil
+}
+
+// resolveLocal takes a path as from the plan's file, and leaves a URL alone.
+func resolveLocal(plan userfile.File, name string) string {
+	if name == "" || metadata.IsWebURL(name) {
+		return name
+	}
+	return plan.Resolve(name)
 }
 
 func (f *planFile) chooseJourneys(plan *Plan) error {

@@ -33,7 +33,7 @@ func (r *runner) findMaxOf(ctx context.Context, p *Plan, w workload) error {
 		if point.Passed() {
 			found.Held = rate
 		} else {
-			found.Missed, found.Doubtful = rate, len(point.Warnings) > 0
+			found.Missed, found.Doubtful = rate, slices.ContainsFunc(point.Warnings, mayLimitTheRate)
 		}
 	}
 	probes := r.result.Points[first:]

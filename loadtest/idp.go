@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/agent/probe"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
@@ -81,7 +82,9 @@ func (t idpTarget) open(ctx context.Context, r *runner, parties probe.Parties) (
 	return &externalIdP{role: role, endpoint: endpoint, sp: parties.SP(1)}, nil
 }
 
-func (e *externalIdP) identity() string { return e.role.EntityID + " " + e.endpoint.Location }
+func (e *externalIdP) identity() string {
+	return e.role.EntityID + " at " + agent.WithoutSecrets(e.endpoint.Location)
+}
 
 func (*externalIdP) close(context.Context, time.Time) {}
 

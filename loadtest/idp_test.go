@@ -45,9 +45,13 @@ func TestAnOutsideIdP(t *testing.T) {
 	}
 	for i, failed := range []int{1, 0} {
 		point := result.Points[i]
-		if point.Logins != 6-failed || point.Failed != failed || !slices.Contains(point.Warnings, warnRetired) || strings.Contains(fmt.Sprint(point.Failures), "mistaken") {
+		if point.Logins != 6-failed || point.Failed != failed || !slices.Contains(point.Warnings, warnRetired("user-2")) || strings.Contains(fmt.Sprint(point.Failures), "mistaken") {
 			t.Errorf("got %+v, want the wrong password to be tried once", point)
 		}
+	}
+
+	if result, _ := run(address, Account{Username: "user-2", Password: "mistaken"}, good); !strings.Contains(fmt.Sprint(result.Errors), "as user-2, log in") {
+		t.Errorf("got the errors %q, want the account whose preflight failed", result.Errors)
 	}
 
 	genuine, err := userfile.Fetch(t.Context(), ambient.Env{}.WithDefaults().Client, address)

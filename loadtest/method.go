@@ -27,6 +27,7 @@ func (p *Plan) Method() (sentences []string) {
 	add(p.isOpenModel(), "The rate is logins over the time of the arrivals, and over the wait for the last of them only so far as a queue caused it.")
 	add(p.Ramp > 0 && p.hasSteadyPart(), "The journeys of the ramp are in the counts and the percentiles, and not in the rate.")
 	add(p.Ramp > 0 && !p.hasSteadyPart(), "The ramp is in every figure, so the rate is a mean over a rising load.")
+	add(p.duration() == 0 && p.Think > 0, "The rate is logins over the run's time and one mean think time, which would have followed the last round.")
 	add(len(p.Stages) > 0, "A journey belongs to the stage in which it was due. The point's rate is the mean over all the stages.")
 	add(true, "Percentiles are nearest-rank, over the journeys that count, from HDR histograms: within 0.1% for journeys, and 1% for steps, stages and moments.")
 	add(p.Connections == 0, "Each journey has new cookies. No two users share a connection.")
@@ -53,7 +54,7 @@ func (r *runner) method() (sentences []string) {
 		return nil
 	}
 	holdsFor := map[string][]*Plan{}
-	for _, part := range []func(*Plan) []string{func(v *Plan) []string { return r.observed[v].sentences(v) }, r.federationSentences, (*Plan).Method} {
+	for _, part := range []func(*Plan) []string{func(v *Plan) []string { return r.observed[v].sentences(v) }, r.targetSentences, r.federationSentences, (*Plan).Method} {
 		for _, v := range ran {
 			for _, sentence := range part(v) {
 				sentences, holdsFor[sentence] = lists.AppendNew(sentences, sentence), append(holdsFor[sentence], v)
@@ -96,6 +97,14 @@ func (r *runner) repeatSentences() []string {
 		order = "one run after another"
 	}
 	return []string{fmt.Sprintf("Each point was run %s times, %s. Confidence intervals are Student's, at 95%%.", span(slices.Min(counts), slices.Max(counts)), order)}
+}
+
+// targetSentences name a target that the settings know only as a file.
+func (r *runner) targetSentences(p *Plan) []string {
+	if p.external == nil || p.external.target().Metadata == "" {
+		return nil
+	}
+	return []string{"By its metadata, the target was " + r.externals[p].identity() + "."}
 }
 
 func (r *runner) federationSentences(p *Plan) (sentences []string) {
@@ -146,7 +155,7 @@ func (r *runner) processSentences() []string {
 	}
 	sentences := []string{processes + " Points of a few milliseconds are rough."}
 	for _, s := range r.targetSources {
-		sentences = append(sentences, strings.TrimSpace(fmt.Sprintf("The target's figures include %s, whose CPU is in percent of this machine's %s. %s", s.name, phrase.Count(runtime.NumCPU(), "core"), s.scope())))
+		sentences = append(sentences, strings.TrimSpace(fmt.Sprintf("The target's figures include %s, whose CPU is in percent of this machine's %s. %s", s.name, phrase.Count(runtime.NumCPU(), "core"), s.scope)))
 	}
 	return sentences
 }

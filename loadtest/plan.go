@@ -12,6 +12,7 @@ import (
 
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/internal/agent/network"
+	"github.com/fedrig/fedrig/internal/files/userfile"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/reports"
 )
@@ -82,6 +83,8 @@ type Plan struct {
 	// Shard is this generator's part. The other fields are those of the whole test.
 	Shard Shard
 
+	// file is the one that the plan was read from, if any.
+	file userfile.File
 	// network is made by Check.
 	network *network.Network
 	// world is nil if no federation is to be started.

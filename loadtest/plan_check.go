@@ -21,6 +21,9 @@ func (p *Plan) checkedVariants() ([]*Plan, error) {
 	}
 	variants, err := p.variants()
 	for _, v := range variants {
+		if v.external != nil {
+			p.network.AddTarget(v.external.target().addresses()...)
+		}
 		if err := v.check(); err != nil && len(v.swept) > 0 {
 			return nil, fmt.Errorf("with %s: %w", v.swept, err)
 		} else if err != nil {

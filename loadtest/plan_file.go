@@ -99,6 +99,7 @@ func open(name scenario.Text, from userfile.File, world *scenario.Scenario) (*Pl
 		return nil, err
 	}
 	plan := read.plan()
+	plan.file = file
 	if read.Target != nil {
 		err = read.addTarget(plan, file, world)
 	} else {

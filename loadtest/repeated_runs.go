@@ -1,6 +1,7 @@
 package loadtest
 
 import (
+	"fmt"
 	"runtime"
 
 	"github.com/fedrig/fedrig/internal/lists"
@@ -25,6 +26,11 @@ func newRepeatedRuns(w workload, l load) *repeatedRuns {
 		point.budget = newErrorBudget(l)
 	}
 	return point
+}
+
+// keeps reports whether a run counts. One that an interruption cut short does only for want of a whole one.
+func (s *repeatedRuns) keeps(run reports.LoadPoint) bool {
+	return !run.Partial || run.Stopped || (len(s.runs) == 0 && run.Logins+run.Failed > 0)
 }
 
 func (s *repeatedRuns) add(run reports.LoadPoint, measured runMetrics) {
@@ -64,6 +70,9 @@ func (s *repeatedRuns) loadPoint() reports.LoadPoint {
 	setPercents(&s.total)
 	s.total.Thresholds = s.plan.Thresholds
 	s.total.SetPerSecond()
+	if planned := s.plan.repeats(); len(s.runs) < planned && !s.total.Stopped && s.plan.Shard.count() == 1 {
+		s.total.Warnings = append(s.total.Warnings, fmt.Sprintf("its figures are of only %d of the %d runs that were planned.", len(s.runs), planned))
+	}
 	if len(s.runs) > 1 {
 		s.total.SetRuns(s.runs)
 	}

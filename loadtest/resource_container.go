@@ -48,7 +48,7 @@ func containerSource(name string) (namedSource, error) {
 	return namedSource{
 		name: "container " + name, costly: true,
 		read:  func(ctx context.Context) (usage, error) { return readContainer(ctx, client, name) },
-		scope: func() string { return "Its memory is that of its control group, less the inactive file cache." },
+		scope: "Its memory is that of its control group, less the inactive file cache.",
 	}, nil
 }
 

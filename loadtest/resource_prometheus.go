@@ -38,10 +38,8 @@ func (e PrometheusEndpoint) source(reach *network.Network) (namedSource, error) 
 	client := &http.Client{Transport: transport, Timeout: sourceTimeout}
 	return namedSource{
 		name: "the metrics at " + agent.WithoutSecrets(e.URL), costly: true,
-		read: func(ctx context.Context) (usage, error) { return e.read(ctx, client) },
-		scope: func() string {
-			return fmt.Sprintf("They are %s and %s, and only as fresh as the endpoint keeps them.", e.CPU, e.Memory)
-		},
+		read:  func(ctx context.Context) (usage, error) { return e.read(ctx, client) },
+		scope: fmt.Sprintf("They are %s and %s, and only as fresh as the endpoint keeps them.", e.CPU, e.Memory),
 	}, nil
 }
 

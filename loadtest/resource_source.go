@@ -21,7 +21,9 @@ type namedSource struct {
 	// costly means that a reading takes milliseconds, or may have to wait.
 	costly bool
 	// scope is a sentence for the method, on what the figures take in.
-	scope func() string
+	scope string
+	// hasChildren is set for one process alone.
+	hasChildren func() bool
 }
 
 func (r *runner) findTargetSources(ctx context.Context) error {
@@ -84,11 +86,9 @@ func processSource(name string, pid int) namedSource {
 			}
 			return usage{cpu, memory.RSS}, nil
 		},
-		scope: func() string {
-			if children, _ := p.Children(); len(children) > 0 {
-				return fmt.Sprintf("They leave out its %d child processes, which --pid-tree takes in.", len(children))
-			}
-			return ""
+		hasChildren: func() bool {
+			children, _ := p.Children() // none is an error too
+			return len(children) > 0
 		},
 	}
 }
@@ -103,8 +103,6 @@ func treeSource(name string, root int) namedSource {
 			used.cpu = most
 			return used, err
 		},
-		scope: func() string {
-			return "Its CPU is in steps of 10 ms, and takes in children that have ended. Its memory is a sum of resident sizes, in which shared pages count more than once."
-		},
+		scope: "Its CPU is in steps of 10 ms, and takes in children that have ended. Its memory is a sum of resident sizes, in which shared pages count more than once.",
 	}
 }

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/fedrig/fedrig/internal/agent/diagnosis"
-	"github.com/fedrig/fedrig/internal/agent/login"
 	"github.com/fedrig/fedrig/internal/identity/totp"
 	"github.com/fedrig/fedrig/reports"
 )
@@ -69,9 +68,8 @@ type runner struct {
 	plan     *Plan
 	variants []*Plan
 	loads    []load
-	// external is nil unless the plan has one. pages is then by account, since each remembers that its password was refused.
-	external      openTarget
-	pages         map[Account]*login.Plan
+	// externals is by variant, and empty unless the plan has a target. Variants with the same target share it.
+	externals     map[*Plan]*externalConnection
 	codes         totp.Generators
 	existing      federationInfo
 	targetSources []namedSource
@@ -130,7 +128,7 @@ func (r *runner) prepare(ctx context.Context) (err error) {
 
 func (r *runner) discover(ctx context.Context) (err error) {
 	if r.plan.external != nil {
-		return r.openExternal(ctx)
+		return r.openExternals(ctx)
 	}
 	if r.plan.Federation != "" {
 		r.existing, err = r.plan.discoverFederation(ctx)
@@ -141,12 +139,12 @@ func (r *runner) discover(ctx context.Context) (err error) {
 
 func (r *runner) close(ctx context.Context) {
 	r.exporter.close()
-	if r.external != nil {
+	for _, external := range r.externals {
 		var lastSlotEnds time.Time
 		if r.plan.Shard.count() > 1 {
 			lastSlotEnds, _ = r.loads[0].plan.times(r.slots())
 		}
-		r.external.close(ctx, lastSlotEnds)
+		external.close(ctx, lastSlotEnds)
 	}
 }
 
@@ -157,13 +155,17 @@ func (r *runner) measureAll(ctx context.Context) error {
 		unready[i] = r.preflightEarly(ctx, w)
 	}
 	for i, w := range p.workloads {
-		err := unready[i]
+		err, measuredBefore := unready[i], len(r.result.Points)
 		if err == nil && p.FindMax {
 			err = r.findMax(ctx, w)
 		} else if err == nil {
 			err = r.measure(ctx, w, r.loads, r.slotOf(i, 0, 0))
 		}
-		if err := r.handleError(ctx, err, "The journey "+w.name+" fails with no load, so it was not measured"); err != nil || ctx.Err() != nil || r.stopped {
+		subject := "The journey " + w.name + " fails with no load, so it was not measured"
+		if len(r.result.Points) > measuredBefore {
+			subject = "The journey " + w.name + " stopped working, even with no load, so the rest of its runs were not made"
+		}
+		if err := r.handleError(ctx, err, subject); err != nil || ctx.Err() != nil || r.stopped {
 			return err
 		}
 	}
@@ -210,7 +212,7 @@ func (r *runner) measure(ctx context.Context, w workload, loads []load, firstSlo
 			if r.plan.Shard.count() > 1 && run.Logins+run.Failed == 0 && !run.Partial {
 				continue // the other shards had all of so small a load
 			}
-			if run.Partial && !run.Stopped && (len(point.runs) > 0 || run.Logins+run.Failed == 0) {
+			if !point.keeps(run) {
 				return nil
 			}
 			point.add(run, measured)

@@ -185,3 +185,33 @@ func TestARedirectCannotLeadTheLoadOffLoopback(t *testing.T) {
 		}
 	}
 }
+
+func TestAStudyThatIsCutShortSaysWhatItsFiguresAreOf(t *testing.T) {
+	const rounds = 3
+	// Each run has a preflight. The ninth request is that of the third run, and the eleventh its second journey.
+	for name, stopsAt := range map[string]int32{"the target stops": 9, "an interruption": 11} {
+		ctx, interrupt := context.WithCancel(t.Context())
+		var requests atomic.Int32
+		plan := planAt(t, "1", rounds, func(w http.ResponseWriter, r *http.Request, _ int) {
+			switch {
+			case requests.Add(1) < stopsAt:
+				fmt.Fprint(w, "Hello")
+			case name == "an interruption":
+				interrupt()
+				<-r.Context().Done()
+			}
+		})
+		plan.Repeat = 4
+		result, err := plan.Run(ctx, Options{})
+		interrupt()
+		if err != nil || len(result.Points) != 1 {
+			t.Fatalf("%s: got %+v and %v", name, result, err)
+		}
+		if warnings := fmt.Sprint(result.Points[0].Warnings); !strings.Contains(warnings, "only 2 of the 4 runs") || !strings.Contains(result.Method[0], "6 journeys in 2 runs") {
+			t.Errorf("%s: got the warnings %s and the method %q", name, warnings, result.Method[0])
+		}
+		if name == "the target stops" && !strings.Contains(fmt.Sprint(result.Errors), "the rest of its runs were not made") {
+			t.Errorf("got the errors %q", result.Errors)
+		}
+	}
+}

@@ -38,8 +38,10 @@ func (r *runner) newShardRecord() *reports.Shard {
 	for _, account := range p.Accounts {
 		settings = append(settings, account.Username)
 	}
-	if r.external != nil {
-		settings = append(settings, r.external.identity())
+	for _, v := range r.variants {
+		if external := r.externals[v]; external != nil {
+			settings = append(settings, external.identity())
+		}
 	}
 	record.Plan = digest(fmt.Sprintf("%q", settings))
 	return record

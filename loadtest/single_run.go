@@ -17,15 +17,19 @@ var errRunSkipped = errors.New("the run was left out")
 func (p *Plan) preflightsEarly() bool { return p.scheduled() && !p.startsFederation() }
 
 func (r *runner) preflightEarly(ctx context.Context, w workload) error {
-	l := load{plan: r.loads[0].plan}
-	if !l.plan.preflightsEarly() {
-		return nil
+	for i, p := range r.variants {
+		if !p.preflightsEarly() || (i > 0 && r.externals[p] == r.externals[r.variants[0]]) {
+			continue
+		}
+		t, err := r.start(ctx, p, w, p.Seed)
+		if err != nil {
+			return err
+		}
+		if err := r.newUserPool(w, load{plan: p}, t, p.Seed).preflight(ctx); err != nil {
+			return err
+		}
 	}
-	t, err := r.start(ctx, l.plan, w, l.plan.Seed)
-	if err != nil {
-		return err
-	}
-	return r.newUserPool(w, l, t, l.plan.Seed).preflight(ctx)
+	return nil
 }
 
 // runOnce makes one run of a point.
@@ -53,9 +57,7 @@ func (r *runner) runOnce(ctx context.Context, point *repeatedRuns, repeat, slot 
 	if _, waits := r.codes.State(); waits > waitsBefore {
 		run.Warnings = append(run.Warnings, warnWaitedForCodes)
 	}
-	if c.accounts.hasRetired() {
-		run.Warnings = append(run.Warnings, warnRetired)
-	}
+	run.Warnings = append(run.Warnings, c.accounts.retiredWarnings()...)
 	return run, measured, err
 }
 
@@ -121,8 +123,10 @@ func (r *runner) runCounted(ctx context.Context, c *userPool, point *repeatedRun
 	if repeat == 0 {
 		measured.slices = slicesOf(measured.samples, seconds(run.Seconds), usage.between)
 	}
-	run.Warnings = p.warnings(run, kept, measured.failures)
-	r.observed[p].add(run, kept, c, measured.metrics)
+	run.Warnings = append(p.warnings(run, kept, measured.failures), sourceWarnings(run, r.targetSources)...)
+	if point.keeps(run) {
+		r.observed[p].add(run, kept, c, measured.metrics)
+	}
 	return run, measured, err
 }
 

@@ -109,9 +109,9 @@ func TestOneShardRedeemsTheCodesOfAll(t *testing.T) {
 		if err := shards[i].prepare(t.Context()); err != nil {
 			t.Fatal(err)
 		}
-		defer shards[i].external.close(t.Context(), time.Time{})
+		defer shards[i].externals[shards[i].plan].close(t.Context(), time.Time{})
 	}
-	if shards[1].external.(*externalRP).server != nil {
+	if shards[1].externals[shards[1].plan].openTarget.(*externalRP).server != nil {
 		t.Error("the second shard listens too")
 	}
 	var all sync.WaitGroup

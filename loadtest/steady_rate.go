@@ -17,8 +17,11 @@ func (p *Plan) fillRate(run *reports.LoadPoint, samples []sample) {
 	steady := samplesFrom(samples, ramp)
 	run.RampLogins = run.Logins - len(steady)
 	if !p.isOpenModel() || run.Partial {
-		if ramp > 0 {
+		switch {
+		case ramp > 0:
 			run.RateSeconds = run.Seconds - ramp.Seconds()
+		case duration == 0 && p.Think > 0: // each round is a journey and a think time, and the run ends before the last of those
+			run.RateSeconds = run.Seconds + p.Think.Seconds()
 		}
 		return
 	}

@@ -6,15 +6,18 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/files/yamlfile"
 	"github.com/fedrig/fedrig/internal/lists"
+	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/reports"
 )
 
 // Sweep is a setting with the values to measure. With one value it only changes the setting, and is in no point's name.
 type Sweep struct {
-	// Key is one of a plan file, or PARTY.KEY of its scenario. Several that are joined by + take each value together.
+	// Key is one of a plan file, PARTY.KEY of its scenario, or target.KEY of its outside software.
+	// Several that are joined by + take each value together.
 	Key    string
 	Values []string
 }
@@ -69,10 +72,13 @@ func (s Sweep) check(earlierKeys []string, variants int) error {
 	return nil
 }
 
-// shown keeps a database's password out of the report.
+// shown keeps the password in a URL out of the report.
 func (s Sweep) shown(value string) string {
 	if strings.HasPrefix(value, "postgres") {
 		return shownDatabase(value)
+	}
+	if metadata.IsWebURL(value) {
+		return agent.WithoutSecrets(value)
 	}
 	return value
 }
@@ -85,6 +91,12 @@ func (p *Plan) with(sweep Sweep, value string) (*Plan, error) {
 	}
 	v.Sweeps, *list = nil, append(slices.Clip(*list), reports.Setting{Key: sweep.Key, Value: sweep.shown(value)})
 	for key := range strings.SplitSeq(sweep.Key, together) {
+		if ofTarget, found := strings.CutPrefix(key, targetPrefix); found && v.external != nil {
+			if err := v.setTargetKey(ofTarget, value); err != nil {
+				return nil, err
+			}
+			continue
+		}
 		if strings.Contains(key, ".") {
 			v.overrides = append(slices.Clip(v.overrides), key+"="+value)
 			continue

@@ -3,15 +3,22 @@ package loadtest
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/agent/probe"
+	"github.com/fedrig/fedrig/internal/files/userfile/filetest"
+	"github.com/fedrig/fedrig/internal/oidc/op"
 	"github.com/fedrig/fedrig/internal/testenv/servers"
+	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/reports"
 )
 
@@ -111,4 +118,70 @@ func TestTheMethodIsOfWhatWasRun(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestASweepOfTheTargetLoadsEachInTurn(t *testing.T) {
+	var mutex sync.Mutex
+	var order []string
+	var addresses []string
+	for _, name := range []string{"a", "b"} {
+		provider := startScenario(t, "op", federation.Options{
+			Clients: []mocks.Client{{ID: "test-app", RedirectURIs: []string{probe.RedirectURI}}},
+			Record: func(e federation.Exchange) {
+				if strings.HasSuffix(e.URL, op.TokenPath) {
+					mutex.Lock()
+					defer mutex.Unlock()
+					order = append(order, name)
+				}
+			},
+		})
+		addresses = append(addresses, provider.Party("op").URL)
+	}
+	plan := loadPlan(t, filetest.Write(t, "plan.yaml", fmt.Sprintf(
+		"target: {issuer: '%s', client-id: test-app}\nusers: 1\nrounds: 2\nrepeat: 2\nsweep: {target.issuer: ['%[1]s', '%s']}", addresses[0], addresses[1])))
+	plan.Accounts = []Account{{Username: "user-1", Password: "test-password"}}
+	result, err := plan.Run(t.Context(), Options{})
+	if err != nil || len(result.Points) != 2 || plan.Target() != strings.Join(addresses, ", ") {
+		t.Fatalf("got %+v and %v, at %s", result, err, plan.Target())
+	}
+	for i, point := range result.Points {
+		if point.Logins != 4 || point.Settings.String() != "target.issuer="+addresses[i] {
+			t.Errorf("got %d logins with %s", point.Logins, point.Settings)
+		}
+	}
+	mutex.Lock()
+	defer mutex.Unlock()
+	if got := strings.Join(order, ""); got != "aaabbbaaabbb" {
+		t.Errorf("the providers redeemed codes in the order %s, want a preflight and two logins at each in turn", got)
+	}
+}
+
+func TestASweepOfTheTargetReadsFilesBesideThePlan(t *testing.T) {
+	file := filetest.Write(t, "plan.yaml", "target: {metadata: a.xml}\nusers: 1\nrounds: 1\nsweep: {target.metadata: [a.xml, b.xml]}")
+	if got, want := loadPlan(t, file).Target(), filepath.Join(filepath.Dir(file), "a.xml")+", "+filepath.Join(filepath.Dir(file), "b.xml"); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestASweepOfTheTargetIsRefusedWithItsCause(t *testing.T) {
+	idp, client := Target{Metadata: "idp.xml"}, Target{URL: "http://127.0.0.1:1/", ClientID: "test-app", Listen: "127.0.0.1:0"}
+	for _, c := range []struct {
+		target            Target
+		key, value, cause string
+	}{
+		{idp, "target.metdata", "b.xml", "metadata"},
+		{idp, "target.scope", "openid", "does not go with a SAML IdP"},
+		{idp, "target.url", "http://127.0.0.1:1/", "another kind of software"},
+		{idp, "target.metadata", "https://idp.invalid/metadata", errNotLoopback.Error()},
+		{client, "target.expect", "Hello", "cannot be swept"},
+	} {
+		plan, err := OfTarget(c.target)
+		if err != nil {
+			t.Fatal(err)
+		}
+		plan.Accounts, plan.Sweeps = []Account{{Username: "test-user", Password: "test-password"}}, []Sweep{{Key: c.key, Values: []string{c.value}}}
+		if err := plan.Check(); !strings.Contains(fmt.Sprint(err), c.cause) {
+			t.Errorf("%s=%s gave %v, want %q", c.key, c.value, err, c.cause)
+		}
+	}
 }

@@ -66,7 +66,10 @@ func (r *runner) trustLocalCA(context.Context) error {
 
 // start starts a new federation, if the plan needs one.
 func (r *runner) start(ctx context.Context, p *Plan, w workload, seed uint64) (t *target, err error) {
-	t = &target{urls: map[string]string{}, external: r.external, pages: r.pages, codes: &r.codes}
+	t = &target{urls: map[string]string{}, codes: &r.codes}
+	if external := r.externals[p]; external != nil {
+		t.external, t.pages = external.openTarget, external.pages
+	}
 	if !p.startsFederation() {
 		for _, party := range r.existing.Parties {
 			t.urls[party.Name] = party.URL

@@ -18,9 +18,6 @@ func (p *Plan) readNetwork() (err error) {
 	}
 	p.network.TLS = p.TLS
 	p.network.AddTarget(p.Federation)
-	if p.external != nil {
-		p.network.AddTarget(p.external.target().addresses()...)
-	}
 	if p.world != nil {
 		for _, party := range p.world.Parties {
 			p.network.AddTarget(party.External)

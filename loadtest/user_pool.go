@@ -39,7 +39,7 @@ func (r *runner) newUserPool(w workload, l load, t *target, seed uint64) *userPo
 	p := l.plan
 	c := &userPool{
 		plan: p, workload: w, level: l.level, target: t, timeout: cmp.Or(r.Timeout, p.timeout(w, l.level)), seed: seed,
-		accounts: r.newAccountPool(), counters: &counters{}, underWay: &r.underWay,
+		accounts: r.newAccountPool(t), counters: &counters{}, underWay: &r.underWay,
 	}
 	if p.Federation != "" {
 		const serials, epochs = 10_000_000_000, 100_000_000 // together, 18 digits
@@ -106,6 +106,9 @@ func (c *userPool) preflight(ctx context.Context) error {
 				break
 			}
 			if try == tries || failed.timedOut {
+				if len(c.plan.Accounts) > 1 && c.workload.mix[part].needsAccount {
+					failed.action = "as " + user.account.Username + ", " + failed.action
+				}
 				return untestableError{c.plan.explain(failed)}
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"runtime"
 	"slices"
 	"syscall"
+	"time"
 
 	"github.com/fedrig/fedrig/reports"
 )
@@ -14,7 +15,7 @@ const (
 	warnShared  = "the generator may have been the bottleneck: the machine was busy, and the generator took over a quarter of it."
 	warnLate    = "the generator was the bottleneck: over 5% of arrivals began more than 20 ms late though a user was free. Their times include the delay."
 	warnUsers   = "every user was busy, so arrivals had to wait. Their times include the wait. If the target could take more at once, raise --max-users."
-	warnRetired = "the target refused a password, so that account was retired, and others were used in its place."
+	warnThink   = "every user begins at once, with no think time first, so in a run this short the rate is above the steady one. Give a --ramp, or a longer --duration."
 	warnSockets = "the generator ran out of open files or local ports, so some failures are not the target's."
 )
 
@@ -46,6 +47,43 @@ func (p *Plan) warnings(run reports.LoadPoint, kept pacing, failures []*failureG
 	}
 	if p.Shard.count() > 1 && p.startsFederation() {
 		all = append(all, warnSeparateFederations)
+	}
+	const thinksInALongRun = 20
+	if p.Ramp == 0 && p.Duration > 0 && p.Duration < thinksInALongRun*p.Think {
+		all = append(all, warnThink)
+	}
+	return all
+}
+
+// mayLimitTheRate reports whether a warning is of a limit on the generator's side.
+func mayLimitTheRate(warning string) bool {
+	return slices.Contains([]string{warnCPU, warnShared, warnLate, warnUsers, warnSockets, warnWaitedForCodes}, warning)
+}
+
+func warnRetired(username string) string {
+	return "the target refused the password of " + username + ", so that account was retired, and others were used in its place."
+}
+
+// sourceWarnings say when the target's CPU and memory may be those of only a part of it, or of something else.
+func sourceWarnings(run reports.LoadPoint, sources []namedSource) (all []string) {
+	for _, s := range sources {
+		if s.hasChildren != nil && s.hasChildren() {
+			all = append(all, s.name+" has child processes, which its figures leave out. --pid-tree takes them in.")
+		}
+	}
+	const leastCPUPerLogin = 10 * time.Microsecond // less than any server takes for one request
+	const enoughLogins = 20
+	var cpuSeconds float64
+	for _, used := range run.Processes {
+		if used.Ended {
+			return all
+		}
+		if used.Target {
+			cpuSeconds += used.CPUSeconds
+		}
+	}
+	if len(sources) > 0 && run.Logins >= enoughLogins && seconds(cpuSeconds) < time.Duration(run.Logins)*leastCPUPerLogin {
+		all = append(all, "what was measured as the target used next to no CPU, so something else may have served the logins.")
 	}
 	return all
 }

@@ -108,6 +108,9 @@ func (r *Report) timelinePlot(figure overTime) plot {
 	if len(all) < len(r.Load) {
 		p.Title += ", highest load"
 	}
+	if slices.ContainsFunc(r.Load, func(p LoadPoint) bool { return len(p.Runs) > 1 }) {
+		p.Title += ", first run"
+	}
 	return newPlot(p, 1e-3, all)
 }
 

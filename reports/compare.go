@@ -19,6 +19,8 @@ type Comparison struct {
 
 	changes     []checkChange
 	differences []difference
+	// newlyMissed are the load points that miss thresholds to which their baseline keeps, each with how.
+	newlyMissed []string
 	notes       []string
 	// checks is how many were in both reports of a pair, and incomplete is set if a later run could not test.
 	checks     int
@@ -62,6 +64,7 @@ func (c *Comparison) Verdict() Verdict {
 }
 
 func (c *Comparison) regressions() (count int) {
+	count = len(c.newlyMissed)
 	for _, change := range c.changes {
 		if change.regression {
 			count++
@@ -80,7 +83,7 @@ func (c *Comparison) WriteText(w io.Writer) error {
 	var out bytes.Buffer
 	c.textChanges(&out)
 	c.textDifferences(&out)
-	for _, note := range c.notes {
+	for _, note := range slices.Concat(c.newlyMissed, c.notes) {
 		indent(&out, 2, oneLine(note))
 	}
 	if len(c.differences) > 0 {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 
@@ -25,7 +26,7 @@ func (c *Comparison) addLoad(base, other *Report) {
 	match := func(r *Report, p LoadPoint) int {
 		return slices.IndexFunc(r.Load, func(q LoadPoint) bool { return !p.Partial && !q.Partial && q.Name() == p.Name() })
 	}
-	failed := measure{key: "failed_percent", worse: 1, of: func(p LoadPoint) float64 { return 100 * p.errorRate() }}
+	failed := measure{key: "failed_percent", worse: 1, highest: 100, of: func(p LoadPoint) float64 { return 100 * p.errorRate() }}
 	unmatched := len(base.Load) + len(other.Load)
 	if unmatched == 0 {
 		return
@@ -38,6 +39,7 @@ func (c *Comparison) addLoad(base, other *Report) {
 		// The total time says no more than the rate.
 		q, measures := other.Load[i], slices.Concat(targetMeasures(), totalMeasures()[1:], proxyMeasures())
 		unmatched -= 2
+		c.addNewlyMissed(p, q, other.source)
 		if p.Failed+q.Failed > 0 {
 			measures = append(measures, failed)
 		}
@@ -60,6 +62,15 @@ func (c *Comparison) addLoad(base, other *Report) {
 		c.notes = append(c.notes, base.provenance(), other.provenance())
 	}
 	c.noteSettings(base, other)
+}
+
+// addNewlyMissed needs no test of significance, which an outage in one run of several would never pass: the user has set the limit.
+func (c *Comparison) addNewlyMissed(base, other LoadPoint, source string) {
+	base.Thresholds = other.Thresholds
+	if base.Passed() && other.status() == Fail {
+		c.newlyMissed = append(c.newlyMissed,
+			fmt.Sprintf("A regression: %s newly misses its thresholds in %s. %s", other.Name(), source, strings.Join(other.thresholdViolations(), " ")))
+	}
 }
 
 // noteSettings falls back on the method for a report that lists no settings.
@@ -147,7 +158,7 @@ func (c *Comparison) textDifferences(out *bytes.Buffer) {
 			if d.isRegression(c.MinEffect) {
 				verdict += ": a regression"
 			}
-			fmt.Fprintln(table, strings.Join([]string{oneLine(d.base.Name()), d.key, formatInterval(d.mean(d.base)), formatInterval(d.mean(d.other)), change, p, verdict}, "\t"))
+			fmt.Fprintln(table, strings.Join([]string{oneLine(d.base.Name()), d.key, d.formatInterval(d.mean(d.base)), d.formatInterval(d.mean(d.other)), change, p, verdict}, "\t"))
 		}
 		_ = table.Flush() // a buffer takes every write
 		out.WriteString("\n")
@@ -160,10 +171,12 @@ func (c *Comparison) differenceRows() [][]string {
 		points = append(points, d.base)
 	}
 	keys := sweptKeys(points)
-	rows := [][]string{append(strings.Fields("journey users rate figure base other base_mean other_mean p verdict"), textCells(keys)...)}
+	rows := [][]string{append(strings.Fields("journey users rate figure base other base_mean other_mean p verdict base_margin other_margin regression"), textCells(keys)...)}
 	for _, d := range c.differences {
-		base, other := d.means()
-		row := append(d.base.identity(), d.key, textCell(d.baseName), textCell(d.otherName), numberCell(base), numberCell(other), numberCell(d.p), d.verdict())
+		base, baseMargin := d.mean(d.base)
+		other, otherMargin := d.mean(d.other)
+		row := append(d.base.identity(), d.key, textCell(d.baseName), textCell(d.otherName), numberCell(base), numberCell(other), numberCell(d.p), d.verdict(),
+			numberCell(baseMargin), numberCell(otherMargin), strconv.FormatBool(d.isRegression(c.MinEffect)))
 		rows = append(rows, append(row, d.base.settingCells(keys)...))
 	}
 	return rows

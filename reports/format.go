@@ -35,11 +35,14 @@ func formatFigure(v float64) string {
 	if !finite(v) {
 		return absent
 	}
-	decimals := 0
-	if v != 0 {
-		decimals = min(max(2-int(math.Floor(math.Log10(math.Abs(v)))), 0), 6)
+	return strconv.FormatFloat(v, 'f', decimalsOf(v), 64)
+}
+
+func decimalsOf(v float64) int {
+	if v == 0 {
+		return 0
 	}
-	return strconv.FormatFloat(v, 'f', decimals, 64)
+	return min(max(2-int(math.Floor(math.Log10(math.Abs(v)))), 0), 6)
 }
 
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

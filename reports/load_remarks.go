@@ -26,7 +26,8 @@ func (p LoadPoint) caveats() (all []string) {
 // loadRemarks is what must be read with the figures. A warning that many points share is given once.
 func (r *Report) loadRemarks() (remarks []string) {
 	if slices.ContainsFunc(r.Load, func(p LoadPoint) bool { return len(p.Runs) > 1 }) {
-		remarks = append(remarks, "Counts are sums over the runs, percentiles are of all their logins, and the other figures are means. ± is half of the 95% confidence interval of the runs' mean.")
+		remarks = append(remarks, "Counts are sums over the runs, percentiles are of all their logins, and the other figures are means. "+
+			"± is half of the figure's 95% confidence interval. Plots over time are of the first run.")
 	}
 	if r.isShard() {
 		remarks = append(remarks, fmt.Sprintf("This is shard %d of %d. Its figures and verdict are of its part alone: `fedrig report` on all the shards' folders gives the test's.", r.Shard.Index, r.Shard.Count))
@@ -42,6 +43,9 @@ func (r *Report) loadRemarks() (remarks []string) {
 			remarks = append(remarks, p.Name()+" was stopped early, as it could no longer keep to its thresholds. No run was made after it.")
 		case p.Partial && !p.Stopped:
 			remarks = append(remarks, p.Name()+" was cut short. Its figures leave out the logins then under way, which tend to be the slow ones.")
+		}
+		if r.Command == "report" && !r.loadsAnotherProcess() && !p.includesFederation() {
+			warnings = append(warnings, warned{p.Name(), "CPU and memory are the generator's alone, where those of other points include a federation."})
 		}
 		for _, warning := range slices.Concat(p.Warnings, p.caveats()) {
 			warnings = append(warnings, warned{p.Name(), warning})

@@ -80,6 +80,13 @@ func (r *Report) markdownLoad(out *bytes.Buffer) {
 	for _, p := range r.Load {
 		fmt.Fprintf(out, "| %s | %d | %d | %s |\n", markdownText(p.Name()), p.Logins, p.Failed, strings.Join(p.figures(measures), " | "))
 	}
+	out.WriteString("\n")
+	markdownList(out, "", r.loadRemarks(), maxSummaryItems, markdownText)
+	if len(r.LoadMethod) > 0 {
+		out.WriteString("\n<details><summary>How this was measured</summary>\n\n")
+		markdownList(out, "", r.LoadMethod, 2*maxSummaryItems, markdownText)
+		out.WriteString("\n</details>\n")
+	}
 }
 
 func markdownList[T any](out *bytes.Buffer, margin string, items []T, limit int, text func(T) string) {

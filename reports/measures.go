@@ -2,8 +2,10 @@ package reports
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
+	"strconv"
 )
 
 // measure is one figure of a load point, as tables and plots show it.
@@ -17,6 +19,8 @@ type measure struct {
 	of func(LoadPoint) float64
 	// worse is 1 if more is a regression, -1 if less is, and 0 for a figure such as CPU in percent, which also rises when logins get faster.
 	worse float64
+	// highest is what it cannot exceed, or zero.
+	highest float64
 	// pooled is set for a percentile, and ofOwnProcesses for a sum over fedrig's processes.
 	pooled, ofOwnProcesses bool
 	// perLogin is set for those that are drawn against a swept setting.
@@ -96,7 +100,10 @@ func (r *Report) measures() []measure {
 
 // loadsAnotherProcess holds when the totals of CPU and memory are the generator's alone.
 func (r *Report) loadsAnotherProcess() bool {
-	return r.Command == "load" && (r.Scenario == "" || r.Target != "")
+	if r.Command == "load" {
+		return r.Scenario == "" || r.Target != ""
+	}
+	return len(r.Load) > 0 && !slices.ContainsFunc(r.Load, LoadPoint.includesFederation)
 }
 
 func valueOrNaN(measured bool, v float64) float64 {
@@ -118,11 +125,10 @@ func (m measure) samples(p LoadPoint) (values []float64) {
 
 // shown is the mean, except that a percentile is that of all the runs' logins, to which thresholds apply.
 func (m measure) shown(p LoadPoint) (value, margin float64) {
-	value, margin = m.mean(p)
-	if m.pooled {
-		value = m.of(p)
+	if values := m.samples(p); m.pooled && len(values) > 1 {
+		return m.of(p), marginAround(m.of(p), values)
 	}
-	return value, margin
+	return m.mean(p)
 }
 
 // mean is that of repeated runs, with half its interval, or else the point's own figure and NaN.
@@ -133,16 +139,22 @@ func (m measure) mean(p LoadPoint) (value, margin float64) {
 	return m.of(p), math.NaN()
 }
 
-func (m measure) cell(p LoadPoint) string { return formatInterval(m.shown(p)) }
+func (m measure) cell(p LoadPoint) string { return m.formatInterval(m.shown(p)) }
 
-func formatInterval(value, margin float64) string {
-	if !finite(margin) {
+// formatInterval gives the bounds where ± would suggest a figure that cannot be.
+func (m measure) formatInterval(value, margin float64) string {
+	highest := cmp.Or(m.highest, math.Inf(1))
+	switch {
+	case !finite(margin):
 		return formatFigure(value)
+	case margin > value || value+margin > highest:
+		return fmt.Sprintf("%s (%s–%s)", formatFigure(value), formatFigure(max(0, value-margin)), formatFigure(min(highest, value+margin)))
 	}
-	if margin > value { // no figure can be negative
-		return formatFigure(value) + " (0–" + formatFigure(value+margin) + ")"
+	decimals := decimalsOf(value)
+	if margin > 0 {
+		margin = max(margin, math.Pow10(-decimals)) // or it would be shown as none
 	}
-	return formatFigure(value) + " ±" + formatFigure(margin)
+	return formatFigure(value) + " ±" + strconv.FormatFloat(margin, 'f', decimals, 64)
 }
 
 func (p LoadPoint) figures(measures []measure) (cells []string) {

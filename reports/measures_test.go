@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -144,5 +145,99 @@ func TestAnOutageShowsOverTime(t *testing.T) {
 				t.Errorf("%s lacks %q (%v)", file, label, err)
 			}
 		}
+	}
+}
+
+func TestThePooledPercentilesIntervalHoldsTheTruthInSimulation(t *testing.T) {
+	const studies, runs, sigma = 1000, 5, 0.5
+	random := rand.New(rand.NewPCG(1, 2))
+	truth := math.Exp(sigma * math.Sqrt2 * math.Erfinv(2*0.99-1))
+	p99 := func(times []float64) float64 { return slices.Sorted(slices.Values(times))[(len(times)*99+99)/100-1] }
+	for _, logins := range []int{50, 200} {
+		covered := 0
+		for range studies {
+			var all []float64
+			var each []LoadPoint
+			for range runs {
+				for range logins {
+					all = append(all, math.Exp(sigma*random.NormFloat64()))
+				}
+				each = append(each, LoadPoint{Logins: logins, P99: p99(all[len(all)-logins:])})
+			}
+			point := LoadPoint{Logins: len(all), P99: p99(all)}
+			point.SetRuns(each)
+			pooled := point.Intervals[slices.IndexFunc(point.Intervals, func(i Interval) bool { return i.Figure == "p99_ms" })].Pooled
+			if pooled.Value == point.P99 && pooled.Low <= truth && truth <= pooled.High {
+				covered++
+			}
+		}
+		t.Logf("runs of %d logins: coverage %.1f%%", logins, 100*float64(covered)/studies)
+		if covered < 0.92*studies || covered > 0.99*studies {
+			t.Errorf("with runs of %d logins, %d of %d intervals hold the true p99", logins, covered, studies)
+		}
+	}
+}
+
+func TestAnIntervalStaysWithinWhatTheFigureCanBe(t *testing.T) {
+	for want, figure := range map[string][3]float64{
+		"131 ±25": {131, 25.2, 0}, "3.00 ±0.01": {3, 0.000858, 0}, "3.00 ±0.00": {3, 0, 0}, "25.0 (0–133)": {25, 108, 0},
+		"25.0 (0–100)": {25, 108, 100}, "90.0 (70.0–100)": {90, 20, 100},
+	} {
+		if got := (measure{highest: figure[2]}).formatInterval(figure[0], figure[1]); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestAnOutageInOneRunIsARegressionIfItMissesTheThresholds(t *testing.T) {
+	report := func(thresholds Thresholds, failedInLastRun int) *Report {
+		whole := LoadPoint{Logins: 16, Seconds: 2, P50: 20, P99: 30}
+		last := whole
+		last.Logins, last.Failed = 16-failedInLastRun, failedInLastRun
+		point := LoadPoint{Journey: "login", Rate: 8, Logins: 48 - failedInLastRun, Failed: failedInLastRun, Seconds: 6, P50: 20, P99: 30, Thresholds: thresholds}
+		point.SetRuns([]LoadPoint{whole, whole, last})
+		return &Report{Load: []LoadPoint{point}}
+	}
+	for name, c := range map[string]struct {
+		before, after *Report
+		want          Verdict
+	}{
+		"it newly fails":           {report(Thresholds{}, 0), report(Thresholds{}, 12), Failed},
+		"it failed before":         {report(Thresholds{}, 12), report(Thresholds{}, 12), Passed},
+		"the threshold allows it":  {report(Thresholds{ErrorRate: 0.3}, 0), report(Thresholds{ErrorRate: 0.3}, 12), Passed},
+		"only the threshold moved": {report(Thresholds{}, 0), report(Thresholds{P99: 10}, 0), Passed},
+	} {
+		comparison, err := Compare([]*Report{c.before, c.after})
+		if err != nil || comparison.Verdict() != c.want {
+			t.Errorf("%s: got %+v and %v, want %s", name, comparison, err, c.want)
+		}
+	}
+}
+
+func TestAMergerStillSaysWhoseCPUItIs(t *testing.T) {
+	inside := withTarget(4, 4)
+	inside.Load[0].Processes = []Process{{Name: "generator"}, {Name: "federation"}}
+	outside, outsideErr := Merge([]*Report{withTarget(4, 4), withTarget(5, 5)})
+	mixed, mixedErr := Merge([]*Report{withTarget(4, 4), inside})
+	if err := errors.Join(outsideErr, mixedErr); err != nil {
+		t.Fatal(err)
+	}
+	if column := outside.measures()[4].Column; column != "Generator CPU" {
+		t.Errorf("the column is %q", column)
+	}
+	if remarks := strings.Join(mixed.loadRemarks(), "\n"); !strings.Contains(remarks, "generator's alone") {
+		t.Errorf("the remarks are:\n%s", remarks)
+	}
+}
+
+func TestTheSummaryHasTheWarningsAndTheMethodAndPlotsNameTheirRun(t *testing.T) {
+	report := withTarget(4, 4)
+	report.LoadMethod, report.Load[0].Warnings, report.Load[0].Timeline = []string{"A test method."}, []string{"a test warning."}, []Moment{{Seconds: 1, Logins: 1, P50: 1}}
+	var summary strings.Builder
+	if err := report.writeMarkdown(&summary); err != nil || !strings.Contains(summary.String(), "a test warning.") || !strings.Contains(summary.String(), "A test method.") {
+		t.Errorf("got %v and:\n%s", err, summary.String())
+	}
+	if title := report.timelinePlot(overTimeFigures()[0]).Title; !strings.HasSuffix(title, "first run") {
+		t.Errorf("the title is %q", title)
 	}
 }

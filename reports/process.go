@@ -2,11 +2,15 @@ package reports
 
 import (
 	"math"
+	"slices"
 	"strings"
 )
 
 // ProxyProcess is the Name of a process that serves the proxy alone.
 const ProxyProcess = "proxy"
+
+// generatorProcess is the Name of one that makes the load, and serves no party.
+const generatorProcess = "generator"
 
 // atShard stands between a process's name and the number of the shard that watched it.
 const atShard = " at shard "
@@ -35,6 +39,11 @@ func (p LoadPoint) proxy() Process {
 		}
 	}
 	return unmeasured
+}
+
+// includesFederation holds unless the totals of CPU and memory are known to be the generator's alone.
+func (p LoadPoint) includesFederation() bool {
+	return len(p.Processes) == 0 || slices.ContainsFunc(p.Processes, func(x Process) bool { return !x.isTarget() && x.Name != generatorProcess })
 }
 
 func (p LoadPoint) target() Process { return sumOf(p.Processes, true) }

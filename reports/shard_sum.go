@@ -49,7 +49,7 @@ func sumRepeats(repeats []ShardRun, cores int) LoadPoint {
 	}
 	point := sum.figures(cores)
 	point.Thresholds, point.Timeline = repeats[0].Own.Thresholds, Timeline(repeats[0].Slices, runs[0].Seconds, cores)
-	if point.Seconds >= 0.5 && slices.ContainsFunc(point.Processes, func(x Process) bool { return x.Name == "generator" && x.CPUPercent > 80 }) {
+	if point.Seconds >= 0.5 && slices.ContainsFunc(point.Processes, func(x Process) bool { return x.Name == generatorProcess && x.CPUPercent > 80 }) {
 		point.Warnings = append(point.Warnings, warnShardsCPU)
 	}
 	sum.detail(&point)

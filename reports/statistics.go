@@ -18,6 +18,15 @@ type Interval struct {
 	Mean   float64 `json:"mean"`
 	Low    float64 `json:"low"`
 	High   float64 `json:"high"`
+	// Pooled is set for a percentile. It is what tables and plots show, and what thresholds apply to.
+	Pooled PooledPercentile `json:"pooled,omitzero"`
+}
+
+// PooledPercentile is that of all the runs' logins together, with its 95% confidence interval by sectioning.
+type PooledPercentile struct {
+	Value float64 `json:"value"`
+	Low   float64 `json:"low"`
+	High  float64 `json:"high"`
 }
 
 // SetRuns sets Runs, and the Intervals and PerSecond that follow from them.
@@ -25,17 +34,33 @@ func (p *LoadPoint) SetRuns(runs []LoadPoint) {
 	p.Runs, p.Intervals = runs, nil
 	p.SetPerSecond()
 	for _, m := range allMeasures() {
-		if mean, margin := m.mean(*p); finite(margin) {
-			p.Intervals = append(p.Intervals, Interval{m.key, mean, max(0, mean-margin), mean + margin})
+		mean, margin := m.mean(*p)
+		if !finite(margin) {
+			continue
 		}
+		interval := Interval{Figure: m.key, Mean: mean, Low: max(0, mean-margin), High: mean + margin}
+		if value, margin := m.shown(*p); m.pooled && finite(margin) {
+			interval.Pooled = PooledPercentile{value, max(0, value-margin), value + margin}
+		}
+		p.Intervals = append(p.Intervals, interval)
 	}
+}
+
+// marginAround is half of Student's interval, from the spread of two values or more around an estimate. Around their mean
+// that is the usual interval. Around a pooled percentile it is sectioning, which also widens with the bias of short runs.
+func marginAround(estimate float64, values []float64) float64 {
+	var squares float64
+	for _, v := range values {
+		squares += (v - estimate) * (v - estimate)
+	}
+	n := float64(len(values))
+	return distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(1-significance/2) * math.Sqrt(squares/(n-1)/n)
 }
 
 // meanAndMargin needs two values or more.
 func meanAndMargin(values []float64) (mean, margin float64) {
-	n := float64(len(values))
-	mean, deviation := stat.MeanStdDev(values, nil)
-	return mean, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(1-significance/2) * stat.StdErr(deviation, n)
+	mean = stat.Mean(values, nil)
+	return mean, marginAround(mean, values)
 }
 
 // welch returns the two-sided p-value of Welch's t-test, or NaN if a side has fewer than two values.

@@ -20,7 +20,7 @@ import (
 func newLoad(g *globals) *cobra.Command {
 	command := &cobra.Command{
 		Use: "load [PLAN]", Short: "Measure concurrent logins", Args: cobra.MaximumNArgs(1),
-		Long: "Measure concurrent logins. PLAN is paper (the default), mixed, keys, protocols, spike, slow-idp or a YAML file. Flags override the plan.\n" +
+		Long: "Measure concurrent logins. PLAN is paper (the default), mixed, keys, protocols, spike, slow-idp or a YAML file. Flags override its load.\n" +
 			"For your own software, give --metadata (an IdP), --issuer (an OpenID provider), --url with --metadata (an SP), or --url with --client-id and --listen (a client).",
 		Example: `  fedrig load paper --out report
   fedrig load --users 1,10,100 --rounds 3 --journey form-twitter --repeat 5

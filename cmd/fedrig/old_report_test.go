@@ -19,6 +19,14 @@ func TestBadInputLeavesNoEarlierVerdict(t *testing.T) {
 			t.Errorf("%s of the earlier run is still there", name)
 		}
 	}
+	runFedrig(t, 2, "trial", "absent.yaml", "--out", out)
+	previous := filepath.Join(out, "report.json.previous")
+	if restored := runFedrig(t, 0, "report", previous, "--out", out).report(out); len(restored.Checks) != 1 {
+		t.Errorf("got %d checks from what was set aside, want the earlier run's one", len(restored.Checks))
+	}
+	if _, err := os.Stat(previous); err == nil {
+		t.Error("what was set aside is still beside a report")
+	}
 }
 
 func TestAnIdPThatTrustsOtherKeysIsNotFailed(t *testing.T) {

@@ -51,12 +51,18 @@ func (j *runner) addGateFlags(command *cobra.Command) {
 		})
 }
 
+// previousReport holds an earlier run's results until this run has its own, so that bad input loses nothing.
+const previousReport = "report.json.previous"
+
 // removeOldReport removes an earlier verdict, which would otherwise stand if this run stops at bad input.
+// A folder that cannot be written is reported when it is.
 func (j *runner) removeOldReport() {
+	if j.out == "" {
+		return
+	}
+	_ = os.Rename(filepath.Join(j.out, "report.json"), filepath.Join(j.out, previousReport))
 	for _, name := range []string{"report.json", "junit.xml", "report.html", "summary.md"} {
-		if j.out != "" {
-			_ = os.Remove(filepath.Join(j.out, name)) // a folder that cannot be written is reported when it is
-		}
+		_ = os.Remove(filepath.Join(j.out, name))
 	}
 }
 
@@ -138,6 +144,7 @@ func (j *runner) writeReport() error {
 	if j.out != "" {
 		if err = j.report.Write(j.out); err == nil {
 			fmt.Println("Report:", filepath.Join(j.out, "report.html"))
+			_ = os.Remove(filepath.Join(j.out, previousReport)) // there may be none
 		}
 	}
 	j.printFailedLogins()
