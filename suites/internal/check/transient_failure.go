@@ -91,6 +91,9 @@ func (trouble *Trouble) overrule(last reports.Check, attempts int, onlyDrops boo
 		ID: last.ID, Level: last.Level, Impact: last.Impact, Source: last.Source, Requirement: last.Requirement,
 		Status: reports.Error, Messages: last.Messages,
 	}
+	if last.Vendor != nil { // without it, the vendor's other checks alone would give its verdict
+		result.Vendor = &reports.VendorResult{Name: last.Vendor.Name, Title: last.Vendor.Title}
+	}
 	switch {
 	case trouble.Kind == TimedOut:
 		result.Message = outOfTime + trouble.Cause.Error()
