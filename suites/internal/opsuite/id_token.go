@@ -125,6 +125,8 @@ func idTokenChecks() []Check {
 				}
 				issued, found := claims.Time("iat")
 				u.Require(!found || g.received.Sub(issued) < oidc.ClockSkew, "its iat is more than %s before it was received", oidc.ClockSkew)
+				expires, hasExpiry := claims.Time("exp")
+				u.Require(!found || !hasExpiry || expires.After(issued), "its exp is not later than its iat")
 			}),
 		},
 		{

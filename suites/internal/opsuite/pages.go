@@ -4,6 +4,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -78,13 +79,39 @@ func (u user) loginPage() *agent.Page {
 	return u.Browser.Page()
 }
 
+// forbidsFraming reads the headers as a browser does: it enforces every policy, and any frame-ancestors overrides X-Frame-Options.
 func forbidsFraming(header http.Header) bool {
-	for directive := range strings.SplitSeq(strings.ToLower(strings.Join(header.Values("Content-Security-Policy"), ";")), ";") {
-		if words := strings.Fields(directive); len(words) > 0 && words[0] == "frame-ancestors" { // it overrides X-Frame-Options
-			return !slices.ContainsFunc(words[1:], func(source string) bool { return source == "*" || source == "https:" })
+	overridden := false
+	for _, policy := range listIn(header, "Content-Security-Policy") {
+		sources, found := frameAncestors(policy)
+		if found && !slices.ContainsFunc(sources, anySite.MatchString) {
+			return true
+		}
+		overridden = overridden || found
+	}
+	options := listIn(header, "X-Frame-Options")
+	return !overridden && (slices.Contains(options, "deny") || slices.Contains(options, "sameorigin"))
+}
+
+// anySite matches a source that names no host.
+var anySite = regexp.MustCompile(`^(https?:|(https?://)?\*(:.+)?)$`)
+
+// frameAncestors returns the sources of a policy's first such directive.
+func frameAncestors(policy string) (sources []string, found bool) {
+	for directive := range strings.SplitSeq(policy, ";") {
+		if words := strings.Fields(directive); len(words) > 0 && words[0] == "frame-ancestors" {
+			return words[1:], true
 		}
 	}
-	return slices.Contains([]string{"DENY", "SAMEORIGIN"}, strings.ToUpper(strings.TrimSpace(header.Get("X-Frame-Options"))))
+	return nil, false
+}
+
+// listIn returns the comma-separated values of a header, in lower case.
+func listIn(header http.Header, name string) (values []string) {
+	for value := range strings.SplitSeq(strings.Join(header.Values(name), ","), ",") {
+		values = append(values, strings.ToLower(strings.TrimSpace(value)))
+	}
+	return values
 }
 
 func pageChecks() []Check {

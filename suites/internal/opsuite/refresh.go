@@ -41,6 +41,19 @@ func (u user) refusesRefresh(what string, wrong func(*oidc.Call)) {
 	u.refusesCall(what, func() oidc.Call { return u.refreshing(u.withRefreshToken().refreshToken()) }, wrong)
 }
 
+// hasScope reports whether a token response grants a scope. One that names none should have what was asked for
+// (RFC 6749 3.3), but the provider may have ignored the parameter, so UserInfo decides.
+func (u user) hasScope(reply oidc.Reply, scope string) bool {
+	if reply.Members.Has("scope") {
+		return slices.Contains(oidc.Words(reply.Members.Text("scope")), scope)
+	}
+	if u.Provider.UserInfoEndpoint == "" {
+		u.Unknown("the token response names no scope, and there is no userinfo_endpoint at which its scope could be seen")
+	}
+	got, usual := u.userClaims(grant{reply: reply}), u.userClaims(u.tokens())
+	return slices.ContainsFunc(oidc.StandardClaims, func(c oidc.UserClaim) bool { return c.Scope == scope && got.Has(c.Name) && !usual.Has(c.Name) })
+}
+
 func refreshChecks() []Check {
 	return []Check{
 		{
@@ -108,8 +121,10 @@ func refreshChecks() []Check {
 				reply := u.Call(call)
 				if !testrp.HasTokens(reply) {
 					u.refresh(u.withRefreshToken())
+					u.Held()
+					return
 				}
-				u.Require(!slices.Contains(oidc.Words(reply.Members.Text("scope")), scope), "a refresh got the scope %s, which its grant lacks", scope)
+				u.Require(!u.hasScope(reply, scope), "a refresh got the scope %s, which its grant lacks", scope)
 			}),
 		},
 		{

@@ -189,10 +189,10 @@ func authenticatedAs(credentials oidc.Credentials) func(*oidc.Call) {
 	}
 }
 
-// altered returns a value that differs in one character, which is not the last: base64 may ignore part of that.
+// altered returns a value that differs in one character, which is not the last before any padding: base64 may ignore part of that.
 func altered(secret string) string {
 	changed := []byte(secret + "0"[:max(0, 1-len(secret))])
-	at := max(len(changed)-3, 0)
+	at := max(len(strings.TrimRight(secret, "="))-3, 0)
 	if changed[at] == '0' {
 		changed[at] = '1'
 	} else {

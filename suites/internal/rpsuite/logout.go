@@ -39,16 +39,29 @@ func (v *visitor) comeBack(request url.Values) {
 	}
 }
 
+// notifyOfLogout sends what a provider owes the client that asked for a logout, which may wait for it (RP-Initiated Logout 2).
+func (v *visitor) notifyOfLogout(login *testop.Answer) {
+	if address := v.lab.flags.BackChannelLogoutURI; address != "" {
+		login.PostLogout(address)
+	}
+	if v.lab.flags.FrontChannelLogoutURI != "" {
+		v.loadLogoutFrame(v.lab.provider.Issuer, login.Claims.Text("sid"))
+	}
+}
+
 func ownLogoutChecks() []Check {
 	return []Check{
 		{
 			ID: "rp.logout.ends-session", Level: check.Must, Impact: check.Security, Cause: cause.RPLogoutIgnored,
 			Source: "RP-Initiated Logout 2", Fault: "rp.logout-keeps-session",
 			Requirement: "Logging out at the client ends its session.",
-			Hint:        "End the session before sending the browser to the provider, which need not send it back.",
+			Hint:        "End the session before sending the browser to the provider. If the client waits to be notified, give its --backchannel-logout-uri or --frontchannel-logout-uri.",
 			Run: asVisitor(func(v *visitor) {
-				_, request := v.logOut()
+				login, request := v.logOut()
 				v.comeBack(request)
+				if request != nil && v.HasSession() { // only then, since a client may refuse the user for a while after a logout token
+					v.notifyOfLogout(login)
+				}
 				v.expectNoSession("a logout at the client")
 			}),
 		},
@@ -261,17 +274,19 @@ func backChannelLogoutChecks() []Check {
 	}
 }
 
-// withFrontChannel is for a check that logs in, and then loads the logout URI in a frame of the provider's page.
-func withFrontChannel(run func(v *visitor, issuer, sid string, load func(issuer, sid string))) func(*check.T, *Lab) {
+// loadLogoutFrame loads the client's front-channel logout URI in a frame of the provider's page.
+func (v *visitor) loadLogoutFrame(issuer, sid string) {
+	address := web.WithQuery(v.lab.flags.FrontChannelLogoutURI, oidc.Parameters("iss", issuer, "sid", sid).Encode())
+	v.T.Need(v.LoadInFrame(v.T.Context(), testop.Party, address))
+}
+
+// withFrontChannel logs in, and gives a check the iss and the sid of that session.
+func withFrontChannel(run func(v *visitor, issuer, sid string)) func(*check.T, *Lab) {
 	return asVisitor(func(v *visitor) {
-		address := v.lab.flags.FrontChannelLogoutURI
-		if address == "" {
+		if v.lab.flags.FrontChannelLogoutURI == "" {
 			v.T.Skip("give the client's --frontchannel-logout-uri, if it has one")
 		}
-		run(v, v.lab.provider.Issuer, v.logIn().Claims.Text("sid"), func(issuer, sid string) {
-			frame := web.WithQuery(address, oidc.Parameters("iss", issuer, "sid", sid).Encode())
-			v.T.Need(v.LoadInFrame(v.T.Context(), testop.Party, frame))
-		})
+		run(v, v.lab.provider.Issuer, v.logIn().Claims.Text("sid"))
 	})
 }
 
@@ -282,8 +297,8 @@ func frontChannelLogoutChecks() []Check {
 			Source: "Front-Channel Logout 2", Fault: "rp.ignores-logouts",
 			Requirement: "Loading the logout URI in a frame of the provider's site, with iss and sid, ends the session.",
 			Hint:        "Find the session by sid. Browsers send no SameSite=Lax cookie with such a frame.",
-			Run: withFrontChannel(func(v *visitor, issuer, sid string, load func(issuer, sid string)) {
-				load(issuer, sid)
+			Run: withFrontChannel(func(v *visitor, issuer, sid string) {
+				v.loadLogoutFrame(issuer, sid)
 				v.expectNoSession("a front-channel logout")
 			}),
 		},
@@ -292,11 +307,11 @@ func frontChannelLogoutChecks() []Check {
 			Source: "Front-Channel Logout 2", Fault: "rp.any-token-logs-out",
 			Requirement: "A front-channel logout with another iss, or another sid, ends no session.",
 			Hint:        "Compare both with those of the session's ID token.",
-			Run: withFrontChannel(func(v *visitor, issuer, sid string, load func(issuer, sid string)) {
-				load(elsewhere, sid)
-				load(issuer, v.lab.provider.Env.Token())
+			Run: withFrontChannel(func(v *visitor, issuer, sid string) {
+				v.loadLogoutFrame(elsewhere, sid)
+				v.loadLogoutFrame(issuer, v.lab.provider.Env.Token())
 				if v.T.Require(v.HasSession(), "a front-channel logout with another iss or another sid ended the session") {
-					v.needEnded(func() { load(issuer, sid) })
+					v.needEnded(func() { v.loadLogoutFrame(issuer, sid) })
 				}
 			}),
 		},
