@@ -66,7 +66,7 @@ func (c *oidcClient) redeem(a testrp.Response) authentication {
 	c.Given(err == nil, "the bridge's token endpoint answered %s, and not with an ID token", reply)
 	c.idToken = token.Raw
 	claims := token.Claims
-	if !claims.Has("email") && c.Provider.UserInfoEndpoint != "" {
+	if (!claims.Has("email") || !claims.Has("name")) && c.Provider.UserInfoEndpoint != "" {
 		maps.Copy(claims, c.UserInfo(reply.Members.Text("access_token")).UserClaims().AboutUser())
 	}
 	at, _ := claims.Time("auth_time")
