@@ -127,8 +127,10 @@ func (p *Provider) handler() http.Handler {
 	return http.MaxBytesHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Access-Control-Allow-Origin", "*")
 		w.Header().Set("Access-Control-Allow-Headers", "Authorization, *")
+		if below, found := strings.CutPrefix(r.URL.Path, issuer.Path+"/"); found {
+			r.URL.Path, r.URL.RawPath = "/"+below, ""
+		}
 		if r.Method != http.MethodOptions {
-			r.URL.Path, r.URL.RawPath = strings.TrimPrefix(r.URL.Path, issuer.Path), ""
 			routes.ServeHTTP(w, r)
 		}
 	}), web.MaxBody)
