@@ -1,7 +1,6 @@
 package opsuite
 
 import (
-	"net/http"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -133,8 +132,4 @@ func codeChecks() []Check {
 			}),
 		},
 	}
-}
-
-func (u user) expectErrorReply(what string, reply oidc.Reply, code string) {
-	u.Require(reply.Status == http.StatusBadRequest && reply.ErrorCode() == code, "a token request %s got %s: expected HTTP 400 with %s", what, reply, code)
 }

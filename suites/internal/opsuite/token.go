@@ -1,6 +1,7 @@
 package opsuite
 
 import (
+	"net/http"
 	"slices"
 	"strings"
 
@@ -14,6 +15,10 @@ import (
 func (u user) clientCredentials(scope string) oidc.Reply {
 	u.needAdvertised(slices.Contains(u.Provider.GrantTypes, oidc.GrantClientCredentials), "the grant type client_credentials")
 	return u.Call(u.Post(u.Provider.TokenEndpoint, oidc.Parameters("grant_type", oidc.GrantClientCredentials, "scope", scope)))
+}
+
+func (u user) expectErrorReply(what string, reply oidc.Reply, code string) {
+	u.Require(reply.Status == http.StatusBadRequest && reply.ErrorCode() == code, "a token request %s got %s: expected HTTP 400 with %s", what, reply, code)
 }
 
 func tokenChecks() []Check {

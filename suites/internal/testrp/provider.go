@@ -4,9 +4,7 @@ package testrp
 import (
 	"cmp"
 	"fmt"
-	"net/http"
 	"strings"
-	"sync"
 
 	"github.com/fedrig/fedrig/internal/agent/probe"
 	"github.com/fedrig/fedrig/internal/ambient"
@@ -75,30 +73,4 @@ func Discover(t *check.T, tested *target.Target, issuer string) *Provider {
 // NewClient has the test client's own redirect URI, unless another is given.
 func (p *Provider) NewClient(id, secret, redirectURI string) Client {
 	return Client{p.CredentialsFor(id, secret), cmp.Or(redirectURI, RedirectURI)}
-}
-
-// LogoutListener is the back-channel logout URI. It is safe for concurrent use.
-type LogoutListener struct {
-	mutex  sync.Mutex
-	tokens []string
-}
-
-func (l *LogoutListener) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	const most = 100
-	r.Body = http.MaxBytesReader(w, r.Body, oidc.MaxReply)
-	token := r.PostFormValue("logout_token")
-	w.Header().Set("Cache-Control", "no-store")
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if len(l.tokens) < most {
-		l.tokens = append(l.tokens, token)
-	}
-}
-
-// Take returns what has come since it was last called.
-func (l *LogoutListener) Take() (tokens []string) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	tokens, l.tokens = l.tokens, nil
-	return tokens
 }

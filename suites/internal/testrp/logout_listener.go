@@ -1,0 +1,34 @@
+package testrp
+
+import (
+	"net/http"
+	"sync"
+
+	"github.com/fedrig/fedrig/internal/oidc"
+)
+
+// LogoutListener is the back-channel logout URI. It is safe for concurrent use.
+type LogoutListener struct {
+	mutex  sync.Mutex
+	tokens []string
+}
+
+func (l *LogoutListener) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	const most = 100
+	r.Body = http.MaxBytesReader(w, r.Body, oidc.MaxReply)
+	token := r.PostFormValue("logout_token")
+	w.Header().Set("Cache-Control", "no-store")
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if len(l.tokens) < most {
+		l.tokens = append(l.tokens, token)
+	}
+}
+
+// Take returns what has come since it was last called.
+func (l *LogoutListener) Take() (tokens []string) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	tokens, l.tokens = l.tokens, nil
+	return tokens
+}
