@@ -39,7 +39,7 @@ func (h *host) Authenticate(w http.ResponseWriter, r *http.Request, request op.R
 	refuse := func(w http.ResponseWriter, r *http.Request, code string, cause error) {
 		h.provider.Refuse(w, r, request, oidc.Because(code, cause))
 	}
-	question := signin.ConsentRequest{
+	consent := signin.ConsentRequest{
 		Client: client.ID, Name: client.Name, Permissions: permissionsOf(request), Again: request.Prompts("consent"),
 		Allowed: func(w http.ResponseWriter, r *http.Request, session signin.Session) {
 			h.provider.Grant(w, r, request, h.login(request, session))
@@ -52,15 +52,15 @@ func (h *host) Authenticate(w http.ResponseWriter, r *http.Request, request op.R
 	age := h.Env.Now().Sub(session.At)
 	switch fresh := loggedIn && request.Accepts(age); {
 	case !request.Prompts("none"):
-		h.Authorize(w, r, signin.Request{Force: !fresh || request.Prompts("select_account"), Username: request.LoginHint}, question)
+		h.Authorize(w, r, signin.Request{Force: !fresh || request.Prompts("select_account"), Username: request.LoginHint}, consent)
 	case !loggedIn:
 		refuse(w, r, oidc.LoginRequired, errors.New("prompt is none, and the browser brought no session: a frame on another site gets no cookie"))
 	case !fresh:
 		refuse(w, r, oidc.LoginRequired, fmt.Errorf("prompt is none, and the login is %.0f s old, which is more than max_age allows", age.Seconds()))
-	case !h.Consent.Given(session.User.Username, question):
+	case !h.Consent.Given(session.User.Username, consent):
 		refuse(w, r, oidc.ConsentRequired, errors.New("prompt is none, and the user has not yet allowed this client these scopes"))
 	default:
-		question.Allowed(w, r, session)
+		consent.Allowed(w, r, session)
 	}
 }
 

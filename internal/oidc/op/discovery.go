@@ -56,7 +56,7 @@ func (p *Provider) discovery(w http.ResponseWriter, r *http.Request) {
 		metadata.RegistrationEndpoint = direct.URL(RegistrationPath)
 	}
 	if vendors.IsSet(p.config.Traits.Discovery) {
-		oidc.WriteJSON(w, http.StatusOK, p.shapedDiscovery(metadata))
+		oidc.WriteJSON(w, http.StatusOK, p.vendorDiscovery(metadata))
 		return
 	}
 	oidc.WriteJSON(w, http.StatusOK, metadata)

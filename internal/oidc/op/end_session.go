@@ -17,9 +17,9 @@ import (
 
 const confirmLogoutPath = EndSessionPath + "/confirm"
 
-type logoutQuestion struct{ Action, CSRF, Request, Home string }
+type logoutConfirmation struct{ Action, CSRF, Request, Home string }
 
-var logoutQuestionPage = page.Define[logoutQuestion](`
+var logoutConfirmationPage = page.Define[logoutConfirmation](`
 <p>Do you want to log out here, and at every site that shares this login?</p>
 <form method="post" action="{{.Action}}">
 <input type="hidden" name="` + web.CSRFField + `" value="{{.CSRF}}"><input type="hidden" name="request" value="{{.Request}}">
@@ -41,7 +41,7 @@ func (p *Provider) endSession(w http.ResponseWriter, r *http.Request) {
 	}
 	frame := p.config.Host.Frame(r, "Log out?")
 	frame.Narrow, frame.Login.LogoutURL = true, "" // its button would not go back to the client
-	logoutQuestionPage.Render(w, frame, logoutQuestion{p.config.Base.URL(confirmLogoutPath), session.CSRFToken(), r.URL.RawQuery, p.config.Base.URL("/")})
+	logoutConfirmationPage.Render(w, frame, logoutConfirmation{p.config.Base.URL(confirmLogoutPath), session.CSRFToken(), r.URL.RawQuery, p.config.Base.URL("/")})
 }
 
 func (p *Provider) confirmLogout(w http.ResponseWriter, r *http.Request) {

@@ -10,12 +10,17 @@ import (
 	"github.com/fedrig/fedrig/internal/web/page"
 )
 
-// unless returns an error response if a condition does not hold.
+// errorf returns an error response.
+func errorf(code, cause string, arguments ...any) error {
+	return &oidc.Error{Code: code, Description: fmt.Sprintf(cause, arguments...)}
+}
+
+// unless is errorf if a condition does not hold, and else nil.
 func unless(holds bool, code, cause string, arguments ...any) error {
 	if holds {
 		return nil
 	}
-	return &oidc.Error{Code: code, Description: fmt.Sprintf(cause, arguments...)}
+	return errorf(code, cause, arguments...)
 }
 
 func asResponse(cause error) oidc.Error {

@@ -24,7 +24,7 @@ func (p *Provider) push(w http.ResponseWriter, r *http.Request, client Client) e
 	request := p.readRequest(r.PostForm)
 	request.ClientID = client.ID
 	if err := p.validateRedirect(request, client); err != nil {
-		return unless(false, oidc.InvalidRequest, "%s", asResponse(err).Description)
+		return errorf(oidc.InvalidRequest, "%s", asResponse(err).Description)
 	}
 	if err := unless(!r.PostForm.Has("request_uri"), oidc.InvalidRequest, "a pushed request may not have a request_uri"); err != nil {
 		return err

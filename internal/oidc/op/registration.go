@@ -43,7 +43,7 @@ type registration struct {
 func (p *Provider) register(w http.ResponseWriter, r *http.Request) {
 	var m clientMetadata
 	if err := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxRegistration)).Decode(&m); err != nil {
-		p.writeError(w, unless(false, oidc.InvalidClientMetadata, "the body cannot be read: %v. Expected a JSON object of at most %d KiB", err, maxRegistration>>10))
+		p.writeError(w, errorf(oidc.InvalidClientMetadata, "the body cannot be read: %v. Expected a JSON object of at most %d KiB", err, maxRegistration>>10))
 		return
 	}
 	m.AuthMethod, m.SubjectType = cmp.Or(m.AuthMethod, oidc.SecretBasic), cmp.Or(m.SubjectType, "public")
@@ -72,7 +72,7 @@ func (p *Provider) register(w http.ResponseWriter, r *http.Request) {
 		{Do: func() error {
 			return unless(m.AuthMethod != oidc.PrivateKeyJWT || client.JWKS != "", oidc.InvalidClientMetadata, "private_key_jwt needs jwks: a jwks_uri is not fetched")
 		}},
-		{Do: func() error { return oidc.Because(oidc.InvalidClientMetadata, validateRest(client)) }},
+		{Do: func() error { return oidc.Because(oidc.InvalidClientMetadata, validateSelfRegistered(client)) }},
 	}); err != nil {
 		p.writeError(w, err)
 		return
@@ -95,8 +95,8 @@ func validateRegisteredURIs(addresses []string) error {
 	return nil
 }
 
-// validateRest keeps whoever can reach the provider from having it post to other machines.
-func validateRest(client Client) error {
+// validateSelfRegistered keeps whoever can reach the provider from having it post to other machines.
+func validateSelfRegistered(client Client) error {
 	if u, ok := ParseReturnURL(client.BackChannelLogoutURI); ok && !ambient.IsLoopback(u.Hostname()) {
 		return fmt.Errorf("the backchannel_logout_uri is on %.100q: a client that registers itself may name only loopback. List others in the provider's settings", u.Host)
 	}

@@ -141,7 +141,7 @@ func oneOf(code, name, value string, allowed []string) error {
 func validateOnce(parameters url.Values) error {
 	for name, values := range parameters {
 		if len(values) > 1 && name != "resource" {
-			return unless(false, oidc.InvalidRequest, "the parameter %s is there %d times: expected it once", mismatch.Quote(name), len(values))
+			return errorf(oidc.InvalidRequest, "the parameter %s is there %d times: expected it once", mismatch.Quote(name), len(values))
 		}
 	}
 	return nil

@@ -30,10 +30,10 @@ func (p *Provider) userInfo(w http.ResponseWriter, r *http.Request) {
 	case !live && strings.Count(token, ".") == 2 && jwt.Header.Text("typ") != "at+jwt":
 		p.writeError(w, oidc.Because(oidc.InvalidToken, errors.New("the token is a JWT, as the id_token is: expected the access_token")))
 	case !live:
-		p.writeError(w, unless(false, oidc.InvalidToken, "the access token was never issued here, was revoked, or is older than %s", p.tokenLifetime))
+		p.writeError(w, errorf(oidc.InvalidToken, "the access token was never issued here, was revoked, or is older than %s", p.tokenLifetime))
 	case !slices.Contains(issued.Scopes, oidc.ScopeOpenID):
 		w.Header().Set("WWW-Authenticate", `Bearer error="insufficient_scope", scope="openid"`)
-		oidc.WriteJSON(w, http.StatusForbidden, p.diagnosed(w, unless(false, "insufficient_scope", "the access token lacks the scope openid, as one from client credentials does")))
+		oidc.WriteJSON(w, http.StatusForbidden, p.diagnosed(w, errorf("insufficient_scope", "the access token lacks the scope openid, as one from client credentials does")))
 	default:
 		claims := oidc.Object{}
 		maps.Copy(claims, given.Claims)

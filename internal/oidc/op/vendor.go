@@ -33,7 +33,7 @@ func (p *Provider) refreshable(request Request, given grant) bool {
 	return request.Offline && (p.offlineUsers.Add(given.ClientID+" "+given.Subject, true) || request.Prompts("consent"))
 }
 
-func (p *Provider) shapedDiscovery(metadata oidc.Metadata) oidc.Object {
+func (p *Provider) vendorDiscovery(metadata oidc.Metadata) oidc.Object {
 	holder := oidc.Object{}
 	oidc.Set(holder, "document", metadata)
 	document, _ := oidc.Get[oidc.Object](holder, "document")

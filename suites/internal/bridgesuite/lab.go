@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/internal/agent/login"
@@ -45,7 +44,7 @@ type bridge struct {
 	backChannelLogoutURI string
 }
 
-// Open finds the bridge's two faces, and logs in through it once.
+// Open finds the bridge's two roles, and logs in through it once.
 func Open(ctx context.Context, tested *target.Target) (lab *Lab, err error) {
 	if tested.BuiltIn {
 		return openBuiltIn(ctx, tested)
@@ -70,13 +69,8 @@ func openOIDCFront(ctx context.Context, tested *target.Target, flags target.Flag
 	if err := testrp.CheckFlags(flags); err != nil {
 		return nil, err
 	}
-	routes, err := tested.Listen(ctx)
-	if err != nil {
+	if b.listener, err = testrp.ListenForLogouts(ctx, tested); err != nil {
 		return nil, err
-	}
-	if routes != nil {
-		b.listener = &testrp.LogoutListener{}
-		routes.Handle("POST "+testrp.BackChannelLogoutPath, b.listener)
 	}
 	asSP, err := tested.Entity(ctx, flags.SPMetadata, target.SP)
 	if err != nil {
@@ -150,12 +144,9 @@ func startProxy(ctx context.Context, tested *target.Target, trusted []byte, scen
 	if err != nil {
 		return proxy, err
 	}
-	// When every suite runs, the faults of other roles are for the others.
-	faults := slices.DeleteFunc(slices.Clone(tested.Faults), func(name string) bool { return !strings.HasPrefix(name, "proxy.") })
-	running, err := federation.Start(ctx, loaded, federation.Options{State: tested.State, Faults: faults, Log: tested.Log})
+	running, err := relay.StartBuiltIn(ctx, tested, loaded)
 	if err != nil {
 		return proxy, err
 	}
-	tested.OnClose(running.Close)
 	return running.Party("proxy"), running.Trust(trusted)
 }

@@ -1,10 +1,8 @@
 package bridgesuite
 
 import (
-	"errors"
 	"time"
 
-	"github.com/fedrig/fedrig/internal/agent/login"
 	"github.com/fedrig/fedrig/internal/agent/probe"
 	"github.com/fedrig/fedrig/suites/internal/check"
 	"github.com/fedrig/fedrig/suites/internal/relay"
@@ -105,15 +103,7 @@ func atSAMLFront(run func(*user)) func(*check.T, *Lab) {
 	}
 }
 
-// proceed gets past the bridge's own pages, and leaves the browser on one that it cannot, for the check to look at.
-func (u *user) proceed() {
-	passage, err := u.bridge.plan.Through(u.Context(), u.browser)
-	if _, stuck := errors.AsType[*login.StuckError](err); stuck {
-		passage.Pages, err = passage.Pages+1, nil
-	}
-	u.Need(err)
-	u.pages = passage.Pages
-}
+func (u *user) proceed() { u.pages = relay.Proceed(u.T, u.bridge.plan, u.browser) }
 
 // ask returns what the bridge then asks upstream, and reports whether it does.
 func (u *user) ask(asked request) (request, bool) {

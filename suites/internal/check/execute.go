@@ -79,7 +79,12 @@ func executeOnce(ctx context.Context, timeout time.Duration, about About, run fu
 
 // hasOnlyLimits reports whether a vendor check found problems, none of which locks a user out.
 func hasOnlyLimits(vendor *reports.VendorResult) bool {
-	return vendor != nil && len(vendor.Problems) > 0 && !slices.ContainsFunc(vendor.Problems, func(p reports.VendorProblem) bool { return p.LocksOut != "" })
+	return vendor != nil && len(vendor.Problems) > 0 && !LocksOut(vendor)
+}
+
+// LocksOut reports whether any problem with a vendor keeps users from logging in.
+func LocksOut(vendor *reports.VendorResult) bool {
+	return slices.ContainsFunc(vendor.Problems, func(p reports.VendorProblem) bool { return p.LocksOut != "" })
 }
 
 const outOfTime = "the time for the check ran out: "

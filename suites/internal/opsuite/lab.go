@@ -27,7 +27,7 @@ func Checks() []Check {
 	return slices.Concat(
 		discoveryChecks(), keyChecks(), requestChecks(), responseChecks(), redirectURIChecks(), pageChecks(), codeChecks(), tokenChecks(),
 		clientSecretChecks(), clientAssertionChecks(), pkceChecks(), idTokenChecks(), userInfoChecks(), sessionChecks(), claimsChecks(),
-		formPostChecks(), implicitChecks(), refreshChecks(), revocationChecks(), parChecks(), registrationChecks(), endSessionChecks(), logoutNoticeChecks(),
+		formPostChecks(), implicitChecks(), refreshChecks(), revocationChecks(), parChecks(), registrationChecks(), endSessionChecks(), logoutChannelChecks(),
 	)
 }
 
@@ -50,13 +50,9 @@ type Lab struct {
 // Open finds the provider and logs in once.
 func Open(ctx context.Context, tested *target.Target) (*Lab, error) {
 	l := &Lab{tested: tested, flags: tested.Flags, registered: map[string]testrp.Client{}}
-	routes, err := tested.Listen(ctx)
-	if err != nil {
+	var err error
+	if l.listener, err = testrp.ListenForLogouts(ctx, tested); err != nil {
 		return nil, err
-	}
-	if routes != nil {
-		l.listener = &testrp.LogoutListener{}
-		routes.Handle("POST "+testrp.BackChannelLogoutPath, l.listener)
 	}
 	if l.plan, err = tested.LoginPlan(); err != nil {
 		return nil, err

@@ -109,7 +109,7 @@ func (u user) frontChannelQuery() (g grant, query url.Values) {
 	return g, query
 }
 
-func logoutNoticeChecks() []Check {
+func logoutChannelChecks() []Check {
 	return []Check{
 		{
 			ID: "op.back-channel.sent", Level: check.Must, Impact: check.Security, Cause: cause.OPLogoutIncomplete,

@@ -105,7 +105,7 @@ func errorChecks() []Check {
 			Cause:       cause.ProxyUpstreamNotValidated,
 			Source:      "SAML Core 2.5.1.1, 2.5.1.4",
 			Requirement: "An upstream assertion for another audience, even the SP behind the proxy, gives no login.",
-			Hint:        "The Audience must be the entity ID of the proxy's SP face.",
+			Hint:        "The Audience must be the entity ID of the proxy's SP role.",
 			Fault:       "proxy.accepts-any-audience",
 			Run:         refuses("an assertion for another audience", func(lab *Lab) relay.Edit { return lab.proxy.Misdirected }),
 		},

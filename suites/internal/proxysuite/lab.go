@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/internal/agent/login"
@@ -32,7 +31,7 @@ type Lab struct {
 	plan   *login.Plan
 }
 
-// Open finds the proxy's two faces, and logs in through it once.
+// Open finds the proxy's two roles, and logs in through it once.
 func Open(ctx context.Context, tested *target.Target) (*Lab, error) {
 	plan, err := tested.LoginPlan()
 	if err == nil && tested.BuiltIn {
@@ -45,7 +44,7 @@ func Open(ctx context.Context, tested *target.Target) (*Lab, error) {
 	if err != nil {
 		return nil, err
 	}
-	tested.EntityID = "" // it names the face that SPs see
+	tested.EntityID = "" // it names the role that SPs see
 	asSP, err := tested.Entity(ctx, tested.SPMetadata, target.SP)
 	if err != nil {
 		return nil, err
@@ -60,13 +59,10 @@ func startBuiltIn(ctx context.Context, tested *target.Target) error {
 	if err != nil {
 		return err
 	}
-	// When every suite runs, the faults of other roles are for the others.
-	faults := slices.DeleteFunc(slices.Clone(tested.Faults), func(name string) bool { return !strings.HasPrefix(name, "proxy.") })
-	running, err := federation.Start(ctx, scenario, federation.Options{State: tested.State, Faults: faults, Log: tested.Log})
+	running, err := relay.StartBuiltIn(ctx, tested, scenario)
 	if err != nil {
 		return err
 	}
-	tested.OnClose(running.Close)
 	tested.Metadata, tested.SPMetadata = running.Party("proxy").Metadata, running.Party("proxy").SPMetadata
 	return errors.Join(running.Trust(tested.Parties.SP(1).AsSP().Bytes()), running.Trust(tested.Parties.IdP().AsIdP().Bytes()))
 }
@@ -83,15 +79,7 @@ func (l *Lab) newUser(t *check.T) *user {
 	return &user{User: relay.User{Browser: l.tested.NewBrowser(t), T: t, Proxy: l.proxy}, plan: l.plan}
 }
 
-// proceed leaves the browser on a page that it cannot get past, for the check to look at.
-func (u *user) proceed() {
-	passage, err := u.plan.Through(u.T.Context(), u.Browser)
-	if stuck := (*login.StuckError)(nil); errors.As(err, &stuck) {
-		passage.Pages, err = passage.Pages+1, nil
-	}
-	u.T.Need(err)
-	u.pages = passage.Pages
-}
+func (u *user) proceed() { u.pages = relay.Proceed(u.T, u.plan, u.Browser) }
 
 func (u *user) ask(request saml.AuthnRequest) *user {
 	u.Ask(1, request)

@@ -21,7 +21,7 @@ type session struct {
 
 func (l *Lab) session(t *check.T) session {
 	if len(l.proxy.AsIdP.Logout) == 0 || len(l.proxy.AsSP.Logout) == 0 {
-		t.Skip("the proxy's metadata does not offer single logout on both faces")
+		t.Skip("the proxy's metadata does not offer single logout in both roles")
 	}
 	s := session{}
 	s.user = l.logIn(t, func(a *relay.UpstreamResponse) { s.upstream = a.Assertion })
@@ -79,7 +79,7 @@ func logoutChecks() []Check {
 			Cause:       cause.ProxyLogoutIgnored,
 			Source:      participantRules,
 			Requirement: "A logout from the upstream IdP ends the proxy's session.",
-			Hint:        "Find the session by the upstream's NameID and SessionIndex, and end it on both faces.",
+			Hint:        "Find the session by the upstream's NameID and SessionIndex, and end it in both roles.",
 			Fault:       "proxy.keeps-session",
 			Run: func(t *check.T, lab *Lab) {
 				s := lab.session(t)

@@ -18,8 +18,8 @@ import (
 // maxRequests bounds a logout that goes round in circles.
 const maxRequests = 16
 
-// face returns the face of the proxy that a test party deals with.
-func (p Proxy) face(party probe.Party) *metadata.Role {
+// roleFor returns the role of the proxy that a test party deals with.
+func (p Proxy) roleFor(party probe.Party) *metadata.Role {
 	if party.Name == p.Parties.IdP().Name {
 		return p.AsSP
 	}
@@ -28,7 +28,7 @@ func (p Proxy) face(party probe.Party) *metadata.Role {
 
 // RequestLogout ends, in a test party's name, the session that an assertion began.
 func (u *User) RequestLogout(from probe.Party, assertion *saml.Assertion, signed bool) {
-	u.send(from, u.Proxy.face(from).Logout, func(endpoint metadata.Endpoint) saml.Outbound {
+	u.send(from, u.Proxy.roleFor(from).Logout, func(endpoint metadata.Endpoint) saml.Outbound {
 		request := saml.LogoutRequest{Header: from.Header(endpoint.Location), Subject: assertion.Subject}
 		request.NotOnOrAfter = request.IssueInstant.Add(saml.Lifetime)
 		if assertion.Authn.SessionIndex != "" {
@@ -57,8 +57,8 @@ type Logout struct {
 // FollowLogout answers for each test party that the proxy tells, with an error for the failing ones.
 func (u *User) FollowLogout(failing ...probe.Party) Logout {
 	seen := Logout{Answer: Unanswered}
-	cast := u.Proxy.Parties
-	parties := []probe.Party{cast.SP(1), cast.SP(2), cast.SP(3), cast.IdP()}
+	all := u.Proxy.Parties
+	parties := []probe.Party{all.SP(1), all.SP(2), all.SP(3), all.IdP()}
 	for u.Received() != nil {
 		arrival := u.Received()
 		u.T.Need(arrival.Err)
@@ -68,7 +68,7 @@ func (u *User) FollowLogout(failing ...probe.Party) Logout {
 		}
 		party, message := parties[i], arrival.Message.Clone()
 		var peers metadata.Peers
-		peers.Add(u.Proxy.face(party))
+		peers.Add(u.Proxy.roleFor(party))
 		path := strings.TrimPrefix(arrival.Endpoint, party.URL(""))
 		strict, lenient := validator(party, path), validator(party, path, fault.LogoutSignature, fault.MessageDestination)
 		if message.Root.Tag == "LogoutResponse" {
@@ -87,7 +87,7 @@ func (u *User) FollowLogout(failing ...probe.Party) Logout {
 }
 
 func (u *User) answerLogout(party probe.Party, requestID, relayState string, fails bool) {
-	u.send(party, u.Proxy.face(party).Logout, func(endpoint metadata.Endpoint) saml.Outbound {
+	u.send(party, u.Proxy.roleFor(party).Logout, func(endpoint metadata.Endpoint) saml.Outbound {
 		location := cmp.Or(endpoint.ResponseLocation, endpoint.Location)
 		response := saml.LogoutResponse{Header: party.Header(location), Status: saml.Status{Code: saml.Success}}
 		response.InResponseTo = requestID

@@ -20,7 +20,7 @@ type UpstreamResponse struct {
 	Protection saml.Protection
 }
 
-// Edit changes a sound Answer in one way.
+// Edit changes a sound UpstreamResponse in one way.
 type Edit func(*UpstreamResponse)
 
 // Valid changes nothing.

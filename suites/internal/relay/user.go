@@ -3,9 +3,11 @@ package relay
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"time"
 
+	"github.com/fedrig/fedrig/internal/agent/login"
 	"github.com/fedrig/fedrig/internal/agent/probe"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/saml"
@@ -14,7 +16,7 @@ import (
 	"github.com/fedrig/fedrig/suites/internal/check"
 )
 
-// Proxy is a proxy's two faces, with the test parties that it trusts.
+// Proxy is a proxy's two roles, with the test parties that it trusts.
 type Proxy struct {
 	AsIdP, AsSP *metadata.Role
 	Parties     probe.Parties
@@ -55,6 +57,17 @@ func (u *User) Ask(sp int, request saml.AuthnRequest) {
 		}
 		return message
 	})
+}
+
+// Proceed gets past a proxy's own pages, and leaves the browser on one that it cannot, for the check to look at.
+// It returns how many needed the user.
+func Proceed(t *check.T, plan *login.Plan, browser *probe.Browser) (pages int) {
+	passage, err := plan.Through(t.Context(), browser)
+	if _, stuck := errors.AsType[*login.StuckError](err); stuck {
+		return passage.Pages + 1
+	}
+	t.Need(err)
+	return passage.Pages
 }
 
 // Answered reports whether the browser is back at the test SP.

@@ -17,16 +17,16 @@ import (
 // elsewhere is a site that the client knows nothing of.
 const elsewhere = "https://elsewhere" + probe.Domain
 
-// foreignAnswer returns the sound answer to a login that another browser has begun, and not finished.
-func (v *visitor) foreignAnswer() *testop.Answer {
+// answerToOtherBrowser returns the sound answer to a login that another browser has begun, and not finished.
+func (v *visitor) answerToOtherBrowser() *testop.Answer {
 	other := v.lab.newVisitor(v.T)
 	return other.newAnswer(other.ask())
 }
 
-// refusesForeign carries such an answer in a browser that has a login of its own under way.
-func refusesForeign(what string, change func(response, ownRequest url.Values)) func(*check.T, *Lab) {
+// refusesOtherBrowsers carries such an answer in a browser that has a login of its own under way.
+func refusesOtherBrowsers(what string, change func(response, ownRequest url.Values)) func(*check.T, *Lab) {
 	return asVisitor(func(v *visitor) {
-		a := v.foreignAnswer()
+		a := v.answerToOtherBrowser()
 		change(a.Parameters, v.ask())
 		v.carry(a)
 		v.expectNoSession(what)
@@ -42,7 +42,7 @@ func callbackChecks() []Check {
 			Requirement: "A whole callback gives no session in a browser that did not begin its login (login CSRF).",
 			Hint:        bind,
 			Run: asVisitor(func(v *visitor) {
-				v.carry(v.foreignAnswer())
+				v.carry(v.answerToOtherBrowser())
 				v.expectNoSession("a callback of another browser's login")
 			}),
 		},
@@ -51,14 +51,14 @@ func callbackChecks() []Check {
 			Source: "RFC 6749 10.12; RFC 9700 2.1, 4.7.1", Fault: "rp.binds-nothing",
 			Requirement: "Another browser's code with no state gives no session.",
 			Hint:        bind,
-			Run:         refusesForeign("another browser's code with no state", func(response, _ url.Values) { response.Del("state") }),
+			Run:         refusesOtherBrowsers("another browser's code with no state", func(response, _ url.Values) { response.Del("state") }),
 		},
 		{
 			ID: "rp.state.of-another-login", Level: check.Must, Impact: check.Security, Cause: cause.RPLoginNotBound,
 			Source: "RFC 6749 10.12; RFC 9700 2.1, 4.7.1", Fault: "rp.binds-nothing",
 			Requirement: "Another browser's code and state give no session, though this browser has a login under way.",
 			Hint:        bind,
-			Run:         refusesForeign("another browser's code and state", func(_, _ url.Values) {}),
+			Run:         refusesOtherBrowsers("another browser's code and state", func(_, _ url.Values) {}),
 		},
 		{
 			ID: "rp.state.compared", Level: check.Should, Impact: check.Formal, Cause: cause.RPLenient,
@@ -77,7 +77,7 @@ func callbackChecks() []Check {
 			Source: "RFC 9700 2.1.1, 4.5", Fault: "rp.only-state",
 			Requirement: "A code from another browser's login gives no session, though it comes with this browser's own state.",
 			Hint:        "Use PKCE, or send a nonce and compare it with the ID token's.",
-			Run: refusesForeign("another browser's code with this one's state", func(response, own url.Values) {
+			Run: refusesOtherBrowsers("another browser's code with this one's state", func(response, own url.Values) {
 				response.Set("state", own.Get("state"))
 			}),
 		},

@@ -37,7 +37,7 @@ func afterNonce(change func(*visitor, *testop.Answer)) func(*visitor, *testop.An
 	}
 }
 
-func claimChecks() []Check {
+func idTokenChecks() []Check {
 	const validation = "OIDC Core 3.1.3.7"
 	return []Check{
 		{

@@ -31,8 +31,8 @@ type Check = check.Check[*Lab]
 // Checks returns the suite, with the checks of a user's own vendor profiles.
 func Checks(own ...*vendors.Profile) []Check {
 	return slices.Concat(
-		requestChecks(), backChannelRequestChecks(), callbackChecks(), claimChecks(), signatureChecks(), unusualChecks(), flowChecks(),
-		ownLogoutChecks(), backChannelLogoutChecks(), frontChannelLogoutChecks(), keyChecks(), vendorSuite.Checks(own...),
+		requestChecks(), tokenRequestChecks(), callbackChecks(), idTokenChecks(), signatureChecks(), validVariantChecks(), loginChecks(),
+		rpInitiatedLogoutChecks(), backChannelLogoutChecks(), frontChannelLogoutChecks(), keyChecks(), vendorSuite.Checks(own...),
 	)
 }
 

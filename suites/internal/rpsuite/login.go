@@ -48,7 +48,7 @@ func (v *visitor) expectNoOpenRedirect(start, destination string) {
 	v.T.Require(!left, "a login that began at %s, with %s as the address to return to, led there", start, destination)
 }
 
-func flowChecks() []Check {
+func loginChecks() []Check {
 	return []Check{
 		{
 			ID: "rp.login.two-at-once", Level: check.Should, Impact: check.Interop, Cause: cause.RPLoginFlow,

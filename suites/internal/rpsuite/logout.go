@@ -47,7 +47,7 @@ func (v *visitor) notifyOfLogout(login *testop.Answer) {
 	}
 }
 
-func ownLogoutChecks() []Check {
+func rpInitiatedLogoutChecks() []Check {
 	return []Check{
 		{
 			ID: "rp.logout.ends-session", Level: check.Must, Impact: check.Security, Cause: cause.RPLogoutIgnored,

@@ -29,7 +29,7 @@ func inTokenRequest(run func(t *check.T, a *testop.Answer, call testop.Call)) fu
 	})
 }
 
-func backChannelRequestChecks() []Check {
+func tokenRequestChecks() []Check {
 	return []Check{
 		{
 			ID: "rp.token-request.parameters", Level: check.Must, Impact: check.Interop, Cause: cause.RPRequestWrong,

@@ -19,7 +19,7 @@ func onReply(change func(reply oidc.Object)) func(*visitor, *testop.Answer) {
 	}
 }
 
-func unusualChecks() []Check {
+func validVariantChecks() []Check {
 	return []Check{
 		{
 			ID: "rp.valid.audience-as-array", Level: check.Must, Impact: check.Interop, Cause: cause.RPRefusesValid,

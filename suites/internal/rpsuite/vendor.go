@@ -102,7 +102,7 @@ func (l *Lab) forVendors(t *check.T) *Lab {
 
 func tryOptionalClaims(s *vendorSearch, lab *Lab) {
 	v := lab.newVisitor(s.T)
-	v.user = lab.newcomer("newcomer")
+	v.user = lab.otherUser("newcomer")
 	v.answer(v.ask())
 	admitsNewUsers := v.HasSession()
 	for _, claim := range s.Traits().Optional.Value {
@@ -112,8 +112,8 @@ func tryOptionalClaims(s *vendorSearch, lab *Lab) {
 	}
 }
 
-// newcomer is another user than the usual one, in the same groups.
-func (l *Lab) newcomer(name string) testop.User {
+// otherUser is in the same groups as the usual one.
+func (l *Lab) otherUser(name string) testop.User {
 	user := l.user(name)
 	for claim, value := range l.given {
 		if (vendors.Groups{}).IsGroups(claim) {
@@ -137,7 +137,7 @@ type vendorLogin struct {
 func (c vendorLogin) try(traits vendors.OIDC) *vendorcheck.Obstacle {
 	v := c.lab.newVisitor(c.s.T)
 	if c.newUser {
-		v.user = c.lab.newcomer("without-" + c.lacks)
+		v.user = c.lab.otherUser("without-" + c.lacks)
 	}
 	delete(v.user.Claims, c.lacks)
 	if c.groups > 0 {

@@ -20,7 +20,7 @@ type Aspect[L any, T vendors.Traits] struct {
 	// Level is Must unless it is set.
 	Level   reports.Level
 	Applies func(T) bool
-	// Run begins once the ordinary login is settled. The first aspect has none, since that is all it checks.
+	// Run begins once the ordinary login works. The first aspect has none, since that is all it checks.
 	Run func(*Search[T], L)
 }
 
@@ -64,7 +64,7 @@ func (s Suite[L, T]) check(profile *vendors.Profile, side *vendors.Side[T], aspe
 			search := &Search[T]{T: t, side: side, Result: &reports.VendorResult{Name: profile.Name.Value, Title: profile.Title()}}
 			t.Concerns(search.Result)
 			lab, login := s.Begin(search, lab)
-			switch loggedIn := search.settle(login, first); {
+			switch loggedIn := search.findWorkingSettings(login, first); {
 			case aspect.Run != nil && loggedIn:
 				aspect.Run(search, lab)
 			case !first:

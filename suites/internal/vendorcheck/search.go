@@ -55,9 +55,9 @@ func (s *Search[T]) with(settings []int) T {
 	return traits
 }
 
-// settle tries the vendor's defaults. If they fail, it begins from the valid control and adds them by halves, so that each
-// trait which the target cannot take is found in a few logins. It reports whether users can log in.
-func (s *Search[T]) settle(login Login[T], report bool) bool {
+// findWorkingSettings tries the vendor's defaults. If they fail, it begins from the valid control and adds them by halves,
+// so that each trait which the target cannot take is found in a few logins. It reports whether users can log in.
+func (s *Search[T]) findWorkingSettings(login Login[T], report bool) bool {
 	s.login = login
 	s.T.Held()
 	if login.Try(s.Traits()) == nil {
@@ -70,7 +70,7 @@ func (s *Search[T]) settle(login Login[T], report bool) bool {
 		s.T.Unknown("even with none of the profile's traits, %s", obstacle.Cause)
 	}
 	for half := range slices.Chunk(keys, max((len(keys)+1)/2, 1)) {
-		s.admit(half, report)
+		s.bisect(half, report)
 	}
 	// A setting may have been needed only beside something of the control's, which a later trait replaced.
 	for _, i := range slices.Clone(s.chosen) {
@@ -79,10 +79,11 @@ func (s *Search[T]) settle(login Login[T], report bool) bool {
 		}
 	}
 	s.noteSettings()
-	return !slices.ContainsFunc(s.Result.Problems, func(p reports.VendorProblem) bool { return p.LocksOut != "" })
+	return !check.LocksOut(s.Result)
 }
 
-func (s *Search[T]) admit(keys []string, report bool) {
+// bisect adds some traits, and narrows a failure down to each one that causes it.
+func (s *Search[T]) bisect(keys []string, report bool) {
 	before := s.withheld
 	s.withheld = slices.DeleteFunc(slices.Clone(before), func(key string) bool { return slices.Contains(keys, key) })
 	obstacle := s.login.Try(s.Traits())
@@ -90,8 +91,8 @@ func (s *Search[T]) admit(keys []string, report bool) {
 	case obstacle == nil:
 	case len(keys) > 1:
 		s.withheld = before
-		s.admit(keys[:len(keys)/2], report)
-		s.admit(keys[len(keys)/2:], report)
+		s.bisect(keys[:len(keys)/2], report)
+		s.bisect(keys[len(keys)/2:], report)
 	case !s.findSetting(s.login.Try, keys) && !s.findSetting(s.login.Try, nil):
 		if obstacle.Change == "" {
 			obstacle.Change = s.login.Advise(keys[0], s.Traits())
