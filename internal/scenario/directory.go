@@ -2,8 +2,6 @@ package scenario
 
 import (
 	"cmp"
-	"net"
-	"strconv"
 	"strings"
 
 	"github.com/go-ldap/ldap/v3"
@@ -65,10 +63,10 @@ func (d *Directory) read(_ *Scenario, p *Party) error {
 	if d.URL.Value != "" {
 		return d.URL.At.Errorf("a directory with a url is not started: expected either url or listen")
 	}
-	host, port, _ := net.SplitHostPort(d.Listen)
-	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
+	address, valid := parseListen(d.Listen)
+	if !valid {
 		return p.Line.Errorf("listen is %q: expected HOST:PORT, such as 127.0.0.1:3890", d.Listen)
 	}
-	d.Listen = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port) // other machines get in only when asked for by name
+	d.Listen = address
 	return nil
 }

@@ -7,13 +7,20 @@ import (
 	"strings"
 )
 
-// checkListen lets other machines in only when they are asked for by name.
+// parseListen reads HOST:PORT. The host defaults to loopback, so other machines get in only when that is asked for.
+func parseListen(text string) (address string, valid bool) {
+	host, port, _ := net.SplitHostPort(text)
+	_, err := strconv.ParseUint(port, 10, 16)
+	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), err == nil
+}
+
+// checkListen takes no address for any free port.
 func checkListen(address *Text) error {
-	host, port, _ := net.SplitHostPort(cmp.Or(address.Value, ":0"))
-	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
+	parsed, valid := parseListen(cmp.Or(address.Value, ":0"))
+	if !valid {
 		return address.At.Errorf("listen is %q: expected HOST:PORT, such as 127.0.0.1:8701", address.Value)
 	}
-	address.Value = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
+	address.Value = parsed
 	return nil
 }
 
@@ -23,6 +30,8 @@ func (p *Party) HasFixedPort() bool {
 	switch {
 	case p.Directory != nil:
 		address = p.Directory.Listen
+	case p.PDP != nil:
+		address = p.PDP.TLS.Value
 	case p.Gate != nil:
 		address = p.Gate.Listen.Value
 	case p.IdP != nil && p.IdP.Certificates != nil:

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"crypto/x509"
 	"errors"
-	"net"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/fedrig/fedrig/internal/files/keyfile"
@@ -146,11 +144,11 @@ func (p *PDP) checkTLS() error {
 	if p.TLS.Value == "" {
 		return nil
 	}
-	host, port, _ := net.SplitHostPort(p.TLS.Value)
-	if _, err := strconv.ParseUint(port, 10, 16); err != nil {
+	address, valid := parseListen(p.TLS.Value)
+	if !valid {
 		return p.TLS.At.Errorf("tls is %q: expected HOST:PORT, such as 127.0.0.1:8743, or port 0 for a free one", p.TLS.Value)
 	}
-	p.TLS.Value = net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port) // other machines get in only when asked for by name
+	p.TLS.Value = address
 	return nil
 }
 
