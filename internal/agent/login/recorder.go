@@ -54,17 +54,15 @@ func (r *Recorder) Steps() (file []byte, remarks []string) {
 			secrets = append(secrets, a.Text)
 		}
 	}
-	quote := func(text string) string {
-		text = secrets.Hide(text)
-		if username != "" {
-			text = strings.ReplaceAll(text, username, userPlaceholder)
-		}
-		return strconv.Quote(text)
-	}
+	quote := func(text string) string { return strconv.Quote(withUserPlaceholder(secrets.Hide(text), username)) }
 	var out strings.Builder
 	out.WriteString("# For --login. The placeholders stand for --user, --password and the code of --totp-secret.\nsteps:\n")
 	for _, a := range r.actions {
-		switch step := fmt.Sprintf("  - %s: %s\n", a.Verb, quote(a.Label)); {
+		label := quote(a.Label)
+		if a.Verb == browser.Fill && !strings.Contains(a.Label, " ") { // a field's name is the same for every account
+			label = strconv.Quote(secrets.Hide(a.Label))
+		}
+		switch step := fmt.Sprintf("  - %s: %s\n", a.Verb, label); {
 		case a.Verb != browser.Fill && a.Within != "":
 			fmt.Fprintf(&out, "%s    within: %s\n", step, quote(a.Within))
 		case a.Verb != browser.Fill:
@@ -76,15 +74,24 @@ func (r *Recorder) Steps() (file []byte, remarks []string) {
 			fmt.Fprintf(&out, "%s    with: %q\n", step, codePlaceholder)
 		case a.Text != username && isSecret(a):
 			fmt.Fprintf(&out, "%s    with: \"\"  # left out, since it may be a secret\n", step)
-			remarks = append(remarks, fmt.Sprintf("What you typed into %s was left out, since it may be a secret. If it is none, write it in.", quote(a.Label)))
+			remarks = append(remarks, fmt.Sprintf("What you typed into %s was left out, since it may be a secret. If it is none, write it in.", label))
 		default:
 			fmt.Fprintf(&out, "%s    with: %s\n", step, quote(a.Text))
 			if a.Text != username {
-				remarks = append(remarks, fmt.Sprintf("What you typed into %s is in the file as it is.", quote(a.Label)))
+				remarks = append(remarks, fmt.Sprintf("What you typed into %s is in the file as it is.", label))
 			}
 		}
 	}
 	return []byte(out.String()), remarks
+}
+
+// withUserPlaceholder replaces the username where it is not part of a longer word.
+func withUserPlaceholder(text, username string) string {
+	if username == "" {
+		return text
+	}
+	word := regexp.MustCompile(`(^|[^\pL\pN])` + regexp.QuoteMeta(username) + `($|[^\pL\pN])`)
+	return word.ReplaceAllString(text, "${1}"+userPlaceholder+"${2}")
 }
 
 func isCode(a browser.Action) bool {

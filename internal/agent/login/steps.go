@@ -2,10 +2,9 @@ package login
 
 import (
 	"context"
+	"strings"
 
 	"golang.org/x/net/html"
-
-	"strings"
 
 	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/agent/journey"
@@ -54,7 +53,7 @@ func (w *attempt) applies(v pageView, s step) bool {
 		_, asked := v.passwordForm()
 		return asked
 	case s.Fill != "":
-		_, err := v.page.Field(s.Fill)
+		_, err := v.page.Field(expand(s.Fill))
 		return err == nil && (*s.With != codePlaceholder || w.plan.TOTP != nil)
 	case s.Expect != "":
 		return v.page.Shows(expand(s.Expect))
@@ -71,7 +70,7 @@ func (w *attempt) runStep(ctx context.Context, v pageView, s step) error {
 		form, _ := v.passwordForm()
 		return w.logIn(ctx, v, form, expand(s.Login))
 	case s.Fill != "":
-		field, _ := v.page.Field(s.Fill)
+		field, _ := v.page.Field(expand(s.Fill))
 		if *s.With == codePlaceholder {
 			return w.typeCode(ctx, v, agent.CodeForm{Fields: []*html.Node{field}})
 		}
