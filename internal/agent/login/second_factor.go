@@ -43,16 +43,19 @@ func (w *attempt) sendCode(ctx context.Context, v pageView, form agent.CodeForm)
 	}
 	if v.scripts { // some pages send the code at its last digit
 		const moment = 100 * time.Millisecond
-		changed, err := w.browser.AwaitChange(ctx, moment)
+		_, err := w.browser.AwaitChange(ctx, moment)
 		again := w.plan.viewOf(ctx, w.browser)
 		form, stillAsked := w.codeForm(again)
-		if err != nil || changed && !stillAsked || submit == nil {
+		if stillAsked && submit != nil {
+			submit = again.submit(form.Form)
+		}
+		if err != nil || !stillAsked || submit == nil {
 			w.result.Pages++
 			w.pressedPage = v.page
 			return err
 		}
 		w.pageReread(v.page)
-		v, submit = again, again.submit(form.Form)
+		v = again
 	}
 	return w.press(ctx, v, submit)
 }
