@@ -159,7 +159,7 @@ func (c *Interceptor) find(page *agent.Page) (*Received, *agent.Page) {
 func (c *Interceptor) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if r.URL.Path == startPath && c.start != nil {
+	if IsTestParty(r.URL) && r.URL.Path == startPath && c.start != nil {
 		c.start(w, r)
 		return
 	}
