@@ -60,7 +60,7 @@ func find(root *html.Node, tags ...string) []*html.Node {
 }
 
 func appendFound(found []*html.Node, parent *html.Node, tags []string) []*html.Node {
-	if parent.Data == "template" {
+	if parent.Data == "template" && parent.Namespace == "" {
 		return found
 	}
 	for n := parent.FirstChild; n != nil; n = n.NextSibling {

@@ -61,3 +61,13 @@ func TestAnAccentMatchesHoweverItIsComposed(t *testing.T) {
 		}
 	}
 }
+
+func TestATemplateOfSVGHidesNoForm(t *testing.T) {
+	page, err := agent.ParsePage(&url.URL{}, 200, []byte(`<svg><template><foreignObject><form id=f></form></foreignObject></template></svg><input form=f>`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if form := page.Forms()[0]; form.Node == nil || len(form.Texts) != 1 {
+		t.Errorf("got %+v: expected the form with its field", form)
+	}
+}
