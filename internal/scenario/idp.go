@@ -17,8 +17,8 @@ type IdP struct {
 	QueryOnly     bool      `yaml:"query-only"`
 	Methods       []Method  `yaml:"methods"`
 	// Metadata is that of an external IdP that plays the party.
-	Metadata Text                   `yaml:"metadata"`
-	Likeness Likeness[vendors.SAML] `yaml:",inline"`
+	Metadata Text                        `yaml:"metadata"`
+	Vendor   VendorProfile[vendors.SAML] `yaml:",inline"`
 
 	Membership    `yaml:",inline"`
 	LDAP          *LDAPStore `yaml:"ldap"`
@@ -58,7 +58,7 @@ func (i *IdP) read(s *Scenario, p *Party) error {
 	if err := i.Issuer.check(); err != nil {
 		return err
 	}
-	if err := i.Likeness.read(s, p); err != nil {
+	if err := i.Vendor.read(s, p); err != nil {
 		return err
 	}
 	i.ID.Value = cmp.Or(i.ID.Value, p.Like().SAML.EntityIDFor(s.DefaultEntityID(p, "idp")))

@@ -2,8 +2,6 @@ package scenario
 
 import (
 	"cmp"
-	"fmt"
-	"strings"
 
 	"github.com/go-ldap/ldap/v3"
 
@@ -24,23 +22,6 @@ type LDAPStore struct {
 // UsersElsewhere reports whether a party's users are in a store that its own test accounts do not fill.
 func (p *Party) UsersElsewhere() bool {
 	return p.IdP != nil && (p.IdP.LDAP != nil || p.IdP.SQL != nil && p.IdP.SQL.Outside())
-}
-
-// CheckUser refuses a test account that a mock party does not have.
-func (s *Scenario) CheckUser(name, username string) error {
-	switch party := s.Party(name); {
-	case party == nil || party.Users == nil || username == "":
-		return fmt.Errorf("found %q: expected PARTY:USERNAME, of a party that has test accounts", strings.TrimSuffix(name+":"+username, ":"))
-	case party.IdP != nil && party.IdP.LDAP != nil:
-		return fmt.Errorf("%s has its users in %s: expected that party", name, party.IdP.LDAP.Directory.Value)
-	case party.External != "" || party.UsersElsewhere():
-		return fmt.Errorf("the users of %s are in outside software, which fedrig does not change", name)
-	default:
-		if _, has := party.Users.account(username); !has {
-			return fmt.Errorf("%s has no user %q", name, username)
-		}
-	}
-	return nil
 }
 
 func (s *Scenario) resolveLDAPStore(party *Party) error {

@@ -23,8 +23,8 @@ type Social struct {
 	ClientSecret string   `yaml:"client-secret"`
 	Clients      []Client `yaml:"clients"`
 	// Level is that of a login at an OpenID Connect provider.
-	Level    yamlfile.Located[loa.Level] `yaml:"level"`
-	Likeness Likeness[vendors.OIDC]      `yaml:",inline"`
+	Level  yamlfile.Located[loa.Level] `yaml:"level"`
+	Vendor VendorProfile[vendors.OIDC] `yaml:",inline"`
 }
 
 // Client registers a user's own application with a mock provider, or with the proxy.
@@ -69,10 +69,10 @@ func (s *Social) read(within *Scenario, p *Party) error {
 	if p.Role != RoleOIDC && s.Level.Value != loa.None {
 		return s.Level.At.Errorf("%s asserts no level: expected one only for the role oidc", p.Name)
 	}
-	if p.Role != RoleOIDC && s.Likeness.isSet() {
+	if p.Role != RoleOIDC && s.Vendor.isSet() {
 		return p.Line.Errorf("%s takes no vendor profile: expected like and traits only for the roles idp and oidc", p.Name)
 	}
-	if err := s.Likeness.read(within, p); err != nil {
+	if err := s.Vendor.read(within, p); err != nil {
 		return err
 	}
 	return checkClients(s.Clients, p.Role == RoleOIDC, s.ClientID)

@@ -108,3 +108,20 @@ func (s *Scenario) Account(username string) (found User, err error) {
 	}
 	return found, nil
 }
+
+// CheckUser refuses a test account that a mock party does not have.
+func (s *Scenario) CheckUser(name, username string) error {
+	switch party := s.Party(name); {
+	case party == nil || party.Users == nil || username == "":
+		return fmt.Errorf("found %q: expected PARTY:USERNAME, of a party that has test accounts", strings.TrimSuffix(name+":"+username, ":"))
+	case party.IdP != nil && party.IdP.LDAP != nil:
+		return fmt.Errorf("%s has its users in %s: expected that party", name, party.IdP.LDAP.Directory.Value)
+	case party.External != "" || party.UsersElsewhere():
+		return fmt.Errorf("the users of %s are in outside software, which fedrig does not change", name)
+	default:
+		if _, has := party.Users.account(username); !has {
+			return fmt.Errorf("%s has no user %q", name, username)
+		}
+	}
+	return nil
+}

@@ -16,7 +16,7 @@ func All() fault.Set {
 		siteFaults(), referralFaults(), sessionLifetimeFaults(), clearanceFaults(), partnerFaults(), releaseFaults(), refedsFaults(), refedsMetadataFaults(),
 		pdpFaults(), aggregationFaults(), mappingFaults(), operatorFaults(), metadirectoryFaults(), gateFaults(),
 		opDiscoveryFaults(), opAuthorizationFaults(), opTokenFaults(), opClaimFaults(), opLogoutFaults(),
-		rpRequestFaults(), rpCallbackFaults(), rpTokenFaults(), rpLogoutFaults(), bridgeFaults(), vendorHabitFaults(),
+		rpRequestFaults(), rpCallbackFaults(), rpTokenFaults(), rpLogoutFaults(), bridgeFaults(), vendorAssumptionFaults(),
 	)
 }
 

@@ -15,8 +15,8 @@ import (
 
 var groupsName = regexp.MustCompile(`(?i)(group|role)s?$`)
 
-// vendorHabitFaults are assumptions that hold for some vendors' providers, and not for others.
-func vendorHabitFaults() fault.Set {
+// vendorAssumptionFaults are assumptions that hold for some vendors' providers, and not for others.
+func vendorAssumptionFaults() fault.Set {
 	tokenLacks := func(claim string) fault.Decorators {
 		return refusesToken(func(token oidc.JWT) bool { return !token.Claims.Has(claim) })
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/fedrig/fedrig/internal/vendors"
 )
 
-// Likeness makes a mock behave as a vendor's product does.
-type Likeness[T vendors.Traits] struct {
+// VendorProfile makes a mock behave as a vendor's product does.
+type VendorProfile[T vendors.Traits] struct {
 	// Profile is a built-in one or a file, and Changes go over its traits.
 	Profile Text               `yaml:"like"`
 	Changes vendors.Changes[T] `yaml:"traits"`
@@ -17,9 +17,9 @@ type Likeness[T vendors.Traits] struct {
 	Like vendors.Like
 }
 
-func (l *Likeness[T]) isSet() bool { return l.Profile.Value != "" || len(l.Changes.Keys()) > 0 }
+func (l *VendorProfile[T]) isSet() bool { return l.Profile.Value != "" || len(l.Changes.Keys()) > 0 }
 
-func (l *Likeness[T]) read(s *Scenario, p *Party) (err error) {
+func (l *VendorProfile[T]) read(s *Scenario, p *Party) (err error) {
 	if l.isSet() && p.External != "" {
 		return p.Line.Errorf("%s is outside software: expected no like or traits", p.Name)
 	}
@@ -46,9 +46,9 @@ func (p *Party) CanBeLike() bool { return p.External == "" && (p.IdP != nil || p
 func (p *Party) Like() (like vendors.Like) {
 	switch {
 	case p.IdP != nil:
-		return p.IdP.Likeness.Like
+		return p.IdP.Vendor.Like
 	case p.OIDC != nil:
-		return p.OIDC.Likeness.Like
+		return p.OIDC.Vendor.Like
 	}
 	return like
 }

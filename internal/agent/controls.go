@@ -5,12 +5,53 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"golang.org/x/net/html"
 )
 
 // ErrNoChoice marks a tick box or radio button that the page does not have.
 var ErrNoChoice = errors.New("no tick box or radio button")
+
+// Control finds the one link or button with that label or, failing that, the one choice or scripted button.
+func (p *Page) Control(label, within string) (*html.Node, error) {
+	other := p.lacksLabel(label, within)
+	matches := slices.DeleteFunc(find(p.Root, "a", "button", "input"), func(n *html.Node) bool { return !isControl(n) || other(n) })
+	if len(matches) == 0 {
+		for _, form := range p.Forms() {
+			matches = append(matches, slices.DeleteFunc(slices.Concat(form.Choices, form.Scripted), other)...)
+		}
+	}
+	if len(matches) == 0 {
+		return nil, notFoundError{ErrNoControl, label, within, p}
+	}
+	for _, other := range matches[1:] {
+		if other.Data != "a" || attr(other, "href") != attr(matches[0], "href") {
+			return nil, fmt.Errorf("%d links or buttons match %s on %s: name text beside the right one with `within`", len(matches), describeControl(label, within), WithoutQuery(p.URL))
+		}
+	}
+	return matches[0], nil
+}
+
+// Field finds a text field by its label, or else by its name, its ID or its placeholder.
+func (p *Page) Field(label string) (*html.Node, error) {
+	fields := slices.DeleteFunc(find(p.Root, "input", "textarea"), func(n *html.Node) bool { return !isTextField(n) || !isForUser(n) })
+	if i := slices.IndexFunc(fields, func(n *html.Node) bool { return sameLabel(p.Label(n), label) }); i >= 0 {
+		return fields[i], nil
+	}
+	for _, name := range []string{"name", "id", "placeholder"} {
+		if i := slices.IndexFunc(fields, func(n *html.Node) bool { return attr(n, name) == label }); i >= 0 {
+			return fields[i], nil
+		}
+	}
+	return nil, notFoundError{ErrNoField, label, "", p}
+}
+
+// HasPlainField reports whether Field finds one that is not for a password, by its type or by its label.
+func (p *Page) HasPlainField(label string) bool {
+	field, err := p.Field(label)
+	return err == nil && !isPassword(field) && !strings.Contains(strings.ToLower(label), "password")
+}
 
 // Tick ticks the box, or picks the radio button or option, with that label. One that is ticked stays so. Within is as for Click.
 func Tick(ctx context.Context, driver Driver, label, within string) error {

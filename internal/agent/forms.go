@@ -1,11 +1,10 @@
 package agent
 
 import (
-	"context"
+	"fmt"
 	"slices"
 
 	"golang.org/x/net/html"
-	"golang.org/x/net/html/atom"
 )
 
 // Form is what a user can do in one form. What is hidden or disabled is listed apart.
@@ -102,29 +101,28 @@ func (p *Page) selectChoice(choice *html.Node) {
 	choice.Attr = append(choice.Attr, html.Attribute{Key: selectedAttribute(choice)})
 }
 
-// ShowNoscript adds to the page the links, buttons and fields that are meant for
-// browsers without script. Its Text stays the same.
-func (h *HTTP) ShowNoscript(ctx context.Context) {
-	page, shown := h.page, false
-	for _, noscript := range find(page.Root, "noscript") {
-		raw := noscript.FirstChild
-		if raw == nil || raw.Type != html.TextNode || page.pageOf(noscript) != page {
-			continue
+type loginForm struct{ username, password, submit *html.Node }
+
+func (p *Page) loginForm() (loginForm, error) {
+	for _, form := range p.Forms() {
+		buttons := slices.Concat(form.Buttons, form.Scripted)
+		if len(form.Texts) > 0 && len(form.Passwords) > 0 && len(buttons) > 0 {
+			return loginForm{form.textBefore(p, form.Passwords[0]), form.Passwords[0], buttons[0]}, nil
 		}
-		root, _, err := parseHTML(ctx, "<body>"+raw.Data)
-		if err != nil {
+	}
+	return loginForm{}, fmt.Errorf("%w for a password on %s", ErrNoField, p)
+}
+
+// textBefore returns the text field that is nearest above another field, or else the first.
+func (f *Form) textBefore(p *Page, field *html.Node) *html.Node {
+	nearest, rest := f.Texts[0], f.Texts
+	for _, n := range p.pageOf(field).fields {
+		if n == field || len(rest) == 0 {
 			break
 		}
-		body := root.FirstChild.LastChild
-		body.Parent.RemoveChild(body)
-		body.Data, body.DataAtom, shown = "div", atom.Div, true
-		noscript.RemoveChild(raw)
-		noscript.AppendChild(body)
+		if n == rest[0] {
+			nearest, rest = n, rest[1:]
+		}
 	}
-	if shown {
-		page.document = indexDocument(page.URL, page.Root, page.associations)
-	}
-	for _, frame := range h.frames {
-		frame.ShowNoscript(ctx)
-	}
+	return nearest
 }
