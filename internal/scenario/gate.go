@@ -1,11 +1,10 @@
 package scenario
 
 import (
+	"cmp"
 	"time"
 
-	"github.com/fedrig/fedrig/internal/files/textfile"
 	"github.com/fedrig/fedrig/internal/files/yamlfile"
-	"github.com/fedrig/fedrig/internal/web"
 )
 
 // Gate is the roaming gate.
@@ -23,12 +22,10 @@ func (gate *Gate) read(s *Scenario, p *Party) error { return s.readEntity(p, &ga
 func (gate *Gate) uses(*Scenario, *Party) []Text { return append(gate.Operators(), gate.IdP) }
 
 func (gate *Gate) resolve(s *Scenario, party *Party) error {
-	if gate.Lasts.At == (textfile.Position{}) {
-		gate.Lasts.Value = 2 * time.Hour
+	if err := checkSessionDuration("lasts", gate.Lasts); err != nil {
+		return err
 	}
-	if gate.Lasts.Value <= 0 || gate.Lasts.Value > web.SessionLifetime {
-		return gate.Lasts.At.Errorf("lasts is %s: expected more than zero and at most %s", gate.Lasts.Value, web.SessionLifetime)
-	}
+	gate.Lasts.Value = cmp.Or(gate.Lasts.Value, 2*time.Hour)
 	if len(gate.Allow) == 0 {
 		gate.Allow = []Rule{{Name: "employee", Attributes: Attributes{{Key: "eduPersonAffiliation", Value: []string{"employee"}}}}}
 	}

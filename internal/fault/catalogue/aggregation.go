@@ -69,10 +69,10 @@ func aggregationFaults() fault.Set {
 }
 
 // leaveInClear keeps what belongs in one kind of container from being encrypted.
-func leaveInClear(unused string) fault.Decorators {
+func leaveInClear(skipped string) fault.Decorators {
 	return fault.Wrap(func(sound idwsf.Encrypter) idwsf.Encrypter {
 		return func(to *metadata.Role, container string, el *etree.Element, random io.Reader) (*etree.Element, error) {
-			if container == unused {
+			if container == skipped {
 				return el, nil
 			}
 			return sound(to, container, el, random)

@@ -24,19 +24,6 @@ func editSiteRequest(edit func(*broker.Request)) fault.Decorators {
 	})
 }
 
-type anyFailure struct {
-	broker.Callback
-	handle upstreamErrorHandler
-}
-
-func (c anyFailure) Failed(w http.ResponseWriter, r *http.Request, login broker.Login, failure broker.Failure) {
-	c.handle(c.Callback, w, r, login, failure)
-}
-
-func onAnyFailure(handle upstreamErrorHandler) fault.Decorators {
-	return fault.Wrap(func(sound broker.Callback) broker.Callback { return anyFailure{sound, handle} })
-}
-
 // bridgeFaults lose something on its way between the fronts and the upstreams, whatever their protocols.
 func bridgeFaults() fault.Set {
 	var firstUser latest
@@ -72,9 +59,6 @@ func bridgeFaults() fault.Set {
 			onAnyFailure(func(_ broker.Callback, w http.ResponseWriter, _ *http.Request, _ broker.Login, failure broker.Failure) {
 				page.Problem(w, page.Frame{Title: "Login failed", Status: http.StatusBadRequest}, errors.New(failure.Message))
 			})),
-		decorated("proxy.failures-log-in", "Any failure upstream counts as a login.",
-			onAnyFailure(func(sound broker.Callback, w http.ResponseWriter, r *http.Request, login broker.Login, _ broker.Failure) {
-				sound.Authenticated(w, r, login, broker.Identity{Issuer: login.Method.Issuer, IssuerName: login.Method.Title, Subject: "nobody"})
-			})),
+		decorated("proxy.failures-log-in", "Any failure upstream counts as a login.", onAnyFailure(logInAnyway)),
 	}
 }

@@ -26,10 +26,12 @@ var (
 	lowerCaseEscape = regexp.MustCompile(`%\d[a-f]`)
 )
 
+func refusesAuthnRequest(name, what string, matches matcher) fault.Fault {
+	return refusesIncoming(name, "An AuthnRequest "+what+" is refused.", authnRequest, matches)
+}
+
 func idpRequestFaults() fault.Set {
-	refuses := func(name, what string, refuses func(fault.Incoming) bool) fault.Fault {
-		return refusesIncoming(name, "An AuthnRequest "+what+" is refused.", authnRequest, refuses)
-	}
+	refuses := refusesAuthnRequest
 	return fault.Set{
 		refuses("idp.refuses-redirect", "by HTTP-Redirect", byBinding(metadata.Redirect)),
 		refuses("idp.refuses-post", "by HTTP-POST", byBinding(metadata.POST)),
@@ -90,9 +92,7 @@ func previousRequestID() edit {
 }
 
 func idpSignatureFaults() fault.Set {
-	refuses := func(name, what string, refuses func(fault.Incoming) bool) fault.Fault {
-		return refusesIncoming(name, "An AuthnRequest "+what+" is refused.", authnRequest, refuses)
-	}
+	refuses := refusesAuthnRequest
 	inQuery := func(in fault.Incoming) bool { return strings.Contains(in.Query, "Signature=") }
 	inXML := containing("Signature")
 	return fault.Set{
@@ -116,16 +116,15 @@ func idpSignatureFaults() fault.Set {
 }
 
 func idpACSFaults() fault.Set {
-	const consumerURL = "AssertionConsumerServiceURL"
 	return fault.Set{
-		editsIncoming("idp.ignores-consumer-url", "A request's ACS URL is ignored.", authnRequest, removeAttr(consumerURL)),
+		editsIncoming("idp.ignores-consumer-url", "A request's ACS URL is ignored.", authnRequest, removeAttr(acsURL)),
 		editsIncoming("idp.drops-consumer-query", "An ACS URL loses its query.", authnRequest, func(request *etree.Element) {
-			if bare, _, has := strings.Cut(xmldoc.Attr(request, consumerURL), "?"); has {
-				request.CreateAttr(consumerURL, bare)
+			if bare, _, has := strings.Cut(xmldoc.Attr(request, acsURL), "?"); has {
+				request.CreateAttr(acsURL, bare)
 			}
 		}),
 		editsIncoming("idp.ignores-protocol-binding", "ProtocolBinding is ignored.", authnRequest, removeAttr("ProtocolBinding")),
-		refusesIncoming("idp.needs-consumer-url", "An AuthnRequest with no ACS URL is refused.", authnRequest, lacking(".[@"+consumerURL+"]")),
+		refusesIncoming("idp.needs-consumer-url", "An AuthnRequest with no ACS URL is refused.", authnRequest, lacking(".[@"+acsURL+"]")),
 		refusesIncoming("idp.needs-protocol-binding", "An AuthnRequest with no ProtocolBinding is refused.", authnRequest, lacking(".[@ProtocolBinding]")),
 		decorated("idp.index-is-position", "An ACS index is taken for a position in the list.", misreadSP(func(sp *metadata.Role) {
 			for position := range sp.Login {

@@ -19,18 +19,13 @@ func responseFaults() fault.Set {
 	set := slices.Concat(responseHeaderFaults(), responseProtectionFaults(), responseAssertionFaults())
 	for i, f := range set {
 		if f.Edit != nil {
-			set[i].Edit = func(message *etree.Element) {
-				if message.Tag == "Response" {
-					f.Edit(message)
-				}
-			}
+			set[i].Edit = onMessage("Response", f.Edit)
 		}
 	}
 	return set
 }
 
 func responseHeaderFaults() fault.Set {
-	const status = "urn:oasis:names:tc:SAML:2.0:status:"
 	return fault.Set{
 		{Name: "idp.misplaces-status", Effect: "The Status comes after the assertion.", Stage: fault.AfterEncrypting, Edit: moveLast("Status")},
 		{Name: "idp.sends-dtd", Effect: "A Response begins with a document type declaration.", Stage: fault.AfterSigning, Edit: func(message *etree.Element) {
@@ -56,10 +51,10 @@ func responseHeaderFaults() fault.Set {
 		{Name: "idp.wrong-response-destination", Effect: "The Destination is not where the Response is sent.", Edit: setAttr(".", "Destination", "https://stranger.example/acs")},
 		{Name: "idp.omits-response-request-id", Effect: "A Response has no InResponseTo.", Edit: removeAttr("InResponseTo")},
 		{Name: "idp.misspells-success", Effect: "The status of a login is success, in lower case.",
-			Edit: setAttr("Status/StatusCode[@Value='"+status+"Success']", "Value", status+"success")},
+			Edit: setAttr("Status/StatusCode[@Value='"+statusPrefix+"Success']", "Value", statusPrefix+"success")},
 		{Name: "idp.success-without-assertion", Effect: "A successful Response has no assertion.", Edit: remove("Assertion")},
 		{Name: "idp.error-with-assertion", Effect: "An assertion comes with the status Responder.",
-			Edit: setAttr("Status/StatusCode[@Value='"+status+"Success']", "Value", status+"Responder")},
+			Edit: setAttr("Status/StatusCode[@Value='"+statusPrefix+"Success']", "Value", statusPrefix+"Responder")},
 		{Name: "idp.second-assertion", Effect: "A Response holds two assertions.",
 			Edit: sequence(repeat("Assertion"), changeAttr("Assertion[2]", "ID", func(id string) string { return id + "b" }))},
 	}

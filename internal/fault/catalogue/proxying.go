@@ -43,10 +43,7 @@ func proxyingFaults() fault.Set {
 			onUpstreamError(func(_ broker.Callback, w http.ResponseWriter, _ *http.Request, _ broker.Login, failure broker.Failure) {
 				page.Problem(w, page.Frame{Title: "Login failed", Status: http.StatusInternalServerError}, errors.New(failure.Message))
 			})),
-		decorated("proxy.ignores-upstream-error", "An upstream error counts as a login.",
-			onUpstreamError(func(sound broker.Callback, w http.ResponseWriter, r *http.Request, login broker.Login, _ broker.Failure) {
-				sound.Authenticated(w, r, login, broker.Identity{Issuer: login.Method.Issuer, IssuerName: login.Method.Title, Subject: "nobody"})
-			})),
+		decorated("proxy.ignores-upstream-error", "An upstream error counts as a login.", onUpstreamError(logInAnyway)),
 	}
 }
 
@@ -66,22 +63,32 @@ func (c editedIdentity) Authenticated(w http.ResponseWriter, r *http.Request, lo
 
 type upstreamErrorHandler func(sound broker.Callback, w http.ResponseWriter, r *http.Request, login broker.Login, failure broker.Failure)
 
-type mishandledError struct {
+type mishandledFailure struct {
 	broker.Callback
 	handle upstreamErrorHandler
 }
 
-// onUpstreamError takes over the failures that an upstream itself reported.
-func onUpstreamError(handle upstreamErrorHandler) fault.Decorators {
-	return fault.Wrap(func(sound broker.Callback) broker.Callback { return mishandledError{sound, handle} })
+func (c mishandledFailure) Failed(w http.ResponseWriter, r *http.Request, login broker.Login, failure broker.Failure) {
+	c.handle(c.Callback, w, r, login, failure)
 }
 
-func (c mishandledError) Failed(w http.ResponseWriter, r *http.Request, login broker.Login, failure broker.Failure) {
-	if failure.StatusURI == "" {
-		c.Callback.Failed(w, r, login, failure)
-		return
-	}
-	c.handle(c.Callback, w, r, login, failure)
+func onAnyFailure(handle upstreamErrorHandler) fault.Decorators {
+	return fault.Wrap(func(sound broker.Callback) broker.Callback { return mishandledFailure{sound, handle} })
+}
+
+// onUpstreamError takes over the failures that an upstream itself reported.
+func onUpstreamError(handle upstreamErrorHandler) fault.Decorators {
+	return onAnyFailure(func(sound broker.Callback, w http.ResponseWriter, r *http.Request, login broker.Login, failure broker.Failure) {
+		if failure.StatusURI == "" {
+			sound.Failed(w, r, login, failure)
+			return
+		}
+		handle(sound, w, r, login, failure)
+	})
+}
+
+func logInAnyway(sound broker.Callback, w http.ResponseWriter, r *http.Request, login broker.Login, _ broker.Failure) {
+	sound.Authenticated(w, r, login, broker.Identity{Issuer: login.Method.Issuer, IssuerName: login.Method.Title, Subject: "nobody"})
 }
 
 func keepLast(path string) edit {

@@ -68,7 +68,7 @@ func spMessageFaults() fault.Set {
 
 		{Name: "sp.unsigned-messages", Effect: "Nothing that goes through the browser is signed.", Reroute: func(route *fault.Route) { route.Unsigned = true }},
 		{Name: "sp.sends-by-post", Effect: "Messages go by POST.", Reroute: func(route *fault.Route) { route.Binding = metadata.POST }},
-		{Name: "sp.drops-relay-state", Effect: "No RelayState is sent.", Reroute: func(route *fault.Route) { route.RelayState = "" }},
+		{Name: "sp.drops-relay-state", Effect: "No RelayState is sent.", Reroute: dropRelayState},
 		{Name: "sp.long-relay-state", Effect: "RelayState is over 80 bytes.", Reroute: func(route *fault.Route) { route.RelayState += strings.Repeat("x", 81) }},
 
 		editsMetadata("sp.publishes-other-signing-key", "The signing key in the metadata is not the one in use.", each(".//KeyDescriptor[@use='signing']", corruptPublicKey)),
@@ -83,11 +83,7 @@ func spMessageFaults() fault.Set {
 }
 
 func editsAuthnRequest(name, effect string, change edit) fault.Fault {
-	return fault.Fault{Name: name, Effect: effect, Edit: func(message *etree.Element) {
-		if message.Tag == "AuthnRequest" {
-			change(message)
-		}
-	}}
+	return editsOutgoing(name, effect, authnRequest, change)
 }
 
 // changesRequestID leaves InResponseTo unchecked, since the SP does not know the new ID.

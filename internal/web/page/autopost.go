@@ -1,8 +1,6 @@
 package page
 
 import (
-	"crypto/sha256"
-	"encoding/base64"
 	"html"
 	"net/http"
 	"strconv"
@@ -16,10 +14,7 @@ type Field struct{ Name, Value string }
 
 const submitScript = "document.forms[0].submit()"
 
-var submitPolicy = func() string {
-	sum := sha256.Sum256([]byte(submitScript))
-	return policyBeforeScripts + "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
-}()
+var submitPolicy = policyAllowing(submitScript)
 
 // AutoPost makes the browser POST fields to action, which must be an http or https URL.
 func AutoPost(w http.ResponseWriter, action string, fields ...Field) {

@@ -17,12 +17,17 @@ type Scripted[T any] struct {
 // DefineScripted is Define, with a script after the body.
 func DefineScripted[T any](body, script string) Scripted[T] {
 	script = strings.ReplaceAll(script, "\r\n", "\n") // as a browser reads it, before it takes the hash
-	sum := sha256.Sum256([]byte(script))
 	defined := Define[T](body + `{{template "script"}}`)
 	// By a function, since html/template would rewrite the text of a script, and so change its hash.
 	template.Must(defined.parsed.Funcs(template.FuncMap{"script": func() template.JS { return template.JS(script) }}).
 		Parse(`{{define "script"}}<script>{{script}}</script>{{end}}`))
-	return Scripted[T]{defined, policyBeforeScripts + "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'; connect-src 'self'"}
+	return Scripted[T]{defined, policyAllowing(script) + "; connect-src 'self'"}
+}
+
+// policyAllowing returns the Content-Security-Policy under which only that script runs.
+func policyAllowing(script string) string {
+	sum := sha256.Sum256([]byte(script))
+	return policyBeforeScripts + "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }
 
 // Render writes the page.
