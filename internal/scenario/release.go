@@ -9,7 +9,7 @@ import (
 	"github.com/fedrig/fedrig/internal/saml/refeds"
 )
 
-// Release is one rule of a site policy.
+// Release is one rule of an IdP's attribute release policy.
 type Release struct {
 	At textfile.Position
 	// To holds parties or entity IDs, and Entities the entity IDs of both.

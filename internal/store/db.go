@@ -35,14 +35,14 @@ type DB struct {
 
 // engine is where SQLite and PostgreSQL differ.
 type engine interface {
-	// dialect is goose's name for the engine, and suffix marks the migrations of the other one.
+	// dialect is goose's name for the engine, and otherSuffix marks the migrations of the other one.
 	dialect() (name, otherSuffix string)
 	// exclusively runs work while no other process migrates.
 	exclusively(ctx context.Context, pool *sql.DB, work func() error) error
 	// bound returns the context for a query. A browser that leaves does not cut it short.
 	bound(ctx context.Context) (context.Context, context.CancelFunc)
 	// begin starts a transaction when its turn has come, and returns what ends the turn.
-	begin(ctx context.Context, pool *sql.DB, schema string, turn concurrency) (*sql.Tx, func(), error)
+	begin(ctx context.Context, pool *sql.DB, schema string, mode lockMode) (*sql.Tx, func(), error)
 	// prepares reports whether statements have to be prepared here, and not by the driver.
 	prepares() bool
 }

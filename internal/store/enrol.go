@@ -56,7 +56,7 @@ func (s *Store) Enrol(ctx context.Context, login Login) (Account, error) {
 }
 
 func (s *Store) record(ctx context.Context, login Login) (account Account, err error) {
-	err = s.tables.change(ctx, together, func(tx *Tx) error {
+	err = s.tables.change(ctx, shared, func(tx *Tx) error {
 		id, err := Row(ctx, tx, Column[string], addAccount,
 			s.env.Token(), s.env.Token(), login.Subject, login.Issuer, login.Level.String(), Legible(login.Nickname), s.today(), login.Attributes.lines)
 		if err == nil && login.DN != "" {

@@ -14,7 +14,7 @@ var (
 // LinkMode says what becomes of the accounts that an added account is already linked to.
 type LinkMode int
 
-// The ways.
+// The modes.
 const (
 	// IfAlone links only an account that has none, and gives ErrLinkedElsewhere otherwise.
 	IfAlone LinkMode = iota
@@ -25,7 +25,7 @@ const (
 )
 
 // Link puts the added account in the owner's set.
-func (s *Store) Link(ctx context.Context, ownerID, addedID string, way LinkMode) error {
+func (s *Store) Link(ctx context.Context, ownerID, addedID string, mode LinkMode) error {
 	return s.tables.Change(ctx, func(tx *Tx) error {
 		owner, err := one(ctx, tx, byID, ownerID)
 		if err != nil {
@@ -42,13 +42,13 @@ func (s *Store) Link(ctx context.Context, ownerID, addedID string, way LinkMode)
 		if err := s.useSet(tx, addedID); err != nil {
 			return err
 		}
-		wholeSet := way == Merge || len(theirs) == 1
+		wholeSet := mode == Merge || len(theirs) == 1
 		bringsHome := added.Home || (wholeSet && added.HomeDN != "")
 		const moveSet = `UPDATE accounts SET internal_id = $1 WHERE internal_id = $2`
 		switch {
 		case bringsHome && owner.HomeDN != "":
 			return ErrTwoHomes
-		case way == IfAlone && !wholeSet:
+		case mode == IfAlone && !wholeSet:
 			return ErrLinkedElsewhere
 		case bringsHome:
 			// Sites know a user by the set, and the home account has the most to lose.

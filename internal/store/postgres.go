@@ -27,19 +27,19 @@ func OpenPostgres(ctx context.Context, env ambient.Env, address, scenario string
 	if err != nil {
 		return nil, fmt.Errorf("--database: %w", err)
 	}
-	space, chosen := config.RuntimeParams["search_path"]
+	searchPath, chosen := config.RuntimeParams["search_path"]
 	if !chosen {
-		space = pgx.Identifier{"fedrig_" + scenario}.Sanitize()
-		config.RuntimeParams["search_path"] = space
+		searchPath = pgx.Identifier{"fedrig_" + scenario}.Sanitize()
+		config.RuntimeParams["search_path"] = searchPath
 	}
 	db := &DB{
-		env: env, pool: Connect(config), engine: postgres{space},
+		env: env, pool: Connect(config), engine: postgres{searchPath},
 		name: "postgres://" + config.User + "@" + net.JoinHostPort(config.Host, fmt.Sprint(config.Port)) + "/" + config.Database,
 	}
 	db.pool.SetMaxOpenConns(postgresConnections)
 	db.pool.SetMaxIdleConns(postgresConnections)
 	if err = db.Ping(ctx); err == nil && !chosen {
-		err = db.engine.exclusively(ctx, db.pool, func() error { return createSpace(ctx, db.pool, space) })
+		err = db.engine.exclusively(ctx, db.pool, func() error { return createSchema(ctx, db.pool, searchPath) })
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("database %s: %w", db, err), db.Close())
@@ -68,17 +68,17 @@ func ParseAddress(address string) (*pgx.ConnConfig, error) {
 	return config, nil
 }
 
-// createSpace asks first, since IF NOT EXISTS needs the right to create even where there is nothing to do.
-func createSpace(ctx context.Context, pool *sql.DB, space string) error {
+// createSchema asks first, since IF NOT EXISTS needs the right to create even where there is nothing to do.
+func createSchema(ctx context.Context, pool *sql.DB, searchPath string) error {
 	var exists bool
 	err := pool.QueryRowContext(ctx, `SELECT current_schema() IS NOT NULL`).Scan(&exists)
 	if err == nil && !exists {
-		_, err = pool.ExecContext(ctx, `CREATE SCHEMA `+space)
+		_, err = pool.ExecContext(ctx, `CREATE SCHEMA `+searchPath)
 	}
 	return err
 }
 
-type postgres struct{ space string }
+type postgres struct{ searchPath string }
 
 func (postgres) dialect() (name, otherSuffix string) { return "postgres", ".sqlite.sql" }
 func (postgres) prepares() bool                      { return false }
@@ -89,7 +89,7 @@ func (postgres) bound(ctx context.Context) (context.Context, context.CancelFunc)
 
 func (p postgres) lockID(name string) int64 {
 	hash := fnv.New64a()
-	_, _ = hash.Write([]byte(p.space + "\x00" + name))
+	_, _ = hash.Write([]byte(p.searchPath + "\x00" + name))
 	return int64(hash.Sum64() >> 1)
 }
 
@@ -106,7 +106,7 @@ func (p postgres) exclusively(ctx context.Context, pool *sql.DB, work func() err
 }
 
 // begin has the server end the turn of a replica that freezes in it.
-func (p postgres) begin(ctx context.Context, pool *sql.DB, schema string, turn concurrency) (*sql.Tx, func(), error) {
+func (p postgres) begin(ctx context.Context, pool *sql.DB, schema string, mode lockMode) (*sql.Tx, func(), error) {
 	// A stricter level would take its snapshot before the lock is held.
 	tx, err := pool.BeginTx(ctx, &sql.TxOptions{Isolation: sql.LevelReadCommitted})
 	if err != nil {
@@ -114,7 +114,7 @@ func (p postgres) begin(ctx context.Context, pool *sql.DB, schema string, turn c
 	}
 	const limit = `SELECT set_config('idle_in_transaction_session_timeout', $2, true), `
 	wait := limit + `pg_advisory_xact_lock($1)`
-	if turn == together {
+	if mode == shared {
 		wait = limit + `pg_advisory_xact_lock_shared($1)`
 	}
 	if _, err := tx.ExecContext(ctx, wait, p.lockID(schema), fmt.Sprint(Deadline.Milliseconds())); err != nil {

@@ -82,14 +82,14 @@ func (db *DB) rows(ctx context.Context, tx *sql.Tx, text string, arguments []any
 	return statement.QueryContext(ctx, arguments...)
 }
 
-// concurrency says whom a transaction waits for, among those on its schema.
-type concurrency bool
+// lockMode says whom a transaction waits for, among those on its schema.
+type lockMode bool
 
 const (
-	// alone waits for all others.
-	alone concurrency = false
-	// together may run beside others of its kind. It suits work that one row's lock keeps in order.
-	together concurrency = true
+	// exclusive waits for all others.
+	exclusive lockMode = false
+	// shared may run beside others of its kind. It suits work that one row's lock keeps in order.
+	shared lockMode = true
 )
 
 // Tx is a transaction.
@@ -103,13 +103,13 @@ type Tx struct {
 // Change runs work once, in a transaction that is stored for good when Change returns nil. The changes
 // to one schema take turns, across processes too, so what work reads stays true until it returns.
 func (t *Tables) Change(ctx context.Context, work func(*Tx) error) error {
-	return t.change(ctx, alone, work)
+	return t.change(ctx, exclusive, work)
 }
 
-func (t *Tables) change(ctx context.Context, turn concurrency, work func(*Tx) error) error {
+func (t *Tables) change(ctx context.Context, mode lockMode, work func(*Tx) error) error {
 	ctx, cancel := t.db.engine.bound(ctx)
 	defer cancel()
-	tx, done, err := t.db.engine.begin(ctx, t.db.pool, t.name, turn)
+	tx, done, err := t.db.engine.begin(ctx, t.db.pool, t.name, mode)
 	if err != nil {
 		return failed(err)
 	}

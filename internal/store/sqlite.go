@@ -75,7 +75,7 @@ func (s *sqlite) exclusively(ctx context.Context, _ *sql.DB, work func() error) 
 }
 
 // begin waits in the queue for as long as that moves, so that a crowd of first logins is slow and not refused.
-func (s *sqlite) begin(ctx context.Context, pool *sql.DB, _ string, _ concurrency) (*sql.Tx, func(), error) {
+func (s *sqlite) begin(ctx context.Context, pool *sql.DB, _ string, _ lockMode) (*sql.Tx, func(), error) {
 	arrived := time.Now()
 	s.writer <- struct{}{}
 	done := func() { <-s.writer }

@@ -13,15 +13,14 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-// ErrNotFound means that no Chromium is installed, or none at the path given.
-var ErrNotFound = errors.New("no Chromium found")
+var errNotFound = errors.New("no Chromium found")
 
 // Find returns the executable at path or, if path is empty, one in a usual place.
 func Find(path string) (string, error) {
 	if path != "" {
 		found, err := exec.LookPath(path)
 		if err != nil {
-			return "", fmt.Errorf("%w at %s: %w", ErrNotFound, path, errors.Unwrap(err))
+			return "", fmt.Errorf("%w at %s: %w", errNotFound, path, errors.Unwrap(err))
 		}
 		return found, nil
 	}
@@ -34,7 +33,7 @@ func Find(path string) (string, error) {
 			return found, nil
 		}
 	}
-	return "", fmt.Errorf("%w on PATH", ErrNotFound)
+	return "", fmt.Errorf("%w on PATH", errNotFound)
 }
 
 // Browser is one Chromium process, which any number of users may share at once.

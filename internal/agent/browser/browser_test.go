@@ -167,7 +167,7 @@ func processesNaming(folder string) []string {
 }
 
 func TestNoChromium(t *testing.T) {
-	if _, err := Find(filepath.Join(t.TempDir(), "absent")); !errors.Is(err, ErrNotFound) {
+	if _, err := Find(filepath.Join(t.TempDir(), "absent")); !errors.Is(err, errNotFound) {
 		t.Errorf("a wrong path gave %v", err)
 	}
 	broken := filepath.Join(t.TempDir(), "chromium")

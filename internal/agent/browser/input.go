@@ -123,5 +123,6 @@ func (u *User) callOn(ctx context.Context, n *html.Node, function string) (found
 	if called.ExceptionDetails != nil {
 		return found, errors.New(called.ExceptionDetails.Text)
 	}
-	return found, json.Unmarshal(called.Result.Value, &found)
+	err = json.Unmarshal(called.Result.Value, &found)
+	return found, err
 }

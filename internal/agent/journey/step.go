@@ -12,7 +12,6 @@ import (
 	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/files/textfile"
 	"github.com/fedrig/fedrig/internal/identity/totp"
-
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/internal/web/page"
@@ -40,7 +39,7 @@ type Step struct {
 	Within   string `yaml:"within"`
 	Optional bool   `yaml:"optional"`
 	Password string `yaml:"password"`
-	// TOTPSecret is that of the scenario's user, unless it is given.
+	// TOTPSecret is that of the scenario's user, unless it or Password is given.
 	TOTPSecret string  `yaml:"totp-secret"`
 	With       *string `yaml:"with"`
 	Outcome    string  `yaml:"outcome"`
@@ -58,10 +57,19 @@ type verb struct {
 
 func (s Step) verbs() []verb {
 	return []verb{
-		{"visit", s.Visit, nil}, {"choose", s.Choose, []string{"within", "optional"}}, {"click", s.Click, []string{"within", "optional"}},
-		{"tick", s.Tick, []string{"within", "optional"}}, {"login", s.Login, []string{"password", "totp-secret", "optional"}}, {"fill", s.Fill, []string{"with", "totp-secret"}}, {"download", s.Download, []string{"shows"}},
-		{"expect", s.Expect, nil}, {"expect-not", s.ExpectNot, nil}, {"task", s.Task, []string{"outcome", "shows"}},
-		{"clock", s.Clock, nil}, {"conditions", s.Conditions, nil}, {"remove-user", s.RemoveUser, nil},
+		{"visit", s.Visit, nil},
+		{"choose", s.Choose, []string{"within", "optional"}},
+		{"click", s.Click, []string{"within", "optional"}},
+		{"tick", s.Tick, []string{"within", "optional"}},
+		{"login", s.Login, []string{"password", "totp-secret", "optional"}},
+		{"fill", s.Fill, []string{"with", "totp-secret"}},
+		{"download", s.Download, []string{"shows"}},
+		{"expect", s.Expect, nil},
+		{"expect-not", s.ExpectNot, nil},
+		{"task", s.Task, []string{"outcome", "shows"}},
+		{"clock", s.Clock, nil},
+		{"conditions", s.Conditions, nil},
+		{"remove-user", s.RemoveUser, nil},
 	}
 }
 

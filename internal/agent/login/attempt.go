@@ -17,7 +17,7 @@ import (
 // maxPages ends a target that never stops asking.
 const maxPages = 30
 
-// attempt is one passage.
+// attempt is one login, from the first page of the target to its answer.
 type attempt struct {
 	plan    *Plan
 	browser *probe.Browser

@@ -87,14 +87,14 @@ func (s *StuckError) Error() string {
 	return fmt.Sprintf("the browser stopped at %s: %s", s.Page, s.reason)
 }
 
-// ErrWithheld is no *Stuck, since it says nothing of what the target would have answered.
+// ErrWithheld is no *StuckError, since it says nothing of what the target would have answered.
 var ErrWithheld = errors.New("the password or one-time code was refused earlier in this run, and is not sent again lest the account be locked")
 
 // Refused reports whether the target has refused the password, which is then never sent again.
 func (p *Plan) Refused() bool { return p.refused.Load() }
 
 // Through acts as the user until the browser rests at a test party. It sends
-// the password at most once. The error is a *Stuck if it ends anywhere else.
+// the password at most once. The error is a *StuckError if it ends anywhere else.
 func (p *Plan) Through(ctx context.Context, b *probe.Browser) (Result, error) {
 	w := &attempt{plan: p, browser: b, pressed: map[string]bool{}}
 	err := w.run(ctx)

@@ -5,7 +5,7 @@ import (
 	"sync"
 )
 
-// maxCacheEntries bounds a memo against a target whose labels never repeat.
+// maxCacheEntries bounds the cache against a target whose labels never repeat.
 const maxCacheEntries = 4096
 
 // purposeCache remembers which controls have which purpose, since under load the same few are met in every login.

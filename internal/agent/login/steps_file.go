@@ -9,9 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/fedrig/fedrig/internal/files/textfile"
-
 	"github.com/fedrig/fedrig/internal/agent/journey"
+	"github.com/fedrig/fedrig/internal/files/textfile"
 	"github.com/fedrig/fedrig/internal/files/userfile"
 	"github.com/fedrig/fedrig/internal/files/yamlfile"
 )

@@ -25,7 +25,7 @@ func unescapeFormula(cell string) string {
 	return cell
 }
 
-// Write writes rows of text, with each cell passed through guard.
+// Write writes rows of text, with each cell passed through escapeFormula.
 func Write(to io.Writer, rows [][]string) error {
 	guarded := make([][]string, len(rows))
 	for i, row := range rows {

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/fedrig/fedrig/internal/files/textfile"
-
 	"github.com/fedrig/fedrig/internal/text/mismatch"
 )
 

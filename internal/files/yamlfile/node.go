@@ -3,10 +3,10 @@ package yamlfile
 import (
 	"strconv"
 
-	"github.com/fedrig/fedrig/internal/files/textfile"
-
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/token"
+
+	"github.com/fedrig/fedrig/internal/files/textfile"
 )
 
 // maxValues bounds a file with its aliases written out: a few lines of them can stand for billions.

@@ -61,8 +61,8 @@ func (as Attributes) WithoutReserved() Attributes {
 	return slices.DeleteFunc(slices.Clone(as), func(a Attribute) bool { return Reserved(a.Name) })
 }
 
-// WithHome returns a copy that has a home account's attributes too. Where only one value is allowed, home wins.
-func (as Attributes) WithHome(home Attributes) Attributes {
+// withHome returns a copy that has a home account's attributes too. Where only one value is allowed, home wins.
+func (as Attributes) withHome(home Attributes) Attributes {
 	merged := slices.Clone(as)
 	for _, attribute := range home {
 		i := merged.index(attribute.Name)

@@ -14,5 +14,5 @@ func TrustedLevel(method *Method, asserted loa.Level) loa.Level {
 }
 
 // ClaimPolicy says what a site is told of a login's level, and whether that meets its request.
-// The sound one is loa.Scale.Meet.
+// The sound one is loa.Scale.Satisfy.
 type ClaimPolicy func(requested *loa.RequestedContext, level loa.Level) (loa.Claim, bool)

@@ -29,7 +29,7 @@ func ApplyLinks(own Principal, set LinkedSet) Principal {
 	if !set.HasHome {
 		return linked
 	}
-	linked.Attributes = own.Attributes.WithHome(set.HomeAttributes)
+	linked.Attributes = own.Attributes.withHome(set.HomeAttributes)
 	if own.Level == loa.One && !set.IsHome {
 		linked.Level = loa.Linked
 	}

@@ -19,7 +19,7 @@ type Database func(t testing.TB, env ambient.Env) *store.DB
 // PostgreSQL takes a second to start, so one Each with subtests is better than many.
 func Each(t *testing.T, test func(t *testing.T, fresh func() Database)) {
 	t.Run("sqlite", func(t *testing.T) {
-		test(t, func() Database { return SQLite(filepath.Join(t.TempDir(), "accounts.db")) })
+		test(t, func() Database { return sqliteAt(filepath.Join(t.TempDir(), "accounts.db")) })
 	})
 	t.Run("postgres", func(t *testing.T) {
 		server, made := servers.StartPostgres(t), 0
@@ -30,8 +30,7 @@ func Each(t *testing.T, test func(t *testing.T, fresh func() Database)) {
 	})
 }
 
-// SQLite is the database at a path.
-func SQLite(path string) Database {
+func sqliteAt(path string) Database {
 	return closing(func(_ testing.TB, env ambient.Env) (*store.DB, error) {
 		return store.OpenSQLite(env, path, store.Throwaway)
 	})
@@ -44,7 +43,7 @@ func Fixture(t testing.TB, name string) Database {
 	if err := os.CopyFS(folder, os.DirFS("testdata")); err != nil {
 		t.Fatal(err)
 	}
-	return SQLite(filepath.Join(folder, name))
+	return sqliteAt(filepath.Join(folder, name))
 }
 
 // Postgres is a scenario's database in the PostgreSQL at a URL.
