@@ -1,6 +1,8 @@
 package spsuite
 
 import (
+	"errors"
+	"fmt"
 	"strings"
 	"time"
 
@@ -25,6 +27,8 @@ type logoutRequest struct {
 	// afterSigning edits the XML in the POST and SOAP bindings, and address makes the URL in Redirect.
 	afterSigning func()
 	address      func(saml.Outbound) (string, error)
+	// unreachable is why a call by SOAP got no HTTP response.
+	unreachable error
 }
 
 // logoutEndpoints returns the SP's first endpoint in each of some bindings, and skips the check if it has none.
@@ -79,6 +83,9 @@ func (f *logoutRequest) send() (answer *saml.Inbound, instead string) {
 	case metadata.SOAP:
 		f.t.Attach("LogoutRequest sent to "+message.Location, idp.Readable(f.root))
 		reply, err := soap.Call(ctx, idp.Env.Client, message.Location, saml.SOAPAction, f.root)
+		if errors.Is(err, soap.ErrNoAnswer) {
+			f.unreachable = err
+		}
 		if err != nil {
 			return nil, "an error: " + err.Error()
 		}
@@ -92,25 +99,35 @@ func (f *logoutRequest) send() (answer *saml.Inbound, instead string) {
 		f.dropped = f.Survive(f.Deliver(ctx, idp, message))
 	}
 	f.landing = f.Page()
-	return f.logoutMessage(before), f.landed()
+	return f.logoutMessage(before)
 }
 
-// logoutMessage returns what the browser has brought to the test IdP's logout endpoint, after some arrivals.
-func (v *visitor) logoutMessage(after int) *saml.Inbound {
-	for _, arrival := range v.AllReceived()[after:] {
-		if arrival.Endpoint == v.lab.idp.URL(probe.LogoutPath) {
-			if arrival.Err != nil {
-				v.t.Abandon("expected a logout message at the test IdP, but %v", arrival.Err)
-			}
-			return arrival.Message
-		}
+// needReached ends a check whose request never came to the SP.
+func (f *logoutRequest) needReached() {
+	if f.unreachable != nil {
+		f.t.Unknown("%s: %v", f.endpoint.Location, f.unreachable)
 	}
-	return nil
+}
+
+// logoutMessage returns what the browser has brought to the test IdP's logout endpoint after some arrivals,
+// or nil and where it ended instead.
+func (v *visitor) logoutMessage(after int) (message *saml.Inbound, instead string) {
+	for _, arrival := range v.AllReceived()[after:] {
+		if arrival.Endpoint != v.lab.idp.URL(probe.LogoutPath) {
+			continue
+		}
+		if arrival.Err != nil {
+			return nil, fmt.Sprintf("the test IdP, with no message that can be read (%v)", arrival.Err)
+		}
+		return arrival.Message, v.landed()
+	}
+	return nil, v.landed()
 }
 
 // ends sends the request, and wants the sessions of its visitor and of others gone.
 func (f *logoutRequest) ends(what string, others ...*visitor) {
 	answer, outcome := f.send()
+	f.needReached()
 	if answer != nil {
 		outcome = "a " + answer.Root.Tag
 	}

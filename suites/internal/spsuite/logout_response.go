@@ -44,7 +44,9 @@ func logoutResponseChecks() []Check {
 			Covers:      []string{"IIP-SP17"},
 			Run: func(t *check.T, lab *Lab) {
 				for _, endpoint := range lab.logoutEndpoints(t, anyChannel...) {
-					answer, instead := lab.loggedIn(t, lab.usualUser()).newLogoutRequest(endpoint).send()
+					f := lab.loggedIn(t, lab.usualUser()).newLogoutRequest(endpoint)
+					answer, instead := f.send()
+					f.needReached()
 					t.Require(answer != nil && xmldoc.Is(answer.Root, saml.NSProtocol, "LogoutResponse"),
 						"expected a LogoutResponse, but the request by %s led to %s", bindingNames(endpoint.Binding), instead)
 				}

@@ -30,8 +30,8 @@ func ownLogoutChecks() []Check {
 			Fault:       "sp.logout-stays-local",
 			Covers:      []string{"IIP-SP14", "IIP-SP17"},
 			Run: func(t *check.T, lab *Lab) {
-				v, request := lab.logOut(t)
-				t.Require(request != nil, "expected a LogoutRequest, but logging out ended at %s", v.Page())
+				_, request, instead := lab.logOut(t)
+				t.Require(request != nil, "expected a LogoutRequest, but logging out ended at %s", instead)
 			},
 		},
 		{
@@ -184,21 +184,23 @@ func onOwnLogoutRequest(inspect func(*visitor, *saml.Inbound)) run {
 			inspect(&visitor{t: t, lab: lab}, lab.captured.Inbound)
 			return
 		}
-		v, request := lab.logOut(t)
+		v, request, instead := lab.logOut(t)
 		if request == nil {
-			t.Skip("there is no LogoutRequest to check: logging out ended at %s", v.Page())
+			t.Skip("there is no LogoutRequest to check: logging out ended at %s", instead)
 		}
 		inspect(v, request)
 	}
 }
 
-// logOut logs a user in, and out at the SP. The request is nil if the SP sent none.
-func (l *Lab) logOut(t *check.T) (*visitor, *saml.Inbound) {
+// logOut logs a user in, and out at the SP. It returns the SP's request, or nil and where the browser ended instead.
+func (l *Lab) logOut(t *check.T) (v *visitor, request *saml.Inbound, instead string) {
 	endpoint := l.logoutEndpoints(t, anyChannel...)[0]
-	v := l.loggedIn(t, l.usualUser())
+	v = l.loggedIn(t, l.usualUser())
 	before := len(v.AllReceived())
 	v.StartLogout(l.tested.Logout, l.logoutAddress(endpoint.Location))
-	return v, v.logoutMessage(before)
+	v.landing = v.Page()
+	request, instead = v.logoutMessage(before)
+	return v, request, instead
 }
 
 // logoutAddress knows where Shibboleth SP, mod_auth_mellon and SimpleSAMLphp 1 start a logout, from their endpoints.
