@@ -2,6 +2,7 @@
 package document
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -55,6 +56,19 @@ func Below(parents []*etree.Element, namespace, name string) []*etree.Element {
 		found = append(found, xmldoc.Children(parent, namespace, name)...)
 	}
 	return found
+}
+
+// IDBits is the most bits that an ID can hold, going by the smallest usual alphabet that spells it.
+func IDBits(id string) float64 {
+	id = strings.TrimPrefix(id, "_")
+	digits := strings.ReplaceAll(id, "-", "")
+	switch {
+	case strings.Trim(digits, "0123456789") == "":
+		return float64(len(digits)) * math.Log2(10)
+	case strings.Trim(digits, "0123456789abcdefABCDEF") == "":
+		return float64(len(digits)) * 4
+	}
+	return float64(len(id)) * 6
 }
 
 const samlURN = "urn:oasis:names:tc:SAML:"

@@ -1,7 +1,6 @@
 package responserules
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -177,22 +176,10 @@ func longIDs(t *check.T, c *Capture) {
 	}
 	for _, el := range c.parts() {
 		if id := document.Attr(el, "ID"); document.Has(el, "ID") {
-			t.Require(capacity(id) >= 128, "the ID of the %s is %q, which can hold about %.0f bits: expected at least 128", el.Tag, id, capacity(id))
+			bits := document.IDBits(id)
+			t.Require(bits >= 128, "the ID of the %s is %q, which can hold about %.0f bits: expected at least 128", el.Tag, id, bits)
 		}
 	}
-}
-
-// capacity is the most bits that an ID can hold, going by the smallest usual alphabet that spells it.
-func capacity(id string) float64 {
-	id = strings.TrimPrefix(id, "_")
-	digits := strings.ReplaceAll(id, "-", "")
-	switch {
-	case strings.Trim(digits, "0123456789") == "":
-		return float64(len(digits)) * math.Log2(10)
-	case strings.Trim(digits, "0123456789abcdefABCDEF") == "":
-		return float64(len(digits)) * 4
-	}
-	return float64(len(id)) * 6
 }
 
 func shortStrings(t *check.T, c *Capture) {

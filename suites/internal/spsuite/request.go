@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"net/url"
-	"regexp"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/fedrig/fedrig/internal/agent/probe"
 	"github.com/fedrig/fedrig/internal/saml"
@@ -17,14 +14,14 @@ import (
 	"github.com/fedrig/fedrig/suites/internal/bindingrules"
 	"github.com/fedrig/fedrig/suites/internal/cause"
 	"github.com/fedrig/fedrig/suites/internal/check"
+	"github.com/fedrig/fedrig/suites/internal/document"
+	"github.com/fedrig/fedrig/suites/internal/document/schema"
 )
 
 // onAuthnRequest checks one AuthnRequest.
 func onAuthnRequest(inspect func(*check.T, *Lab, request)) run {
 	return func(t *check.T, lab *Lab) { inspect(t, lab, lab.request(t, lab.page.URL)) }
 }
-
-var ncName = regexp.MustCompile(`^[\pL_][\pL\pN\pM_.·-]*$`)
 
 func requestChecks() []Check {
 	return []Check{
@@ -39,7 +36,7 @@ func requestChecks() []Check {
 			Fault:       "sp.id-starts-with-digit",
 			Run: func(t *check.T, lab *Lab) {
 				for _, id := range requestIDs(t, lab) {
-					if !t.Require(ncName.MatchString(id), "the ID is %q: expected an NCName", id) {
+					if !t.Require(schema.IsNCName(id), "the ID is %q: expected an NCName", id) {
 						return
 					}
 				}
@@ -69,7 +66,8 @@ func requestChecks() []Check {
 			Hint:        "Encode 128 to 160 random bits.",
 			Fault:       "sp.short-id",
 			Run: onAuthnRequest(func(t *check.T, _ *Lab, r request) {
-				t.Require(len(r.attr("ID")) >= 22, "the ID is %q: expected at least the 22 characters that 128 bits take", r.attr("ID"))
+				bits := document.IDBits(r.attr("ID"))
+				t.Require(bits >= 128, "the ID is %q, which can hold about %.0f bits: expected at least 128", r.attr("ID"), bits)
 			}),
 		},
 		{
@@ -94,7 +92,7 @@ func requestChecks() []Check {
 			Hint:        "Convert the time to UTC, and end it with Z.",
 			Fault:       "sp.local-time",
 			Run: onAuthnRequest(func(t *check.T, _ *Lab, r request) {
-				issued, readable := r.issued()
+				issued, readable := document.Time(r.Root, "IssueInstant")
 				_, offset := issued.Zone()
 				t.Require(readable && offset == 0, "the IssueInstant is %q: expected a time such as 2030-01-31T12:00:00Z", r.attr("IssueInstant"))
 			}),
@@ -109,12 +107,12 @@ func requestChecks() []Check {
 			Hint:        "Keep the clock in step, and do not label local time as UTC.",
 			Fault:       "sp.slow-clock",
 			Run: onAuthnRequest(func(t *check.T, lab *Lab, r request) {
-				issued, readable := r.issued()
+				issued, readable := document.Time(r.Root, "IssueInstant")
 				if !readable {
 					t.Unknown("the IssueInstant %q cannot be read", r.attr("IssueInstant"))
 				}
 				now := lab.now()
-				t.Require(now.Sub(issued).Abs() <= 5*time.Minute, "the IssueInstant is %s: expected about %s", r.attr("IssueInstant"), now.UTC().Format(time.RFC3339))
+				t.Require(now.Sub(issued).Abs() <= document.Skew, "the IssueInstant is %s: expected about %s", r.attr("IssueInstant"), document.Stamp(now))
 			}),
 		},
 		{
@@ -196,7 +194,7 @@ func requestChecks() []Check {
 			Fault:       "sp.xml-signature-in-redirect",
 			Run: onAuthnRequest(func(t *check.T, _ *Lab, r request) {
 				if r.Binding != metadata.Redirect {
-					t.Skip("the request came by POST")
+					t.Skip("the request did not come by HTTP-Redirect")
 				}
 				t.Require(xmldoc.Child(r.Root, xmlsec.NSSignature, "Signature") == nil, "the request holds a ds:Signature: expected none")
 			}),
@@ -245,8 +243,7 @@ func requestChecks() []Check {
 				for _, el := range r.Root.FindElements("Signature//*[@Algorithm]") {
 					used = append(used, xmldoc.Attr(el, "Algorithm"))
 				}
-				weak := slices.ContainsFunc(used, func(uri string) bool { return strings.HasSuffix(uri, "sha1") || strings.HasSuffix(uri, "md5") })
-				t.Require(!weak, "the signature uses %q: expected SHA-256", used)
+				t.Require(!slices.ContainsFunc(used, document.IsWeakHash), "the signature uses %q: expected SHA-256", used)
 			}),
 		},
 		{
@@ -271,15 +268,6 @@ func requestIDs(t *check.T, lab *Lab) (ids []string) {
 		ids = append(ids, lab.request(t, lab.page.URL).attr("ID"))
 	}
 	return ids
-}
-
-func (r request) issued() (time.Time, bool) {
-	for _, zone := range []string{"", "Z"} {
-		if issued, err := time.Parse(time.RFC3339, strings.TrimSpace(r.attr("IssueInstant"))+zone); err == nil {
-			return issued, true
-		}
-	}
-	return time.Time{}, false
 }
 
 func (r request) needSignature(t *check.T) {

@@ -29,6 +29,9 @@ var (
 // Trim drops the XML whitespace around a value.
 func Trim(text string) string { return strings.Trim(text, " \t\r\n") }
 
+// IsNCName reports whether text is an xs:NCName, as every ID must be.
+func IsNCName(text string) bool { return ncName.MatchString(text) }
+
 // IsName reports whether text is an xs:Name.
 func IsName(text string) bool { return ncName.MatchString(strings.ReplaceAll(text, ":", "_")) }
 
