@@ -52,7 +52,7 @@ func BackChannelURL(listen string) (string, error) {
 	return "http://" + net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil
 }
 
-// Listen lets the target call the test parties, and sets Cast.BackChannel. It
+// Listen lets the target call the test parties, and sets Parties.BackChannel. It
 // returns nil if there is an outside target and no --listen.
 func (r *Target) Listen(ctx context.Context) (*http.ServeMux, error) {
 	listen := r.Flags.Listen
@@ -70,7 +70,7 @@ func (r *Target) Listen(ctx context.Context) (*http.ServeMux, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--listen: %w", err)
 	}
-	if r.BuiltIn {
+	if strings.HasSuffix(address, ":0") {
 		address = "http://" + listener.Addr().String()
 	}
 	r.backChannel, r.Parties.BackChannel = http.NewServeMux(), address
