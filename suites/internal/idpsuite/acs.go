@@ -54,6 +54,7 @@ func acsChecks() []Check {
 			Fault:       "idp.responds-by-redirect",
 			Run: asNewUser(func(u user) {
 				a := u.ask(set("ProtocolBinding", metadata.Redirect))
+				u.needUnderstood("a request for HTTP-Redirect", a)
 				u.Require(a.root == nil || a.arrival.Method == http.MethodPost, "a request for HTTP-Redirect got %s in a redirect: expected a form, or an error page", a)
 			}),
 		},
@@ -204,6 +205,7 @@ func acsChecks() []Check {
 			Run: asNewUser(func(u user) {
 				u.logIn()
 				a := u.ask(acsIndex("1"))
+				u.needUnderstood("a request for the unlisted index 1", a)
 				u.Require(a.arrival == nil || a.refused() || a.at(u.sp.URL(probe.LoginPath)),
 					"a request for the unlisted index 1 got %s at %s: expected an error, or the default ACS", a, where(a))
 			}),
@@ -242,6 +244,7 @@ func (u user) deliversTo(what, path string, odd change) response {
 func (u user) neverDeliversTo(address string, base ...change) {
 	u.logIn()
 	a := u.ask(all(base...), set(acsURL, address))
+	u.needUnderstood("a request that names "+address, a)
 	if a.at(address) && u.lab.signs {
 		u.Skip(signedACS)
 	}

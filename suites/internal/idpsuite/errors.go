@@ -2,8 +2,6 @@ package idpsuite
 
 import (
 	"net/http"
-	"strings"
-	"time"
 
 	"github.com/fedrig/fedrig/internal/identity/loa"
 	"github.com/fedrig/fedrig/internal/saml"
@@ -11,6 +9,7 @@ import (
 	"github.com/fedrig/fedrig/suites/internal/bindingrules"
 	"github.com/fedrig/fedrig/suites/internal/cause"
 	"github.com/fedrig/fedrig/suites/internal/check"
+	"github.com/fedrig/fedrig/suites/internal/document"
 )
 
 const anyResponse = "SAML Core 3.2.2"
@@ -59,9 +58,9 @@ func errorChecks() []Check {
 				root := u.provokeError().root
 				u.expectAttr(root, "Version", "2.0")
 				u.Require(xmldoc.Attr(root, "ID") != "", "the Response has no ID: expected one")
-				issued := xmldoc.Attr(root, "IssueInstant")
-				_, err := time.Parse("2006-01-02T15:04:05", strings.TrimSuffix(issued, "Z"))
-				u.Require(err == nil, "IssueInstant is %q: expected a time in UTC, such as 2030-01-31T12:00:00Z", issued)
+				issued, readable := document.Time(root, "IssueInstant")
+				_, offset := issued.Zone()
+				u.Require(readable && offset == 0, "IssueInstant is %q: expected a time in UTC, such as 2030-01-31T12:00:00Z", xmldoc.Attr(root, "IssueInstant"))
 			}),
 		},
 		{

@@ -1,11 +1,13 @@
 package idpsuite_test
 
 import (
+	"encoding/base64"
 	"fmt"
 	"html"
 	"maps"
 	"net/http"
 	"net/http/httptest"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -13,6 +15,7 @@ import (
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 	"github.com/fedrig/fedrig/reports"
+	"github.com/fedrig/fedrig/suites"
 )
 
 func TestLogoutInFramesIsJudged(t *testing.T) {
@@ -51,8 +54,10 @@ func TestAPageThatIsNotUnderstoodGivesUnknown(t *testing.T) {
 		}
 		idp.ServeHTTP(w, r)
 	}}
-	idp.serve(t, 1)
-	expectOnly(t, got(run(t, idp.target, "idp.force.asks-again"))(t), reports.Unknown)
+	idp.serve(t, 2)
+	expectOnly(t, got(run(t, idp.target,
+		"idp.force.asks-again", "idp.consumer.url-of-another-sp", "idp.consumer.unlisted-index", "idp.relay-state.never-cut",
+	))(t), reports.Unknown)
 }
 
 func TestTakingASignatureIsNoEvidenceWhereNoneIsVerified(t *testing.T) {
@@ -79,5 +84,51 @@ func TestAnIdPThatStoresItsFirstNameIDIsNotMisjudged(t *testing.T) {
 	idp.serve(t, 1)
 	for _, id := range []string{"idp.policy.unknown-format", "idp.policy.persistent"} {
 		expectOnly(t, got(run(t, idp.target, id))(t), reports.Pass)
+	}
+}
+
+func TestWhatOneTestSPLacksIsNotHeldAgainstAnother(t *testing.T) {
+	idp := watched{front: func(w http.ResponseWriter, r *http.Request, idp http.Handler) {
+		if r.URL.Query().Has("SAMLRequest") {
+			request := got(saml.Receive(r))(t).Root
+			persistent := xmldoc.Attr(request.SelectElement("NameIDPolicy"), "Format") == saml.Persistent
+			if persistent && strings.Contains(request.SelectElement("Issuer").Text(), "test-sp-2") {
+				http.Error(w, "This SP gets no persistent identifier.", http.StatusBadRequest)
+				return
+			}
+		}
+		idp.ServeHTTP(w, r)
+	}}
+	idp.serve(t, 2)
+	session := got(suites.Open(t.Context(), suites.Options{Suites: []string{"idp"}, State: stateFolder, Target: idp.target}))(t)
+	defer session.Close()
+	if result := session.Run(t.Context(), suites.Check{ID: "idp.identifier.persistent-pairwise"}); result.Status != reports.Skip {
+		t.Errorf("%s is %s: %s", result.ID, result.Status, result.Message)
+	}
+	if result := session.Run(t.Context(), suites.Check{ID: "idp.policy.required-formats"}); result.Status != reports.Pass {
+		t.Errorf("%s is %s: %s", result.ID, result.Status, result.Message)
+	}
+}
+
+func TestEverySpellingOfUTCIsRead(t *testing.T) {
+	field := regexp.MustCompile(`name="SAMLResponse" value="([^"]*)"`)
+	instant := regexp.MustCompile(`(Instant="[^"]*)Z"`)
+	for _, zone := range []string{"+00:00", ""} {
+		idp := watched{front: func(w http.ResponseWriter, r *http.Request, idp http.Handler) {
+			recorded := httptest.NewRecorder()
+			idp.ServeHTTP(recorded, r)
+			body := recorded.Body.String()
+			if match := field.FindStringSubmatch(body); match != nil {
+				document := got(base64.StdEncoding.DecodeString(html.UnescapeString(match[1])))(t)
+				document = instant.ReplaceAll(document, []byte("${1}"+zone+`"`))
+				body = strings.Replace(body, match[1], base64.StdEncoding.EncodeToString(document), 1)
+			}
+			maps.Copy(w.Header(), recorded.Header())
+			w.Header().Del("Content-Length")
+			w.WriteHeader(recorded.Code)
+			fmt.Fprint(w, body)
+		}}
+		idp.serve(t, 1, "idp.sends-assertion-in-clear")
+		expectOnly(t, got(run(t, idp.target, "idp.message.times", "idp.error.header", "idp.force.new-instant"))(t), reports.Pass)
 	}
 }

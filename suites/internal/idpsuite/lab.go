@@ -42,7 +42,7 @@ type Lab struct {
 	// sharesSession is set during a check that uses the session of the checks before it.
 	sharesSession bool
 	// obstacles holds, for each precondition that was tried, why it does not hold, or "".
-	obstacles map[string]string
+	obstacles map[precondition]string
 	// ecp is what an enhanced client's ordinary request got, or nil before it is sent.
 	ecp          *response
 	soapEndpoint *soapEndpoint
@@ -51,9 +51,15 @@ type Lab struct {
 	mfa      *mfaLogins
 }
 
+// precondition is something that checks build on, at one test SP. An IdP may treat each SP differently.
+type precondition struct {
+	sp   int
+	name string
+}
+
 // Open finds the target and logs in once.
 func Open(ctx context.Context, tested *target.Target) (*Lab, error) {
-	lab := &Lab{tested: tested, flags: tested.Flags, obstacles: map[string]string{}}
+	lab := &Lab{tested: tested, flags: tested.Flags, obstacles: map[precondition]string{}}
 	backChannel, err := tested.Listen(ctx)
 	if err != nil {
 		return nil, err

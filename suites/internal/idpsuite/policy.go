@@ -2,7 +2,6 @@ package idpsuite
 
 import (
 	"cmp"
-	"fmt"
 
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
@@ -31,7 +30,7 @@ func (u user) establishPersistentBefore(p *outgoingMessage) {
 	switch xmldoc.Attr(p.root.SelectElement("NameIDPolicy"), "Format") {
 	case "", saml.Transient, saml.Persistent:
 	default:
-		u.whyNot(fmt.Sprint("persistent at sp ", u.sp.Number), format(saml.Persistent))
+		u.whyNot("first identifier", format(saml.Persistent))
 	}
 }
 

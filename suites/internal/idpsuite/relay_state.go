@@ -62,6 +62,7 @@ func relayStateChecks() []Check {
 				long := u.sp.URL("/" + strings.Repeat("deep/", 40))
 				u.logIn()
 				a := u.ask(relayState(long))
+				u.needUnderstood("a request with a long RelayState", a)
 				u.Require(!a.granted() || a.relayState() == long,
 					"RelayState of %d bytes came back as %q: expected all of it, or an error", len(long), a.relayState())
 			}),

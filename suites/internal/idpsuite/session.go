@@ -9,6 +9,7 @@ import (
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 	"github.com/fedrig/fedrig/suites/internal/cause"
 	"github.com/fedrig/fedrig/suites/internal/check"
+	"github.com/fedrig/fedrig/suites/internal/document"
 )
 
 func forced(p *outgoingMessage)  { set("ForceAuthn", "true")(p) }
@@ -222,10 +223,10 @@ func (u user) expectDetail(a response, detail saml.Code) {
 }
 
 func (u user) authnInstant(a response) time.Time {
-	text := xmldoc.Attr(child(u.assertion(a), "AuthnStatement"), "AuthnInstant")
-	instant, err := time.Parse(time.RFC3339, text)
-	if err != nil {
-		u.Unknown("AuthnInstant is %q, which is no time", text)
+	statement := child(u.assertion(a), "AuthnStatement")
+	instant, readable := document.Time(statement, "AuthnInstant")
+	if !readable {
+		u.Unknown("AuthnInstant is %q, which is no time", xmldoc.Attr(statement, "AuthnInstant"))
 	}
 	return instant
 }

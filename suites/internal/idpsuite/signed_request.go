@@ -297,7 +297,7 @@ func (u user) acceptsSignature(what string, odd change, bindings ...string) {
 }
 
 func (u user) verifies(binding string) bool {
-	return u.whyNot(fmt.Sprint("forged ", binding, u.sp.Number), by(binding), signed, forged) != ""
+	return u.whyNot("forged "+binding, by(binding), signed, forged) != ""
 }
 
 func toOtherACS(p *outgoingMessage) { p.root.CreateAttr(acsURL, p.from.URL(probe.OtherLoginPath)) }

@@ -98,8 +98,9 @@ func (u user) logIn(changes ...change) response {
 	return a
 }
 
-// obstacle finds out once in a run, in a browser of its own, why something does not work. It is empty if it does.
-func (u user) obstacle(key string, try func(user) string) string {
+// obstacle finds out once for each test SP, in a browser of its own, why something does not work. It is empty if it does.
+func (u user) obstacle(name string, try func(user) string) string {
+	key := precondition{u.sp.Number, name}
 	found, tried := u.lab.obstacles[key]
 	if !tried {
 		found = try(u.inNewBrowser())
@@ -110,8 +111,8 @@ func (u user) obstacle(key string, try func(user) string) string {
 	return found
 }
 
-func (u user) whyNot(key string, changes ...change) string {
-	return u.obstacle(key, func(u user) string {
+func (u user) whyNot(name string, changes ...change) string {
+	return u.obstacle(name, func(u user) string {
 		if a := u.ask(changes...); !a.granted() {
 			return a.String()
 		}
@@ -122,7 +123,7 @@ func (u user) whyNot(key string, changes ...change) string {
 // tryAt returns the same browser at another test SP, and why the IdP does not serve that SP, if so.
 func (u user) tryAt(number int) (user, string) {
 	u.sp = u.sp.SP(number)
-	return u, u.whyNot(fmt.Sprint("sp ", number))
+	return u, u.whyNot("login")
 }
 
 // at is tryAt for an SP without which the check is skipped.
