@@ -80,8 +80,8 @@ func (l *Lab) Counts() reports.Metadata {
 
 // Checks returns the suite.
 func Checks() []Check {
-	return slices.Concat(formChecks(), validityChecks(), signatureChecks(), entityChecks(), endpointChecks(), serviceChecks(),
-		keyChecks(), algorithmChecks(), extensionChecks(), scopeChecks(), interfaceChecks(), contactChecks(), categoryChecks(), sirtfiChecks())
+	return slices.Concat(schemaChecks(), validityChecks(), signatureChecks(), entityChecks(), endpointChecks(), roleChecks(),
+		keyChecks(), algorithmChecks(), extensionChecks(), scopeChecks(), uiChecks(), contactChecks(), categoryChecks(), sirtfiChecks())
 }
 
 // Untested returns the Kantara IDs of this role that no check covers.

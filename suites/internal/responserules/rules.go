@@ -24,8 +24,8 @@ const webSSO = "SAML Profiles 4.1.4.2"
 
 // WithoutAttachment returns the rules. Each ID is that of the response suite, and each Alias that of the idp suite.
 func WithoutAttachment() []check.Check[*Capture] {
-	return slices.Concat(formChecks(), headerChecks(), statusChecks(), signatureChecks(), encryptionChecks(),
-		assertionChecks(), confirmationChecks(), identifierChecks(), conditionChecks(), statementChecks(), attributeChecks())
+	return slices.Concat(schemaChecks(), headerChecks(), statusChecks(), signatureChecks(), encryptionChecks(),
+		assertionChecks(), confirmationChecks(), nameIDChecks(), conditionChecks(), statementChecks(), attributeChecks())
 }
 
 // Checks is Bare, with the Response attached to each finding.

@@ -19,8 +19,8 @@ type run = func(*check.T, *Lab)
 // Checks returns the suite, with the checks of a user's own vendor profiles.
 func Checks(own ...*vendors.Profile) []Check {
 	return whereApplicable(slices.Concat(
-		requestChecks(), requestContentChecks(), flowChecks(), syntaxChecks(), responseChecks(), assertionChecks(), confirmationChecks(),
-		timeChecks(), subjectChecks(), attributeChecks(), contextChecks(), ifSignaturesVerified(signatureChecks()), forgeryChecks(), wrappingChecks(),
+		requestChecks(), requestContentChecks(), loginChecks(), syntaxChecks(), responseChecks(), assertionChecks(), confirmationChecks(),
+		timeChecks(), nameIDChecks(), attributeChecks(), contextChecks(), ifSignaturesVerified(signatureChecks()), forgeryChecks(), wrappingChecks(),
 		encryptionChecks(), artifactChecks(), logoutChecks(), logoutResponseChecks(), ownLogoutChecks(), vendorSuite.Checks(own...),
 	))
 }

@@ -18,7 +18,7 @@ const uiTag = "mdui:UIInfo"
 
 var geoURI = regexp.MustCompile(`(?i)^geo:-?\d{1,2}(\.\d+)?,-?\d{1,3}(\.\d+)?(,-?\d+(\.\d+)?)?(;\S+)?$`)
 
-func interfaceChecks() []Check {
+func uiChecks() []Check {
 	return []Check{
 		{
 			ID:          "metadata.ui.placed",

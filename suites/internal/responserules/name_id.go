@@ -18,7 +18,7 @@ import (
 
 const pseudonyms = "SAML Core 8.3.7, 8.3.8"
 
-func identifierChecks() []Check {
+func nameIDChecks() []Check {
 	return []Check{
 		{
 			ID:          "response.subject.name-id",

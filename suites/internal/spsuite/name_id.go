@@ -15,7 +15,7 @@ import (
 
 const joinText = "Join all the text of an element; a comment does not end it."
 
-func subjectChecks() []Check {
+func nameIDChecks() []Check {
 	return []Check{
 		{
 			ID:          "sp.name-id.without-qualifiers",

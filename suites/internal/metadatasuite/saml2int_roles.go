@@ -19,8 +19,8 @@ const (
 	identifierSignal = "urn:oasis:names:tc:SAML:profiles:subject-id:req"
 )
 
-// serviceRules are what saml2int asks of each role.
-func serviceChecks() []Check {
+// roleChecks are what saml2int asks of each role.
+func roleChecks() []Check {
 	return []Check{
 		{
 			ID:          "metadata.idp.sign-on-by-redirect",

@@ -15,7 +15,7 @@ import (
 	"github.com/fedrig/fedrig/suites/internal/document/schema"
 )
 
-func formChecks() []Check {
+func schemaChecks() []Check {
 	return []Check{
 		{
 			ID:          "response.message.schema",

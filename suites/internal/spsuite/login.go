@@ -20,7 +20,7 @@ func (l *Lab) deepLink() string {
 	return web.WithQuery(l.page.URL, "fedrig=a%20deep%2Flink%26more&padding="+strings.Repeat("x", 80))
 }
 
-func flowChecks() []Check {
+func loginChecks() []Check {
 	return []Check{
 		{
 			ID:          "sp.login.two-at-once",
