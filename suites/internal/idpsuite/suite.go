@@ -43,7 +43,8 @@ func Checks() []Check {
 		}))
 	}
 	return reusingSessions(slices.Concat(
-		checks, requestChecks(), wrongRequestChecks(), acsChecks(), relayStateChecks(), signedRequestChecks(), policyChecks(), identifierChecks(),
+		checks, requestChecks(), requestSyntaxChecks(), requestContentChecks(), invalidRequestChecks(),
+		acsChecks(), relayStateChecks(), signedRequestChecks(), policyChecks(), identifierChecks(),
 		sessionChecks(), contextChecks(), errorChecks(), artifactChecks(), ecpChecks(), queryChecks(),
 		logoutChecks(), logoutResponseChecks(), propagationChecks(), unsolicitedChecks(),
 		categoryChecks(), privacyChecks(), eduPersonChecks(), assuranceChecks(), mfaChecks(),
