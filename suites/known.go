@@ -23,7 +23,7 @@ type knownEntry struct {
 	finding string
 }
 
-var tiedEntry = regexp.MustCompile(`^\s*([^\s#:]+):\s*(\S.*)$`)
+var findingEntry = regexp.MustCompile(`^\s*([^\s#:]+):\s*(\S.*)$`)
 
 func readKnown(path string) (known, error) {
 	if path == "" {
@@ -44,9 +44,9 @@ func readKnown(path string) (known, error) {
 	for i, line := range strings.Split(strings.TrimRight(string(text), "\n"), "\n") {
 		entry := knownEntry{place: fmt.Sprintf("%s:%d", path, i+1), line: line}
 		bare, _, _ := strings.Cut(line, "#")
-		switch words, tied := strings.Fields(bare), tiedEntry.FindStringSubmatch(line); {
-		case tied != nil:
-			entry.pattern, entry.finding = tied[1], reports.StableText(tied[2])
+		switch words, match := strings.Fields(bare), findingEntry.FindStringSubmatch(line); {
+		case match != nil:
+			entry.pattern, entry.finding = match[1], reports.StableText(match[2])
 		case len(words) == 1:
 			entry.pattern = words[0]
 		case len(words) > 1:

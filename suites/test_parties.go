@@ -21,11 +21,11 @@ type TestParties struct {
 
 // IdP returns the metadata of the test IdP.
 func (t TestParties) IdP() ([]byte, error) {
-	cast, err := t.parties()
+	parties, err := t.parties()
 	if err != nil {
 		return nil, err
 	}
-	return cast.IdP().AsIdP().Bytes(), nil
+	return parties.IdP().AsIdP().Bytes(), nil
 }
 
 // IdPValues is what an SP's admin form asks for in place of metadata.
@@ -37,11 +37,11 @@ type IdPValues struct {
 
 // IdPValues returns those of the test IdP. An SP that has only these is checked with Target.IdPValues.
 func (t TestParties) IdPValues() (IdPValues, error) {
-	cast, err := t.parties()
+	parties, err := t.parties()
 	if err != nil {
 		return IdPValues{}, err
 	}
-	idp := cast.IdP()
+	idp := parties.IdP()
 	return IdPValues{idp.URL(probe.LoginPath), idp.EntityID(), pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: idp.Key.Certificate.Raw})}, nil
 }
 
@@ -56,16 +56,16 @@ func (t TestParties) SPsFor(profile string, count int) ([]byte, error) {
 	if count < 1 || count > maxTestSPs {
 		return nil, fmt.Errorf("the count is %d: expected 1 to %d", count, maxTestSPs)
 	}
-	cast, err := t.parties()
+	parties, err := t.parties()
 	if err != nil {
 		return nil, err
 	}
 	entities := make([]*metadata.Entity, count)
 	for i := range entities {
-		entities[i] = cast.SP(i + 1).AsSP()
+		entities[i] = parties.SP(i + 1).AsSP()
 	}
 	if profile == string(check.REFEDS) || profile == EveryProfile {
-		for _, sp := range cast.CategorySPs() {
+		for _, sp := range parties.CategorySPs() {
 			entities = append(entities, sp.AsSP())
 		}
 	}
@@ -76,9 +76,9 @@ func (t TestParties) SPsFor(profile string, count int) ([]byte, error) {
 }
 
 func (t TestParties) parties() (probe.Parties, error) {
-	cast, err := probe.NewParties(ambient.Env{}.WithDefaults(), t.State)
+	parties, err := probe.NewParties(ambient.Env{}.WithDefaults(), t.State)
 	if err == nil && t.Listen != "" {
-		cast.BackChannel, err = target.BackChannelURL(t.Listen)
+		parties.BackChannel, err = target.BackChannelURL(t.Listen)
 	}
-	return cast, err
+	return parties, err
 }

@@ -60,7 +60,7 @@ func (r Rules) check(suite string, actual any) (bool, string, error) {
 	if err != nil {
 		return false, "", err
 	}
-	// The suite skips what it cannot decrypt, and would then vouch for an assertion that it never saw.
+	// What the suite cannot decrypt is only unknown, so the matcher would vouch for an assertion that it never saw.
 	if slices.ContainsFunc(report.Checks, func(c reports.Check) bool { return strings.Contains(c.Message, "(--key)") }) {
 		return false, "", errors.New("the Response is encrypted: give the SP's private key as Rules.Key")
 	}

@@ -68,7 +68,7 @@ func TestMetadata(t *testing.T) {
 	expect(t, sound, valid(matchers.Rules{}), "match", "")
 	expect(t, expired, valid(matchers.Rules{}), "mismatch", "metadata.validity")
 	expect(t, expired, valid(matchers.Rules{Skip: []string{"metadata.validity"}}), "match", "")
-	expect(t, sound, valid(matchers.Rules{Cert: doctest.Cast(t).Key.Certificate.Raw}), "mismatch", "metadata.signature")
+	expect(t, sound, valid(matchers.Rules{Cert: doctest.Parties(t).Key.Certificate.Raw}), "mismatch", "metadata.signature")
 	expect(t, sound, valid(matchers.Rules{Metadata: sound}), "error", "Rules.Cert")
 	expect(t, []byte(nil), valid(matchers.Rules{}), "error", "it is empty")
 	expect(t, "<html><title>Sign in</title></html>", valid(matchers.Rules{}), "error", "HTML page")
@@ -76,27 +76,27 @@ func TestMetadata(t *testing.T) {
 }
 
 func TestResponses(t *testing.T) {
-	cast := doctest.Cast(t)
-	issued, consumer := time.Date(2020, 1, 31, 12, 0, 0, 0, time.UTC), cast.SP(1).URL(probe.LoginPath)
+	parties := doctest.Parties(t)
+	issued, consumer := time.Date(2020, 1, 31, 12, 0, 0, 0, time.UTC), parties.SP(1).URL(probe.LoginPath)
 	seal := func(sealing saml.Protection) []byte {
-		response := saml.Response{Header: cast.IdP().Header(consumer), Status: saml.Status{Code: saml.Success}, Assertion: &saml.Assertion{
-			ID: cast.Env.XMLID(), Issuer: cast.IdP().EntityID(), IssueInstant: issued, Subject: saml.NameID{Value: "test-user"},
-			Bearers: []saml.Bearer{{Recipient: consumer, NotOnOrAfter: issued.Add(time.Minute)}}, Audiences: [][]string{{cast.SP(1).EntityID()}},
+		response := saml.Response{Header: parties.IdP().Header(consumer), Status: saml.Status{Code: saml.Success}, Assertion: &saml.Assertion{
+			ID: parties.Env.XMLID(), Issuer: parties.IdP().EntityID(), IssueInstant: issued, Subject: saml.NameID{Value: "test-user"},
+			Bearers: []saml.Bearer{{Recipient: consumer, NotOnOrAfter: issued.Add(time.Minute)}}, Audiences: [][]string{{parties.SP(1).EntityID()}},
 			Authn: &saml.AuthnStatement{Instant: issued, SessionIndex: "1", Class: "urn:example:class"},
 		}}
-		response.IssueInstant, sealing.Key, sealing.SignResponse, sealing.SignAssertion, sealing.Cipher = issued, cast.Key, true, true, xmlsec.AES128GCM
-		root, err := response.Protect(sealing, cast.Env.Rand)
+		response.IssueInstant, sealing.Key, sealing.SignResponse, sealing.SignAssertion, sealing.Cipher = issued, parties.Key, true, true, xmlsec.AES128GCM
+		root, err := response.Protect(sealing, parties.Env.Rand)
 		doctest.Need(t, err)
 		return xmldoc.Bytes(root)
 	}
 	idp, err := suites.TestParties{}.IdP()
 	doctest.Need(t, err)
-	sound, signer, valid := seal(saml.Protection{}), cast.Key.Certificate.Raw, matchers.BeValidResponse
+	sound, signer, valid := seal(saml.Protection{}), parties.Key.Certificate.Raw, matchers.BeValidResponse
 	expect(t, sound, valid(matchers.Rules{Cert: signer, At: issued}), "match", "")
 	expect(t, xmlsec.EncodeBase64(sound), valid(matchers.Rules{Metadata: idp, At: issued}), "match", "")
 	expect(t, sound, valid(matchers.Rules{Cert: signer, At: issued.Add(time.Hour)}), "mismatch", "NotOnOrAfter")
-	expect(t, sound, valid(matchers.Rules{Cert: cast.Untrusted.Certificate.Raw, At: issued}), "mismatch", "response.signature.valid")
+	expect(t, sound, valid(matchers.Rules{Cert: parties.Untrusted.Certificate.Raw, At: issued}), "mismatch", "response.signature.valid")
 	expect(t, bytes.Replace(sound, []byte("test-user"), []byte("test-boss"), 1), valid(matchers.Rules{Cert: signer, At: issued}), "mismatch", "response.signature.valid")
 	expect(t, sound, valid(matchers.Rules{}), "error", "the IdP's keys")
-	expect(t, seal(saml.Protection{Recipient: cast.Second.Certificate}), valid(matchers.Rules{Cert: signer, At: issued}), "error", "Rules.Key")
+	expect(t, seal(saml.Protection{Recipient: parties.Second.Certificate}), valid(matchers.Rules{Cert: signer, At: issued}), "error", "Rules.Key")
 }

@@ -288,7 +288,7 @@ func (u user) resolved() (artifact string, outer, inner response) {
 	artifact = u.logInByArtifact().artifact()
 	outer, inner = u.resolve(artifact)
 	if inner.root == nil {
-		u.Unknown("a sound ArtifactResolve, which this check builds on, got %s and no message", outer)
+		u.Unknown("a valid ArtifactResolve, which this check builds on, got %s and no message", outer)
 	}
 	return artifact, outer, inner
 }

@@ -86,7 +86,7 @@ func queryChecks() []Check {
 				}
 				name := xmldoc.Attr(released[0], "Name")
 				var others []string
-				for _, attribute := range u.attributes(u.narrowed(id, released[0])) {
+				for _, attribute := range u.attributes(u.queryFor(id, released[0])) {
 					if found := xmldoc.Attr(attribute, "Name"); found != name {
 						others = append(others, found)
 					}
@@ -112,7 +112,7 @@ func queryChecks() []Check {
 					}
 				}
 				var others []string
-				for _, found := range u.attributes(u.narrowed(id, attribute, wanted)) {
+				for _, found := range u.attributes(u.queryFor(id, attribute, wanted)) {
 					if xmldoc.Attr(found, "Name") == xmldoc.Attr(attribute, "Name") {
 						others = append(others, slices.DeleteFunc(values(found), func(value string) bool { return value == wanted })...)
 					}
@@ -131,7 +131,7 @@ func queryChecks() []Check {
 			Fault:       "idp.query-always-asserts",
 			Run: asNewUser(func(u user) {
 				id, _ := u.fullAnswer()
-				a := u.narrowed(id, xmldoc.Add(nil, "saml:Attribute", "Name", "urn:fedrig:test:attribute", "NameFormat", "urn:oasis:names:tc:SAML:2.0:attrname-format:uri"))
+				a := u.queryFor(id, xmldoc.Add(nil, "saml:Attribute", "Name", "urn:fedrig:test:attribute", "NameFormat", "urn:oasis:names:tc:SAML:2.0:attrname-format:uri"))
 				u.Require(!a.hasAssertion(), "a query for an unknown attribute got %s: expected no assertion", a)
 			}),
 		},
@@ -174,7 +174,7 @@ func (u user) queried() saml.NameID {
 	if u.lab.authority == nil {
 		u.Skip("the IdP's metadata has no AttributeAuthorityDescriptor")
 	}
-	return u.named(u.logIn(u.expectStableID()))
+	return u.named(u.logIn(u.stableID()))
 }
 
 // query asks for all attributes, by name where the IdP gives no others.
@@ -208,7 +208,7 @@ func (u user) fullAnswer() (saml.NameID, response) {
 	id := u.queried()
 	a := u.callAsSP(u.query(id))
 	if !a.is("Response") {
-		u.Unknown("a sound query, which this check builds on, got %s", a)
+		u.Unknown("a valid query, which this check builds on, got %s", a)
 	}
 	if len(u.attributes(a)) == 0 {
 		u.Skip("a query for all attributes, or for those of the login by name, got %s and no attribute: release some to the test SP", a)
@@ -216,8 +216,8 @@ func (u user) fullAnswer() (saml.NameID, response) {
 	return id, a
 }
 
-// narrowed asks for an attribute under the name and format that the IdP gave it.
-func (u user) narrowed(id saml.NameID, attribute *etree.Element, wanted ...string) response {
+// queryFor asks for an attribute under the name and format that the IdP gave it.
+func (u user) queryFor(id saml.NameID, attribute *etree.Element, wanted ...string) response {
 	a := u.callAsSP(u.bareQuery(id, func(p *outgoingMessage) {
 		named := addName(p.root, attribute)
 		for _, value := range wanted {

@@ -44,7 +44,7 @@ func (u user) call(p *outgoingMessage, request soap.Request) response {
 func (u user) callAsSP(p *outgoingMessage) response {
 	a := u.call(p, soap.Request{})
 	if deniesAccess(a.failure) {
-		u.Unknown("%s: %v to a signed %s. It may want a TLS client certificate, which fedrig does not send", p.to.Location, a.failure, p.root.Tag)
+		u.Unknown("%s: %v to a signed %s. It may want the test SP's key as a TLS client certificate, which fedrig does not send", p.to.Location, a.failure, p.root.Tag)
 	}
 	return a
 }

@@ -198,7 +198,7 @@ func (u user) askWithPassword(changes ...change) response {
 func (u user) logInAsClient(changes ...change) response {
 	a := u.askWithPassword(changes...)
 	if !a.granted() {
-		u.Unknown("a sound request by ECP, which this check builds on, got %s", a)
+		u.Unknown("a valid request by ECP, which this check builds on, got %s", a)
 	}
 	return a
 }

@@ -173,7 +173,7 @@ func errorChecks() []Check {
 				if !pressed {
 					u.Skip("the first page of the login has no way to cancel")
 				}
-				u.expectRefused("a cancelled login", u.pageWithoutResponse(xmldoc.Attr(p.root, "ID")))
+				u.expectRefused("a cancelled login", u.currentResponse(xmldoc.Attr(p.root, "ID")))
 			}),
 		},
 	}

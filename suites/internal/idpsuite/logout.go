@@ -118,7 +118,7 @@ func logoutChecks() []Check {
 			Run: asNewUser(func(u user) {
 				u.needLogout()
 				other := u.inNewBrowser()
-				here, there := u.join(u.expectStableID()), other.join(u.expectStableID())
+				here, there := u.join(u.stableID()), other.join(u.stableID())
 				if here.subject != there.subject || there.index == "" {
 					u.Skip("no two sessions share a NameID and have indexes, so one request cannot name both")
 				}
@@ -139,7 +139,7 @@ func logoutChecks() []Check {
 			Run: asNewUser(func(u user) {
 				u.needLogout()
 				other := u.inNewBrowser()
-				here, _ := u.join(u.expectStableID()), other.join(u.expectStableID())
+				here, _ := u.join(u.stableID()), other.join(u.stableID())
 				if here.index == "" {
 					u.Skip("the assertion has no SessionIndex, so a logout names every session")
 				}
@@ -284,7 +284,7 @@ func (u user) expectTruthfulStatus() {
 		case !survived && binding != metadata.POST: // a cross-site POST may lose the cookie, and leave the session
 			u.Unknown("a LogoutRequest by %s got %s, and the browser has no session: it may have lost only its cookie", short(binding), l)
 		default:
-			u.Require(true, "")
+			u.Held()
 		}
 	}
 	if !answered {

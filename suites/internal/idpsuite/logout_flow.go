@@ -147,7 +147,7 @@ func (u user) addFrames(l *logout, arrivals []*probe.Received) {
 func (u user) continueLogout(p *outgoingMessage, requestID string) response {
 	u.Need(p.send(u.browser))
 	if u.browser.Page().AsksForPassword() {
-		return u.pageWithoutResponse(requestID)
+		return u.currentResponse(requestID)
 	}
 	a := u.proceed(requestID)
 	if a.passage.Prompted {
@@ -184,7 +184,7 @@ func (u user) needOutcome(l logout) {
 		u.Unknown("the logout stopped at %s. If the user has to act there, give the steps with --login", l.stuck.Page)
 	}
 	if deniesAccess(l.failure) {
-		u.Unknown("the logout got %s. The IdP may want a TLS client certificate, which fedrig does not send", l)
+		u.Unknown("the logout got %s. The IdP may want the test SP's key as a TLS client certificate, which fedrig does not send", l)
 	}
 }
 
@@ -192,7 +192,7 @@ func (u user) needOutcome(l logout) {
 func (u user) needAnswer(l logout) logout {
 	u.needOutcome(l)
 	if !l.is("LogoutResponse") {
-		u.Unknown("a sound LogoutRequest, which this check builds on, got %s", l)
+		u.Unknown("a valid LogoutRequest, which this check builds on, got %s", l)
 	}
 	return l
 }
@@ -206,7 +206,7 @@ func (u user) needLogout() {
 		}
 		return ""
 	}) != "" {
-		u.Unknown("a sound LogoutRequest, which this check builds on, does not end the session")
+		u.Unknown("a valid LogoutRequest, which this check builds on, does not end the session")
 	}
 }
 

@@ -229,7 +229,7 @@ func policyChecks() []Check {
 			Fault:       "idp.ignores-subject",
 			Covers:      []string{"IIP-SSO07"},
 			Run: asNewUser(func(u user) {
-				id := u.named(u.logIn(u.expectStableID()))
+				id := u.named(u.logIn(u.stableID()))
 				if a := u.ask(about(id)); u.expectAnswered("a request that names the user", a) {
 					u.Require(u.subject(a).Matches(id), "the subject is %s: expected %s", describe(u.subject(a)), describe(id))
 				}
@@ -282,8 +282,8 @@ func (u user) lacks(uri string) string {
 	})
 }
 
-// expectStableID asks for an identifier that is the same in every session, if the IdP has one.
-func (u user) expectStableID() change {
+// stableID asks for an identifier that is the same in every session, if the IdP has one.
+func (u user) stableID() change {
 	if u.lacks(saml.Persistent) != "" {
 		return all()
 	}

@@ -89,8 +89,8 @@ func child(el *etree.Element, path ...string) *etree.Element {
 	return xmldoc.Child(el, saml.NSAssertion, path...)
 }
 
-// opened returns the children of one name, decrypted where they came encrypted. It changes nothing in parent.
-func (u user) opened(parent *etree.Element, name, encryptedName string) []*etree.Element {
+// decrypted returns the children of one name, decrypted where they came encrypted. It changes nothing in parent.
+func (u user) decrypted(parent *etree.Element, name, encryptedName string) []*etree.Element {
 	found := xmldoc.Children(parent, saml.NSAssertion, name)
 	for _, encrypted := range xmldoc.Children(parent, saml.NSAssertion, encryptedName) {
 		plain, err := xmlsec.Decrypt(xmldoc.Detach(encrypted), u.sp.Key)
@@ -103,7 +103,7 @@ func (u user) opened(parent *etree.Element, name, encryptedName string) []*etree
 }
 
 func (u user) assertions(a response) []*etree.Element {
-	return u.opened(a.root, "Assertion", "EncryptedAssertion")
+	return u.decrypted(a.root, "Assertion", "EncryptedAssertion")
 }
 
 // assertion returns the one that speaks of the login, or else the first, or nil.
@@ -115,7 +115,7 @@ func (u user) assertion(a response) *etree.Element {
 
 // nameIn returns the NameID in a Subject or a LogoutRequest. It has no value if there is none.
 func (u user) nameIn(parent *etree.Element) saml.NameID {
-	el := cmp.Or(u.opened(parent, "NameID", "EncryptedID")...)
+	el := cmp.Or(u.decrypted(parent, "NameID", "EncryptedID")...)
 	return saml.NameID{
 		Value: xmldoc.Text(el), Format: xmldoc.Attr(el, "Format"),
 		NameQualifier: xmldoc.Attr(el, "NameQualifier"), SPNameQualifier: xmldoc.Attr(el, "SPNameQualifier"),
@@ -131,7 +131,7 @@ func describe(id saml.NameID) string {
 func (u user) attributes(a response) (found []*etree.Element) {
 	for _, assertion := range u.assertions(a) {
 		for _, statement := range xmldoc.Children(assertion, saml.NSAssertion, "AttributeStatement") {
-			found = append(found, u.opened(statement, "Attribute", "EncryptedAttribute")...)
+			found = append(found, u.decrypted(statement, "Attribute", "EncryptedAttribute")...)
 		}
 	}
 	return found

@@ -91,7 +91,7 @@ func validatesUnsolicited(u user) {
 		}
 		if rule.About().In(check.Core) && apply(u.lab.capture).Status != reports.Fail {
 			result := apply(capture)
-			u.Require(result.Status != reports.Fail, "%s (%s)", result.Message, rule.ID)
+			u.Require(result.Status != reports.Fail, "%s (%s)", result.Message, rule.Alias)
 		}
 	}
 }

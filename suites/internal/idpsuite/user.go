@@ -72,13 +72,13 @@ func (u user) proceed(requestID string) response {
 	if !stopped {
 		u.Need(err)
 	}
-	a := u.pageWithoutResponse(requestID)
+	a := u.currentResponse(requestID)
 	a.passage, a.stuck = passage, stuck
 	return a
 }
 
-// pageWithoutResponse returns where the browser is, with nothing done there.
-func (u user) pageWithoutResponse(requestID string) response {
+// currentResponse returns where the browser is, with nothing done there.
+func (u user) currentResponse(requestID string) response {
 	a := response{requestID: requestID, arrival: u.browser.Received()}
 	switch {
 	case a.arrival == nil:
@@ -93,7 +93,7 @@ func (u user) pageWithoutResponse(requestID string) response {
 func (u user) logIn(changes ...change) response {
 	a := u.ask(changes...)
 	if !a.granted() {
-		u.Unknown("a sound request, which this check builds on, got %s", a)
+		u.Unknown("a valid request, which this check builds on, got %s", a)
 	}
 	return a
 }

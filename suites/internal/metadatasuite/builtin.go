@@ -65,7 +65,7 @@ func publishBuiltIn(ctx context.Context, tested *target.Target) (string, []*x509
 	}
 	var key xmlsec.KeyPair
 	address, err := tested.Host("metadata-federation", "Built-in federation", func(_ mocks.Env, _ mocks.Site, identity mocks.SAML) (_ http.Handler, err error) {
-		key = (xmlsec.KeyPair{Key: identity.Entity.Key, Certificate: identity.Entity.Certificate})
+		key = xmlsec.KeyPair{Key: identity.Entity.Key, Certificate: identity.Entity.Certificate}
 		switch {
 		case !faults.Holds(fault.PublishSeparateKey):
 			key = member
@@ -94,7 +94,7 @@ func register(entity *etree.Element) *etree.Element {
 			"Binding", discoveryBinding, "Location", "https://sp."+builtInDomain+"/discovery", "index", "0")
 		if len(find(own, "mdattr:EntityAttributes")) == 0 {
 			tags := xmldoc.Add(own, "mdattr:EntityAttributes", "xmlns:mdattr", "urn:oasis:names:tc:SAML:metadata:attribute", "xmlns:saml", saml.NSAssertion)
-			signal := xmldoc.Add(tags, "saml:Attribute", "Name", identifierSignal, "NameFormat", uriFormat)
+			signal := xmldoc.Add(tags, "saml:Attribute", "Name", saml.SubjectIDRequirement, "NameFormat", uriFormat)
 			xmldoc.AddText(signal, "saml:AttributeValue", "none")
 		}
 		xmldoc.AddText(find(role, "md:Extensions", uiTag)[0], "mdui:InformationURL", "https://sp."+builtInDomain+"/about", "xml:lang", "en")

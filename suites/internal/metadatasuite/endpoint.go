@@ -2,7 +2,6 @@ package metadatasuite
 
 import (
 	"fmt"
-	"net"
 	"net/url"
 	"slices"
 	"strconv"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 	"github.com/fedrig/fedrig/suites/internal/cause"
@@ -170,7 +170,7 @@ func isHTTPS(address string) bool { return hasScheme(address, "https") && metada
 
 func onLoopback(address string) bool {
 	u, err := url.Parse(address)
-	return err == nil && (net.ParseIP(u.Hostname()).IsLoopback() || strings.HasSuffix("."+strings.ToLower(u.Hostname()), ".localhost"))
+	return err == nil && ambient.IsLoopback(strings.ToLower(u.Hostname()))
 }
 
 func eachLocation(names string, look func(*survey, *etree.Element, string)) func(*survey) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/suites/internal/cause"
 	"github.com/fedrig/fedrig/suites/internal/check"
 	"github.com/fedrig/fedrig/suites/internal/document"
@@ -39,7 +40,7 @@ func extensionChecks() []Check {
 			Fault:       "metadata.entity-attributes-in-role",
 			Run: surveying("EntityAttributes element", each("mdattr:EntityAttributes", func(s *survey, el *etree.Element) {
 				// saml2int can be read as asking for this one attribute in the role.
-				if slices.ContainsFunc(el.ChildElements(), func(a *etree.Element) bool { return document.Attr(a, "Name") != identifierSignal }) {
+				if slices.ContainsFunc(el.ChildElements(), func(a *etree.Element) bool { return document.Attr(a, "Name") != saml.SubjectIDRequirement }) {
 					placedIn(groupTags)(s, el)
 				} else {
 					placedIn(groupTags+" "+spTag)(s, el)

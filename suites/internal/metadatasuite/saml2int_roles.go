@@ -6,6 +6,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/suites/internal/cause"
 	"github.com/fedrig/fedrig/suites/internal/check"
@@ -15,8 +16,6 @@ import (
 const (
 	anIdP = "SAML 2.0 IdP"
 	anSP  = "SAML 2.0 SP"
-
-	identifierSignal = "urn:oasis:names:tc:SAML:profiles:subject-id:req"
 )
 
 // roleChecks are what saml2int asks of each role.
@@ -130,7 +129,7 @@ func roleChecks() []Check {
 			Cause:       cause.MetadataDescription,
 			Source:      "saml2int SDP-SP15",
 			Requirement: "An SP says which subject identifier it needs.",
-			Hint:        "Add the entity attribute " + identifierSignal + " with one value: subject-id, pairwise-id, any or none.",
+			Hint:        "Add the entity attribute " + saml.SubjectIDRequirement + " with one value: subject-id, pairwise-id, any or none.",
 			Fault:       "metadata.no-identifier-signal",
 			Profiles:    []check.Profile{check.SAML2Int},
 			Covers:      []string{"SDP-SP15", "SDP-SP39"},
@@ -160,7 +159,7 @@ func identifierNeeds(s *survey, role *etree.Element) {
 	var values []string
 	// The nearest holder counts: the role, its entity, or a group around that.
 	for holder := role; holder != nil && len(values) == 0; holder = holder.Parent() {
-		values = ownAttribute(holder, identifierSignal)
+		values = ownAttribute(holder, saml.SubjectIDRequirement)
 	}
 	s.require(len(values) == 1 && slices.Contains([]string{"subject-id", "pairwise-id", "any", "none"}, values[0]),
 		role, "the entity attribute subject-id:req has the values %q: expected one of subject-id, pairwise-id, any or none", values)

@@ -46,7 +46,7 @@ func member(parties probe.Parties, number int) *etree.Element {
 // aggregate writes a signed aggregate, and returns it as a target with its size.
 func aggregate(t testing.TB, entities int) (suites.Target, int) {
 	t.Helper()
-	parties, root := doctest.Cast(t), metadata.Aggregate()
+	parties, root := doctest.Parties(t), metadata.Aggregate()
 	root.CreateAttr("ID", "_aggregate")
 	for i := range entities {
 		root.AddChild(member(parties, i+1))
@@ -67,7 +67,7 @@ func TestManyFindingsAreCountedAndTheFirstNamed(t *testing.T) {
 	}
 	data, err := os.ReadFile(target.Metadata)
 	doctest.Need(t, err)
-	id := doctest.Cast(t).SP(10).EntityID()
+	id := doctest.Parties(t).SP(10).EntityID()
 	before, _, _ := strings.Cut(string(data), id)
 	if want := fmt.Sprintf("line %d, entity %q: ", 1+strings.Count(before, "\n"), id); !strings.HasPrefix(lines[1], want) {
 		t.Errorf("the first finding is %q, want it to begin with %q", lines[1], want)

@@ -88,6 +88,5 @@ func Checks() []Check {
 func Untested() []check.Untested {
 	return []check.Untested{
 		{ID: "SDP-MD01", Reason: "It is about how a deployment takes in the metadata of others, which its own does not show."},
-		{ID: "SDP-MD04", Reason: "A document does not show whether what it advertises works. The idp and sp suites use the endpoints that it lists."},
 	}
 }

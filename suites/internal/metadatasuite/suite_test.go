@@ -67,19 +67,19 @@ func TestTheCorpusReadsCountsAndVerifiesAsItsIndexSays(t *testing.T) {
 }
 
 func TestSignatureValidJudgesTheCryptographyAlone(t *testing.T) {
-	cast := doctest.Cast(t)
+	parties := doctest.Parties(t)
 	signed := func(style xmlsec.Style) string {
-		root, key := metadata.Aggregate(cast.IdP().AsIdP()), cast.Second
+		root, key := metadata.Aggregate(parties.IdP().AsIdP()), parties.Second
 		root.CreateAttr("ID", "_aggregate")
 		root.CreateAttr("validUntil", "2001-01-01T00:00:00Z")
 		key.Style = style
-		doctest.Need(t, xmlsec.Sign(root, key, cast.Env.Rand))
+		doctest.Need(t, xmlsec.Sign(root, key, parties.Env.Rand))
 		return string(xmldoc.Bytes(root))
 	}
-	sound, unsigned := signed(xmlsec.Style{}), string(cast.IdP().AsIdP().Bytes())
+	sound, unsigned := signed(xmlsec.Style{}), string(parties.IdP().AsIdP().Bytes())
 	altered := strings.Replace(sound, "test-idp", "evil-idp", 1)
 	wrapped := `<EntitiesDescriptor xmlns="` + metadata.NS + `">` + sound + `</EntitiesDescriptor>`
-	right, wrong := doctest.CertificateFile(t, cast.Second), doctest.CertificateFile(t, cast.Untrusted)
+	right, wrong := doctest.CertificateFile(t, parties.Second), doctest.CertificateFile(t, parties.Untrusted)
 	for _, c := range []struct {
 		what, text, cert string
 		want             reports.Status

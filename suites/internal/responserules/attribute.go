@@ -141,7 +141,7 @@ func eachAttribute(run func(*check.T, attribute)) run {
 		for _, a := range c.attributes() {
 			run(t, a)
 		}
-		c.needOpened(t, "EncryptedAttribute")
+		c.needDecrypted(t, "EncryptedAttribute")
 		if len(c.attributes()) == 0 {
 			c.absent(t, "no attribute was released")
 		}

@@ -79,7 +79,7 @@ func Read(data []byte, known Context) (*Capture, error) {
 	if err := c.unwrap(root); err != nil {
 		return nil, err
 	}
-	// Decrypting changes the tree, so whatever is around an envelope is verified and validated first.
+	// Decrypting changes the tree, so whatever is around an encrypted element is verified and validated first.
 	c.verify(c.response, false)
 	c.validator.Validate(c.response)
 	for _, child := range c.response.ChildElements() {
@@ -87,7 +87,7 @@ func Read(data []byte, known Context) (*Capture, error) {
 		case xmldoc.Is(child, saml.NSAssertion, "Assertion"):
 			c.admit(child, false)
 		case xmldoc.Is(child, saml.NSAssertion, "EncryptedAssertion"):
-			if plain := c.open(child, "Assertion"); plain != nil {
+			if plain := c.decrypt(child, "Assertion"); plain != nil {
 				c.admit(plain, true)
 			} else {
 				c.encrypted++
@@ -141,35 +141,35 @@ func (c *Capture) admit(assertion *etree.Element, decrypted bool) {
 	c.assertions = append(c.assertions, assertion)
 	c.verify(assertion, decrypted)
 	for _, el := range xmldoc.Children(child(assertion, "Subject"), saml.NSAssertion, "EncryptedID") {
-		c.open(el, "NameID")
+		c.decrypt(el, "NameID")
 	}
 	for _, el := range below([]*etree.Element{assertion}, "AttributeStatement", "EncryptedAttribute") {
-		c.open(el, "Attribute")
+		c.decrypt(el, "Attribute")
 	}
 }
 
 var errNoKey = errors.New("no key was given to decrypt it (--key)")
 
-// open returns what is in an envelope, or nil.
-func (c *Capture) open(el *etree.Element, wanted string) *etree.Element {
-	opened := encryptedElement{Element: el, err: errNoKey}
+// decrypt returns what is in an encrypted element, or nil.
+func (c *Capture) decrypt(el *etree.Element, wanted string) *etree.Element {
+	result := encryptedElement{Element: el, err: errNoKey}
 	for _, key := range c.Keys {
 		plain, err := xmlsec.Decrypt(el, key)
 		if err != nil {
 			// A key that cannot decrypt at all says less than one that was tried.
-			if !errors.Is(opened.err, xmlsec.ErrUndecryptable) && !errors.Is(opened.err, xmlsec.ErrUnsupported) {
-				opened.err = err
+			if !errors.Is(result.err, xmlsec.ErrUndecryptable) && !errors.Is(result.err, xmlsec.ErrUnsupported) {
+				result.err = err
 			}
 			continue
 		}
-		opened.err = fmt.Errorf("it holds <%s>, not an %s", plain.FullTag(), wanted)
+		result.err = fmt.Errorf("it holds <%s>, not an %s", plain.FullTag(), wanted)
 		// An EncryptedID may hold other kinds of identifier (SAML Core 2.2.4).
 		if wanted == "NameID" || xmldoc.Is(plain, saml.NSAssertion, wanted) {
-			opened.plain, opened.err = plain, nil
+			result.plain, result.err = plain, nil
 			c.validator.Validate(plain)
 		}
 		break
 	}
-	c.encryptedElements = append(c.encryptedElements, opened)
-	return opened.plain
+	c.encryptedElements = append(c.encryptedElements, result)
+	return result.plain
 }

@@ -71,7 +71,7 @@ func conditionChecks() []Check {
 			Fault:       "idp.assertion-not-yet-valid",
 			Run: eachConditions(func(t *check.T, c *Capture, conditions *etree.Element) {
 				from, starts := document.Time(conditions, "NotBefore")
-				t.Require(!starts || !c.toCome(from), "NotBefore is %s: expected no later than %s", document.Stamp(from), c.moment(t))
+				t.Require(!starts || !c.inFuture(from), "NotBefore is %s: expected no later than %s", document.Stamp(from), c.moment(t))
 			}),
 		},
 		{

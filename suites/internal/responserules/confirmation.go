@@ -26,7 +26,7 @@ func confirmationChecks() []Check {
 			Fault:       "idp.no-bearer-confirmation",
 			Run: inAssertions(func(t *check.T, c *Capture) {
 				if len(c.confirmations()) == 0 {
-					c.needOpened(t, "EncryptedAssertion")
+					c.needDecrypted(t, "EncryptedAssertion")
 				}
 				t.Require(len(c.confirmations()) > 0, "no assertion has a bearer SubjectConfirmation with SubjectConfirmationData: expected one")
 			}),

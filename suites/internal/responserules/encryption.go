@@ -128,9 +128,9 @@ func encryptionChecks() []Check {
 				for _, e := range c.encryptedElements {
 					t.Require(e.Tag == "EncryptedAssertion" || e.plain == nil, "the assertion holds an %s for the SP: expected it in the clear", e.Tag)
 				}
-				t.Require(true, "")
+				t.Held()
 				if len(c.Keys) == 0 {
-					c.needOpened(t, "EncryptedID", "EncryptedAttribute")
+					c.needDecrypted(t, "EncryptedID", "EncryptedAttribute")
 				}
 			}),
 		},

@@ -122,7 +122,7 @@ func issuedOnTime(t *check.T, c *Capture) {
 	}
 	for _, el := range c.parts() {
 		if issued, valid := document.Time(el, "IssueInstant"); valid {
-			t.Require(!c.toCome(issued) && (el != c.response || !c.passed(issued)),
+			t.Require(!c.inFuture(issued) && (el != c.response || !c.passed(issued)),
 				"the %s was issued at %s: expected within five minutes of %s", el.Tag, document.Stamp(issued), c.moment(t))
 		}
 	}

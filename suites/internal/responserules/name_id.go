@@ -33,7 +33,7 @@ func nameIDChecks() []Check {
 			Profiles:    []check.Profile{check.SAML2Int},
 			Covers:      []string{"SDP-IDP12"},
 			Run: inAssertions(func(t *check.T, c *Capture) {
-				c.needOpened(t, "EncryptedID")
+				c.needDecrypted(t, "EncryptedID")
 				t.Require(len(c.nameIDs()) > 0, "the Subject has no NameID: expected one")
 			}),
 		},
@@ -112,7 +112,7 @@ func (c *Capture) nameIDs() []*etree.Element {
 
 func eachNameID(onlyPseudonyms bool, run func(*check.T, *Capture, *etree.Element)) run {
 	return inAssertions(func(t *check.T, c *Capture) {
-		c.needOpened(t, "EncryptedID")
+		c.needDecrypted(t, "EncryptedID")
 		if len(c.nameIDs()) == 0 {
 			c.absent(t, "the Subject has no NameID")
 		}
@@ -161,7 +161,7 @@ func qualifiers(t *check.T, c *Capture, id *etree.Element) {
 // samePrincipal compares only identifiers of one kind, since a user may have several.
 func samePrincipal(t *check.T, c *Capture) {
 	values := map[[3]string]string{}
-	t.Require(true, "") // one identifier, or none, cannot disagree
+	t.Held() // one identifier, or none, cannot disagree
 	for _, id := range c.nameIDs() {
 		kind := [3]string{document.Attr(id, "Format"), document.Attr(id, "NameQualifier"), document.Attr(id, "SPNameQualifier")}
 		if kind[0] == saml.Transient {

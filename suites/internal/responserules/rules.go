@@ -28,7 +28,7 @@ func WithoutAttachment() []check.Check[*Capture] {
 		assertionChecks(), confirmationChecks(), nameIDChecks(), conditionChecks(), statementChecks(), attributeChecks())
 }
 
-// Checks is Bare, with the Response attached to each finding.
+// Checks is WithoutAttachment, with the Response attached to each finding.
 func Checks() []check.Check[*Capture] {
 	rules := WithoutAttachment()
 	for i, r := range rules {
@@ -44,7 +44,7 @@ func Checks() []check.Check[*Capture] {
 func throughout(run run) run {
 	return func(t *check.T, c *Capture) {
 		run(t, c)
-		c.needOpened(t, "EncryptedAssertion")
+		c.needDecrypted(t, "EncryptedAssertion")
 	}
 }
 
@@ -52,14 +52,14 @@ func throughout(run run) run {
 func inAssertions(run run) run {
 	return throughout(func(t *check.T, c *Capture) {
 		if len(c.assertions) == 0 {
-			c.needOpened(t, "EncryptedAssertion")
+			c.needDecrypted(t, "EncryptedAssertion")
 			t.Skip("the Response holds no assertion; its status is %s", c.status())
 		}
 		run(t, c)
 	})
 }
 
-func (c *Capture) needOpened(t *check.T, tags ...string) {
+func (c *Capture) needDecrypted(t *check.T, tags ...string) {
 	for _, e := range c.encryptedElements {
 		if e.err != nil && slices.Contains(tags, e.Tag) {
 			t.Unknown("the %s cannot be read: %v", e.Tag, e.err)
@@ -69,7 +69,7 @@ func (c *Capture) needOpened(t *check.T, tags ...string) {
 
 // absent ends a rule that found nothing to check, unless that may be in an assertion that stays encrypted.
 func (c *Capture) absent(t *check.T, reason string) {
-	c.needOpened(t, "EncryptedAssertion")
+	c.needDecrypted(t, "EncryptedAssertion")
 	t.Skip("%s", reason)
 }
 
@@ -96,7 +96,7 @@ func (c *Capture) moment(t *check.T) string {
 
 func (c *Capture) passed(instant time.Time) bool { return !c.At.Before(instant.Add(document.Skew)) }
 
-func (c *Capture) toCome(instant time.Time) bool { return instant.After(c.At.Add(document.Skew)) }
+func (c *Capture) inFuture(instant time.Time) bool { return instant.After(c.At.Add(document.Skew)) }
 
 func child(el *etree.Element, path ...string) *etree.Element {
 	return xmldoc.Child(el, saml.NSAssertion, path...)

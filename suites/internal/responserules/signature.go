@@ -182,7 +182,7 @@ func signaturesVerify(t *check.T, c *Capture) {
 		t.Unknown("a signature cannot be verified: %v", undecided)
 	}
 	if !c.signedWhole() {
-		c.needOpened(t, "EncryptedAssertion")
+		c.needDecrypted(t, "EncryptedAssertion")
 	}
 }
 
@@ -194,7 +194,7 @@ func assertionsCovered(t *check.T, c *Capture) {
 		t.Skip("the Response holds no assertion")
 	}
 	if c.signedWhole() {
-		t.Require(true, "")
+		t.Held()
 		return
 	}
 	if c.resolved && len(c.signatures) == 0 {
@@ -203,7 +203,7 @@ func assertionsCovered(t *check.T, c *Capture) {
 	for _, assertion := range c.assertions {
 		t.Require(c.signs(assertion), "neither the assertion %q nor the Response is signed: expected a signature on one of them", document.Attr(assertion, "ID"))
 	}
-	c.needOpened(t, "EncryptedAssertion")
+	c.needDecrypted(t, "EncryptedAssertion")
 }
 
 func eachSignature(findings func(document.Signature) []string) run {

@@ -23,7 +23,7 @@ func statementChecks() []Check {
 			Run: inAssertions(func(t *check.T, c *Capture) {
 				statements := below(c.forLogin(), "AuthnStatement")
 				if len(statements) == 0 {
-					c.needOpened(t, "EncryptedAssertion")
+					c.needDecrypted(t, "EncryptedAssertion")
 				}
 				t.Require(len(statements) > 0, "no bearer assertion has an AuthnStatement: expected one")
 			}),

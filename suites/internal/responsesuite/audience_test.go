@@ -10,7 +10,7 @@ import (
 )
 
 func TestTheAudienceIsComparedIfItIsGiven(t *testing.T) {
-	target, own := captured(t, protected(t, saml.Protection{SignResponse: true})), doctest.Cast(t).SP(1).EntityID()
+	target, own := captured(t, protected(t, saml.Protection{SignResponse: true})), doctest.Parties(t).SP(1).EntityID()
 	for audience, want := range map[string]reports.Status{"": reports.Skip, own: reports.Pass, own + "/": reports.Fail} {
 		target.Audience = audience
 		if got := doctest.Result(t, run(t, suites.Options{Target: target}), "conditions.audience"); got.Status != want {

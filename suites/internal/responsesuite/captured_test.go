@@ -28,7 +28,7 @@ func issued() time.Time { return time.Date(2020, 1, 31, 12, 0, 0, 0, time.UTC) }
 // protected returns a sound Response of the test IdP, after any changes to it.
 func protected(t *testing.T, protection saml.Protection, changes ...func(*saml.Assertion)) string {
 	t.Helper()
-	parties := doctest.Cast(t)
+	parties := doctest.Parties(t)
 	acs, until := parties.SP(1).URL(probe.LoginPath), issued().Add(5*time.Minute)
 	response := saml.Response{Header: parties.IdP().Header(acs), Status: saml.Status{Code: saml.Success}, Assertion: &saml.Assertion{
 		ID: parties.Env.XMLID(), Issuer: parties.IdP().EntityID(), IssueInstant: issued(), Subject: saml.NameID{Value: "test-user"},
@@ -47,7 +47,7 @@ func protected(t *testing.T, protection saml.Protection, changes ...func(*saml.A
 
 func captured(t *testing.T, text string) suites.Target {
 	t.Helper()
-	return suites.Target{Response: filetest.Write(t, "response", text), Cert: doctest.CertificateFile(t, doctest.Cast(t).Key), At: issued()}
+	return suites.Target{Response: filetest.Write(t, "response", text), Cert: doctest.CertificateFile(t, doctest.Parties(t).Key), At: issued()}
 }
 
 func TestEveryWayOfSavingAResponse(t *testing.T) {
@@ -90,7 +90,7 @@ func TestSignatureValidJudgesTheCryptographyAlone(t *testing.T) {
 	styled := func(style xmlsec.Style) string {
 		return protected(t, saml.Protection{SignResponse: true, SignAssertion: true, Key: xmlsec.KeyPair{Style: style}})
 	}
-	inner, hidden := protected(t, saml.Protection{SignAssertion: true}), doctest.Cast(t).Second.Certificate
+	inner, hidden := protected(t, saml.Protection{SignAssertion: true}), doctest.Parties(t).Second.Certificate
 	assertion := regexp.MustCompile(`<saml:Assertion.*</saml:Assertion>`)
 	genuine, forged := assertion.FindString(inner), assertion.FindString(protected(t, saml.Protection{}))
 	for what, c := range map[string]struct {
@@ -143,7 +143,7 @@ func TestOneSoundBearerConfirmationIsEnough(t *testing.T) {
 }
 
 func TestTheKeyOpensTheAssertionAndTheIssuerPicksTheIdP(t *testing.T) {
-	parties := doctest.Cast(t)
+	parties := doctest.Parties(t)
 	key, err := rsa.GenerateKey(parties.Env.Rand, 1024)
 	doctest.Need(t, err)
 	other := parties.IdP().AsIdP()

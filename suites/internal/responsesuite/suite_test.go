@@ -38,7 +38,7 @@ func TestTheCorpusReadsAndVerifiesAsItsIndexSays(t *testing.T) {
 					t.Errorf("with no key, %s is %s", c.ID, c.Status)
 				}
 			}
-			target.Cert = doctest.CertificateFile(t, doctest.Cast(t).Untrusted)
+			target.Cert = doctest.CertificateFile(t, doctest.Parties(t).Untrusted)
 			if valid := doctest.Result(t, run(t, suites.Options{Target: target}), "signature.valid"); valid.Status != reports.Fail {
 				t.Errorf("with another certificate, the signature is %s", valid.Status)
 			}

@@ -11,7 +11,7 @@ import (
 	"github.com/fedrig/fedrig/suites/internal/target"
 )
 
-func checkDescription(tested *target.Target) error {
+func validateMetadataFlags(tested *target.Target) error {
 	switch {
 	case tested.BuiltIn:
 	case tested.Metadata == "" && tested.ACS == "":

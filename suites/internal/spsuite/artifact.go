@@ -26,7 +26,7 @@ type resolution struct {
 	// key and inResponseTo, if set, replace the right ones.
 	key          xmlsec.KeyPair
 	inResponseTo string
-	// artifact is what the SP was given, and heard its request, once that has come.
+	// artifact is what the SP was given, and request its ArtifactResolve, once that has come.
 	artifact string
 	request  *saml.Inbound
 }
@@ -116,15 +116,15 @@ func byArtifact(d *responseBuilder) {
 func onArtifactResolve(inspect func(*visitor, *saml.Inbound)) run {
 	return func(t *check.T, lab *Lab) {
 		var v *visitor
-		var heard *saml.Inbound
-		for try := 0; try < 2 && heard == nil; try++ { // the SP's call may break unseen
+		var request *saml.Inbound
+		for try := 0; try < 2 && request == nil; try++ { // the SP's call may break unseen
 			v = lab.newVisitor(t)
-			heard = v.answer(v.ask(), byArtifact).resolution.request
+			request = v.answer(v.ask(), byArtifact).resolution.request
 		}
-		if heard == nil {
+		if request == nil {
 			t.Unknown("the SP did not call %s, and the login ended at %s. It must trust metadata that was printed with the same --listen", lab.idp.BackChannel, v.landed())
 		}
-		inspect(v, heard)
+		inspect(v, request)
 	}
 }
 
@@ -166,10 +166,10 @@ func artifactChecks() []Check {
 			Requirement: "The SP's ArtifactResolve is well formed, and holds the artifact that it was given.",
 			Hint:        "Send the SAMLart value unchanged, in an ArtifactResolve.",
 			Fault:       "sp.resolves-other-artifact",
-			Run: onArtifactResolve(func(v *visitor, heard *saml.Inbound) {
-				request, err := saml.ReadArtifactResolve(heard.Root)
+			Run: onArtifactResolve(func(v *visitor, request *saml.Inbound) {
+				resolve, err := saml.ReadArtifactResolve(request.Root)
 				v.t.Require(err == nil, "expected an ArtifactResolve, but %v", err)
-				equal(v.t, "the Artifact", request.Artifact, v.sent.resolution.artifact)
+				equal(v.t, "the Artifact", resolve.Artifact, v.sent.resolution.artifact)
 			}),
 		},
 		{
@@ -181,9 +181,9 @@ func artifactChecks() []Check {
 			Requirement: "Over plain HTTP, the SP signs its ArtifactResolve.",
 			Hint:        "Sign an ArtifactResolve when TLS does not authenticate the SP.",
 			Fault:       "sp.publishes-other-signing-key",
-			Run: onArtifactResolve(func(v *visitor, heard *saml.Inbound) {
-				v.lab.requireIssuer(v.t, heard)
-				v.lab.requireSignature(v.t, heard)
+			Run: onArtifactResolve(func(v *visitor, request *saml.Inbound) {
+				v.lab.requireIssuer(v.t, request)
+				v.lab.requireSignature(v.t, request)
 			}),
 		},
 		{

@@ -78,7 +78,7 @@ func distinct[T comparable](values []T) (kept []T) {
 	return kept
 }
 
-// learn finds a recipe that gets a session, and how a session shows.
+// learn finds a format of Response that gets a session, and how a session shows.
 func (l *Lab) learn(ctx context.Context) error {
 	var asked request
 	if err := l.control(ctx, "starting a login", func(t *check.T) {
@@ -95,9 +95,9 @@ func (l *Lab) learn(ctx context.Context) error {
 	}); err != nil {
 		return err
 	}
-	recipes := l.responseFormats(asked)
+	candidates := l.responseFormats(asked)
 	var first *agent.Page
-	for _, l.format = range recipes {
+	for _, l.format = range candidates {
 		worked := false
 		if err := l.control(ctx, "the ordinary login", func(t *check.T) {
 			var landing *agent.Page
@@ -111,7 +111,7 @@ func (l *Lab) learn(ctx context.Context) error {
 	}
 	return fmt.Errorf("%w: no ordinary login gave a session that can be told from being logged out, in %d ways of signing, encrypting and naming the user. "+
 		"The first ended at %s. The SP must trust the output of `fedrig metadata idp`, from the same --state; if it admits only "+
-		"known users, give --name-id or --attribute; if the login did work, give --expect", check.ErrCannotTest, len(recipes), first)
+		"known users, give --name-id or --attribute; if the login did work, give --expect", check.ErrCannotTest, len(candidates), first)
 }
 
 func (l *Lab) control(ctx context.Context, what string, run func(*check.T)) error {

@@ -10,7 +10,7 @@ import (
 )
 
 func encryptionChecks() []Check {
-	sealed := func(what string, changes ...change) responseTest { return accepts(what, changes...).on(encrypted) }
+	acceptsEncrypted := func(what string, changes ...change) responseTest { return accepts(what, changes...).on(encrypted) }
 	return []Check{
 		{
 			ID:          "sp.encryption.assertion",
@@ -41,7 +41,7 @@ func encryptionChecks() []Check {
 				for i, key := range lab.keys() {
 					changes = append(changes[:i], noting(fmt.Sprint("number ", i+1), func(d *responseBuilder) { d.recipients[0].Certificate = key.Certificate }))
 				}
-				sealed("an assertion that is encrypted to a key in the SP's metadata", changes...).run(t, lab)
+				acceptsEncrypted("an assertion that is encrypted to a key in the SP's metadata", changes...).run(t, lab)
 			},
 		},
 		{
@@ -103,7 +103,7 @@ func encryptionChecks() []Check {
 			Fault:       "sp.refuses-oaep-sha256",
 			Profiles:    []check.Profile{check.IIP},
 			Covers:      []string{"IIP-ALG06"},
-			Run:         sealed("a key that is transported by rsa-oaep-mgf1p with SHA-256", transported(xmlsec.RSAOAEP, crypto.SHA256)).run,
+			Run:         acceptsEncrypted("a key that is transported by rsa-oaep-mgf1p with SHA-256", transported(xmlsec.RSAOAEP, crypto.SHA256)).run,
 		},
 		{
 			ID:          "sp.encryption.oaep-1-1",
@@ -116,7 +116,7 @@ func encryptionChecks() []Check {
 			Fault:       "sp.refuses-oaep-1-1",
 			Profiles:    []check.Profile{check.IIP},
 			Covers:      []string{"IIP-ALG06"},
-			Run: sealed("a key that is transported by the rsa-oaep of XML Encryption 1.1",
+			Run: acceptsEncrypted("a key that is transported by the rsa-oaep of XML Encryption 1.1",
 				transported(xmlsec.RSAOAEP11, crypto.SHA1), transported(xmlsec.RSAOAEP11, crypto.SHA256)).run,
 		},
 		{
@@ -128,7 +128,7 @@ func encryptionChecks() []Check {
 			Requirement: "An EncryptedKey with no DigestMethod gives a session.",
 			Hint:        "Use SHA-1 for OAEP when there is no DigestMethod.",
 			Fault:       "sp.needs-oaep-digest",
-			Run:         sealed("an EncryptedKey with no DigestMethod", func(d *responseBuilder) { d.envelope.DefaultDigest = true }).run,
+			Run:         acceptsEncrypted("an EncryptedKey with no DigestMethod", func(d *responseBuilder) { d.encryption.DefaultDigest = true }).run,
 		},
 		{
 			ID:          "sp.encryption.key-beside-data",
@@ -139,7 +139,7 @@ func encryptionChecks() []Check {
 			Requirement: "An EncryptedKey that stands beside its EncryptedData gives a session.",
 			Hint:        "Look for the EncryptedKey beside the EncryptedData as well as inside it.",
 			Fault:       "sp.refuses-key-beside-data",
-			Run:         sealed("an EncryptedKey that stands beside its EncryptedData", func(d *responseBuilder) { d.envelope.KeyBesideData = true }).run,
+			Run:         acceptsEncrypted("an EncryptedKey that stands beside its EncryptedData", func(d *responseBuilder) { d.encryption.KeyBesideData = true }).run,
 		},
 		{
 			ID:          "sp.encryption.several-recipients",
@@ -154,7 +154,7 @@ func encryptionChecks() []Check {
 				d.recipients = []xmlsec.Recipient{
 					{Name: otherSP, Certificate: d.lab.idp.Untrusted.Certificate}, {Name: d.lab.sp.EntityID, Certificate: d.recipients[0].Certificate},
 				}
-			}).on(all(encrypted, func(d *responseBuilder) { d.envelope.KeyBesideData = true })).run,
+			}).on(all(encrypted, func(d *responseBuilder) { d.encryption.KeyBesideData = true })).run,
 		},
 		{
 			ID:          "sp.encryption.inherited-namespace",
@@ -165,7 +165,7 @@ func encryptionChecks() []Check {
 			Requirement: "An encrypted assertion whose prefix is declared only on the Response gives a session.",
 			Hint:        "Parse the plain text with the prefixes that are in scope at the EncryptedData.",
 			Fault:       "sp.refuses-inherited-namespace",
-			Run:         sealed("an encrypted assertion whose prefix is declared only on the Response", unset(atAssertion, "xmlns:saml")).run,
+			Run:         acceptsEncrypted("an encrypted assertion whose prefix is declared only on the Response", unset(atAssertion, "xmlns:saml")).run,
 		},
 		{
 			ID:          "sp.encryption.rsa-1-5",
@@ -183,12 +183,12 @@ func encryptionChecks() []Check {
 }
 
 func inCipher(cipher xmlsec.Cipher) change {
-	return all(encrypted, func(d *responseBuilder) { d.envelope.Cipher = cipher })
+	return all(encrypted, func(d *responseBuilder) { d.encryption.Cipher = cipher })
 }
 
 func transported(transport string, digest crypto.Hash) change {
 	return func(d *responseBuilder) {
-		d.envelope.Transport, d.envelope.Digest = transport, digest
+		d.encryption.Transport, d.encryption.Digest = transport, digest
 		if digest != 0 {
 			d.note = " (" + digest.String() + ")"
 		}

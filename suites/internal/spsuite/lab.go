@@ -27,9 +27,9 @@ type Lab struct {
 	idp    probe.Party
 	sp     *metadata.Role
 	page   protected.Page
-	// described is where the SP's metadata is.
-	described string
-	steps     *login.Plan
+	// metadataSource is where the SP's metadata is.
+	metadataSource string
+	steps          *login.Plan
 	// given holds --attribute.
 	given saml.Attributes
 	// resolver and entities are nil unless the target can call the test IdP.
@@ -55,7 +55,7 @@ type Lab struct {
 
 // Open finds the target, and a login that works.
 func Open(ctx context.Context, tested *target.Target) (*Lab, error) {
-	l := &Lab{tested: tested, page: protected.Page{URL: tested.URL, Expect: tested.Expect}, described: tested.Metadata}
+	l := &Lab{tested: tested, page: protected.Page{URL: tested.URL, Expect: tested.Expect}, metadataSource: tested.Metadata}
 	var err error
 	if l.given, err = parseAttributes(tested.Attributes); err != nil {
 		return nil, err
@@ -63,7 +63,7 @@ func Open(ctx context.Context, tested *target.Target) (*Lab, error) {
 	if l.steps, err = tested.LoginPlan(); err != nil {
 		return nil, err
 	}
-	if err := checkDescription(tested); err != nil {
+	if err := validateMetadataFlags(tested); err != nil {
 		return nil, err
 	}
 	if err := protected.CheckFlags(tested); err != nil {
@@ -84,11 +84,11 @@ func Open(ctx context.Context, tested *target.Target) (*Lab, error) {
 		if err != nil {
 			return nil, err
 		}
-		l.page.URL, l.described = address+"/", address+sso.SPMetadataPath
+		l.page.URL, l.metadataSource = address+"/", address+sso.SPMetadataPath
 	}
 	entity := describedByFlags(tested.Flags)
 	if tested.ACS == "" {
-		if entity, err = tested.Entity(ctx, l.described, target.SP); err != nil {
+		if entity, err = tested.Entity(ctx, l.metadataSource, target.SP); err != nil {
 			return nil, err
 		}
 	}

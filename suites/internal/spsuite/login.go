@@ -132,12 +132,11 @@ func loginChecks() []Check {
 
 // wantSession ends the check unless the visitor has one.
 func (v *visitor) wantSession(after string) {
-	session := v.HasSession()
-	if !session {
+	if !v.HasSession() {
 		v.lab.stillWorks(v.t)
 		v.t.Abandon("expected a session, but %s ended at %s", after, v.landed())
 	}
-	v.t.Require(session, "there is no session")
+	v.t.Held()
 }
 
 func refusesScriptRelayState(t *check.T, lab *Lab) {

@@ -38,8 +38,8 @@ type responseBuilder struct {
 
 	signResponse, signAssertion bool
 	key                         xmlsec.KeyPair
-	// envelope has no Cipher if assertions go in the clear.
-	envelope   xmlsec.Encryption
+	// encryption has no Cipher if assertions go in the clear.
+	encryption xmlsec.Encryption
 	recipients []xmlsec.Recipient
 	// onSignature follows each signing. afterAssertion and afterResponse follow that stage, signed or not.
 	onSignature                   func(signature *etree.Element)
@@ -57,7 +57,7 @@ func (v *visitor) newResponse(asked request, changes ...change) *responseBuilder
 	idp, r := l.idp, l.format
 	d := &responseBuilder{
 		t: v.t, lab: l, asked: asked, now: idp.Env.Now().Truncate(time.Second), sessionIndex: idp.Env.XMLID(), attributes: l.attributes(v.user),
-		signResponse: r.signResponse, signAssertion: r.signAssertion, key: idp.Key, envelope: xmlsec.Encryption{Cipher: r.cipher},
+		signResponse: r.signResponse, signAssertion: r.signAssertion, key: idp.Key, encryption: xmlsec.Encryption{Cipher: r.cipher},
 		onSignature: func(*etree.Element) {}, afterAssertion: func() {}, afterResponse: func() {},
 		binding: metadata.POST, relayState: asked.RelayState,
 		acs:   l.acs(asked.attr("AssertionConsumerServiceURL"), asked.attr("AssertionConsumerServiceIndex")),
@@ -112,7 +112,7 @@ func (d *responseBuilder) protect() {
 		d.sign(d.assertion)
 	}
 	d.afterAssertion()
-	if d.envelope.Cipher != "" {
+	if d.encryption.Cipher != "" {
 		for _, assertion := range d.root.SelectElements("Assertion") {
 			d.encrypt(assertion, "EncryptedAssertion")
 		}
@@ -131,7 +131,7 @@ func (d *responseBuilder) sign(el *etree.Element) {
 // encrypt puts a container with that name in el's place.
 func (d *responseBuilder) encrypt(el *etree.Element, name string) {
 	d.t.Attach(el.Tag+" before encryption", d.lab.idp.Readable(el))
-	parts, err := d.envelope.Encrypt(el, d.lab.idp.Env.Rand, d.recipients...)
+	parts, err := d.encryption.Encrypt(el, d.lab.idp.Env.Rand, d.recipients...)
 	d.t.Need(err)
 	container := xmldoc.Add(nil, name)
 	container.Space = el.Space

@@ -119,7 +119,7 @@ func everyElement(root *etree.Element) []*etree.Element {
 
 // The forms that a check can start from.
 
-func plain(d *responseBuilder)         { d.envelope.Cipher = "" }
+func plain(d *responseBuilder)         { d.encryption.Cipher = "" }
 func bothSigned(d *responseBuilder)    { d.signResponse, d.signAssertion = true, true }
 func responseOnly(d *responseBuilder)  { d.signResponse, d.signAssertion = true, false }
 func assertionOnly(d *responseBuilder) { d.signResponse, d.signAssertion = false, true }
@@ -129,8 +129,8 @@ func encrypted(d *responseBuilder) {
 	if len(d.recipients) == 0 {
 		d.t.Skip("the SP's metadata has no RSA key to encrypt to")
 	}
-	if d.envelope.Cipher == "" {
-		d.envelope.Cipher = d.lab.ciphers()[0]
+	if d.encryption.Cipher == "" {
+		d.encryption.Cipher = d.lab.ciphers()[0]
 	}
 }
 

@@ -75,10 +75,9 @@ func (l *Lab) givesSession(t *check.T, base change) bool {
 
 // withControl runs attempt on each base, until it reports that the base by itself gets a session.
 func (l *Lab) withControl(t *check.T, bases []change, attempt func(base change) bool) {
-	worked := slices.ContainsFunc(bases, attempt)
-	if !worked {
+	if !slices.ContainsFunc(bases, attempt) {
 		l.stillWorks(t)
 		t.Skip("the SP refuses a valid Response of the form that this check starts from, so its answer to the changed one shows nothing")
 	}
-	t.Require(worked, "the valid control gave no session")
+	t.Held()
 }

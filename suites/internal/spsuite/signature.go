@@ -241,10 +241,10 @@ func (d *responseBuilder) certify(template *x509.Certificate) {
 }
 
 func (d *responseBuilder) wantsAssertionsSigned() bool {
-	if d.lab.described == "" {
+	if d.lab.metadataSource == "" {
 		return true // with no metadata, an SP may well insist
 	}
-	document, err := d.lab.tested.Read(d.t.Context(), d.lab.described)
+	document, err := d.lab.tested.Read(d.t.Context(), d.lab.metadataSource)
 	d.t.Need(err)
 	root, err := xmldoc.Parse(document)
 	if err != nil {

@@ -69,8 +69,8 @@ var vendorSuite = vendorcheck.Suite[*Lab, vendors.SAML]{
 	},
 }
 
-// changes are for an SP that cannot take a trait.
-var changes = map[string]string{
+// traitAdvice is for an SP that cannot take a trait.
+var traitAdvice = map[string]string{
 	"encrypt":                       "Take an assertion that is not encrypted, and one in each of AES-CBC and AES-GCM.",
 	"key-beside-data":               "Look for the EncryptedKey beside the EncryptedData too.",
 	"sign":                          "Take a signature on the Response alone, on the assertion alone, or on both.",
@@ -103,7 +103,7 @@ func beginVendor(s *vendorSearch, lab *Lab) (*Lab, vendorcheck.Login[vendors.SAM
 	return lab, vendorcheck.Login[vendors.SAML]{
 		Try: vendorLogin{s: s, lab: lab}.try, StillWorks: func() { lab.stillWorks(s.T) },
 		Advise: func(key string, _ vendors.SAML) string {
-			return cmp.Or(changes[key], "Take a Response with the trait "+key+".")
+			return cmp.Or(traitAdvice[key], "Take a Response with the trait "+key+".")
 		},
 	}
 }
@@ -123,7 +123,7 @@ func tryMethods(s *vendorSearch, lab *Lab) {
 		titles[obstacle.Change] = append(titles[obstacle.Change], method.Title)
 	}
 	for _, obstacle := range obstacles {
-		s.Fail("users who log in by: "+strings.Join(titles[obstacle.Change], ", "), obstacle, changes["methods"])
+		s.Fail("users who log in by: "+strings.Join(titles[obstacle.Change], ", "), obstacle, traitAdvice["methods"])
 	}
 }
 

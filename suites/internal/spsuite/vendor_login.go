@@ -154,7 +154,7 @@ func (c vendorLogin) shape(d *responseBuilder, traits vendors.SAML, login vendor
 func (d *responseBuilder) protectAs(traits vendors.SAML) {
 	d.key, d.model.Assertion.Subject = traits.Styled(d.key), d.subject
 	usual := saml.Protection{
-		Key: d.key, SignResponse: d.signResponse, SignAssertion: d.signAssertion, Cipher: d.envelope.Cipher,
+		Key: d.key, SignResponse: d.signResponse, SignAssertion: d.signAssertion, Cipher: d.encryption.Cipher,
 		OnPlaintext: func(assertion *etree.Element) {
 			d.t.Attach("Assertion before encryption", d.lab.idp.Readable(assertion))
 		},

@@ -44,17 +44,17 @@ type Target struct {
 
 // Open readies a suite's way to its target. It sends nothing yet.
 func Open(settings Settings) (*Target, error) {
-	way, err := network.New(settings.network())
+	targetNetwork, err := network.New(settings.network())
 	if err != nil {
 		return nil, err
 	}
-	way.AddTarget(settings.addresses()...)
-	r := &Target{Settings: settings, Network: way, connections: way.Configure(ambient.NewTransport()), opening: true}
+	targetNetwork.AddTarget(settings.addresses()...)
+	r := &Target{Settings: settings, Network: targetNetwork, connections: targetNetwork.Configure(ambient.NewTransport()), opening: true}
 	var next http.RoundTripper = r.connections
 	if settings.WrapNetwork != nil {
 		next = settings.WrapNetwork(next)
 	}
-	r.transport = newTransport(next, way, settings.MaxRate)
+	r.transport = newTransport(next, targetNetwork, settings.MaxRate)
 	r.Env = ambient.Env{Client: &http.Client{Transport: r.transport, Timeout: settings.Timeout}, Log: settings.Log}.WithDefaults()
 	if err := r.drivers.find(settings); err != nil {
 		return nil, err

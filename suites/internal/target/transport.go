@@ -41,12 +41,12 @@ type transport struct {
 	check *check.T
 }
 
-func newTransport(next http.RoundTripper, way *network.Network, maxRate float64) transport {
+func newTransport(next http.RoundTripper, targetNetwork *network.Network, maxRate float64) transport {
 	limit := rate.Inf
 	if maxRate > 0 {
 		limit = rate.Limit(maxRate)
 	}
-	return transport{next: next, network: way, limiter: rate.NewLimiter(limit, 1), answered: &sync.Map{}}
+	return transport{next: next, network: targetNetwork, limiter: rate.NewLimiter(limit, 1), answered: &sync.Map{}}
 }
 
 // during is for Chromium's requests, whose context is that of a window.

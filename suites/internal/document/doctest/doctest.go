@@ -25,12 +25,12 @@ func Need(t testing.TB, err error) {
 	}
 }
 
-// Cast returns the test parties of the default state folder.
-func Cast(t testing.TB) probe.Parties {
+// Parties returns the test parties of the default state folder.
+func Parties(t testing.TB) probe.Parties {
 	t.Helper()
-	cast, err := probe.NewParties(ambient.Env{}.WithDefaults(), "")
+	parties, err := probe.NewParties(ambient.Env{}.WithDefaults(), "")
 	Need(t, err)
-	return cast
+	return parties
 }
 
 // CertificateFile writes a key's certificate, and returns the path.

@@ -133,7 +133,7 @@ func (v *Validator) attributes(el *etree.Element, declared *declaration) {
 }
 
 func (v *Validator) value(el *etree.Element, attribute, simpleType, value string) {
-	if kind, expected := describeValue(simpleType, value); expected != "" {
+	if kind, expected := validateValue(simpleType, value); expected != "" {
 		v.note(kind, el, attribute, "%s is %s: expected %s", Place(el, attribute), Quote(value), expected)
 	} else if simpleType == "id" {
 		if v.ids == nil {

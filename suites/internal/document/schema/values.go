@@ -67,8 +67,8 @@ func ParseTime(text string) (time.Time, bool) {
 	return time.Date(n[0], time.Month(n[1]), n[2], n[3], n[4], n[5], int(fraction*1e9), zone), true
 }
 
-// describeValue returns what a value of a simple type should have been, or "" if it is sound.
-func describeValue(simpleType, raw string) (Kind, string) {
+// validateValue returns what a value of a simple type should have been, or "" if it is sound.
+func validateValue(simpleType, raw string) (Kind, string) {
 	value := Trim(raw)
 	unless := func(sound bool, kind Kind, expected string) (Kind, string) {
 		if sound {
