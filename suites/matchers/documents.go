@@ -65,7 +65,13 @@ func (r Rules) check(suite string, actual any) (bool, string, error) {
 		return false, "", errors.New("the Response is encrypted: give the SP's private key as Rules.Key")
 	}
 	report.Strict = r.Strict
-	return matchReport(report)
+	matches, found, err := matchReport(report)
+	for _, c := range report.Checks {
+		if matches && c.Status == reports.Unknown && strings.Contains(c.Message, "EncryptedAssertion cannot be read") {
+			return false, "", errors.New(c.Message)
+		}
+	}
+	return matches, found, err
 }
 
 func (r Rules) run(suite string, document []byte) (*reports.Report, error) {

@@ -2,6 +2,9 @@ package matchers_test
 
 import (
 	"bytes"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/pem"
 	"fmt"
 	"strings"
 	"testing"
@@ -99,4 +102,15 @@ func TestResponses(t *testing.T) {
 	expect(t, bytes.Replace(sound, []byte("test-user"), []byte("test-boss"), 1), valid(matchers.Rules{Cert: signer, At: issued}), "mismatch", "response.signature.valid")
 	expect(t, sound, valid(matchers.Rules{}), "error", "the IdP's keys")
 	expect(t, seal(saml.Protection{Recipient: parties.Second.Certificate}), valid(matchers.Rules{Cert: signer, At: issued}), "error", "Rules.Key")
+
+	key, err := rsa.GenerateKey(parties.Env.Rand, 2048)
+	doctest.Need(t, err)
+	withKey := valid(matchers.Rules{Cert: signer, At: issued, Key: pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(key)})})
+	encrypted := seal(saml.Protection{Recipient: &x509.Certificate{PublicKey: key.Public()}})
+	expect(t, encrypted, withKey, "match", "")
+	root, err := xmldoc.Parse(bytes.Replace(encrypted, []byte(xmlsec.AES128GCM), []byte(xmlsec.NSEncryption+"tripledes-cbc"), 1))
+	doctest.Need(t, err)
+	root.RemoveChild(root.SelectElement("Signature"))
+	doctest.Need(t, xmlsec.Sign(root, parties.Key, parties.Env.Rand))
+	expect(t, xmldoc.Bytes(root), withKey, "error", "EncryptedAssertion cannot be read")
 }
