@@ -203,7 +203,7 @@ func artifactChecks() []Check {
 			Impact:      check.Security,
 			Cause:       cause.SPSignatureNotVerified,
 			Source:      "SAML Core 3.2.2; Profiles 4.1.4.4",
-			Requirement: "An ArtifactResponse that is signed with an unknown key, around an unsigned Response gives no session.",
+			Requirement: "An ArtifactResponse that is signed with an unknown key, around an unsigned Response, gives no session.",
 			Hint:        metadataKeys,
 			Fault:       "sp.trusts-key-info",
 			Run: refuses("an ArtifactResponse that is signed with an unknown key, around an unsigned Response",

@@ -141,7 +141,7 @@ func attributeChecks() []Check {
 			Impact:      check.Interop,
 			Cause:       cause.SPRefusesValidIdentity,
 			Source:      "SAML Core 2.7.3.1",
-			Requirement: "An assertion whose attributes have no FriendlyName, or a misleading one gives a session.",
+			Requirement: "An assertion whose attributes have no FriendlyName, or a misleading one, gives a session.",
 			Hint:        "Recognise attributes by Name and NameFormat alone.",
 			Fault:       "sp.needs-friendly-name",
 			Covers:      []string{"IIP-SP11"},

@@ -40,7 +40,7 @@ func contextChecks() []Check {
 			Impact:      check.Security,
 			Cause:       cause.SPContextIgnored,
 			Source:      "SAML Core 3.3.2.2.1",
-			Requirement: "An assertion that has no class, where the SP asked for one gives no session.",
+			Requirement: "An assertion that has no class, where the SP asked for one, gives no session.",
 			Hint:        compareClass,
 			Fault:       "sp.ignores-level",
 			Run: refuses("an assertion that has no class, where the SP asked for one", func(d *responseBuilder) {

@@ -65,7 +65,7 @@ func timeChecks() []Check {
 			Impact:      check.Interop,
 			Cause:       cause.SPClockSkew,
 			Source:      "SDP-G01, IIP-G01",
-			Requirement: "A Response that is valid for 30 seconds, from an IdP whose clock is two minutes behind gives a session.",
+			Requirement: "A Response that is valid for 30 seconds, from an IdP whose clock is two minutes behind, gives a session.",
 			Hint:        allowSkew,
 			Fault:       "sp.no-skew-behind",
 			Profiles:    []check.Profile{check.SAML2Int, check.IIP},
