@@ -72,13 +72,13 @@ func (u user) proceed(requestID string) response {
 	if !stopped {
 		u.Need(err)
 	}
-	a := u.pageWithoutResponse(requestID)
+	a := u.currentResponse(requestID)
 	a.passage, a.stuck = passage, stuck
 	return a
 }
 
-// pageWithoutResponse returns where the browser is, with nothing done there.
-func (u user) pageWithoutResponse(requestID string) response {
+// currentResponse returns where the browser is, with nothing done there.
+func (u user) currentResponse(requestID string) response {
 	a := response{requestID: requestID, arrival: u.browser.Received()}
 	switch {
 	case a.arrival == nil:
@@ -93,13 +93,14 @@ func (u user) pageWithoutResponse(requestID string) response {
 func (u user) logIn(changes ...change) response {
 	a := u.ask(changes...)
 	if !a.granted() {
-		u.Unknown("a sound request, which this check builds on, got %s", a)
+		u.Unknown("a valid request, which this check builds on, got %s", a)
 	}
 	return a
 }
 
-// obstacle finds out once in a run, in a browser of its own, why something does not work. It is empty if it does.
-func (u user) obstacle(key string, try func(user) string) string {
+// obstacle finds out once for each test SP, in a browser of its own, why something does not work. It is empty if it does.
+func (u user) obstacle(name string, try func(user) string) string {
+	key := precondition{u.sp.Number, name}
 	found, tried := u.lab.obstacles[key]
 	if !tried {
 		found = try(u.inNewBrowser())
@@ -110,8 +111,8 @@ func (u user) obstacle(key string, try func(user) string) string {
 	return found
 }
 
-func (u user) whyNot(key string, changes ...change) string {
-	return u.obstacle(key, func(u user) string {
+func (u user) whyNot(name string, changes ...change) string {
+	return u.obstacle(name, func(u user) string {
 		if a := u.ask(changes...); !a.granted() {
 			return a.String()
 		}
@@ -122,7 +123,7 @@ func (u user) whyNot(key string, changes ...change) string {
 // tryAt returns the same browser at another test SP, and why the IdP does not serve that SP, if so.
 func (u user) tryAt(number int) (user, string) {
 	u.sp = u.sp.SP(number)
-	return u, u.whyNot(fmt.Sprint("sp ", number))
+	return u, u.whyNot("login")
 }
 
 // at is tryAt for an SP without which the check is skipped.

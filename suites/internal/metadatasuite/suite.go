@@ -80,14 +80,13 @@ func (l *Lab) Counts() reports.Metadata {
 
 // Checks returns the suite.
 func Checks() []Check {
-	return slices.Concat(formChecks(), validityChecks(), signatureChecks(), entityChecks(), endpointChecks(), serviceChecks(),
-		keyChecks(), algorithmChecks(), extensionChecks(), scopeChecks(), interfaceChecks(), contactChecks(), categoryChecks(), sirtfiChecks())
+	return slices.Concat(schemaChecks(), validityChecks(), signatureChecks(), entityChecks(), endpointChecks(), roleChecks(),
+		keyChecks(), algorithmChecks(), extensionChecks(), scopeChecks(), uiChecks(), contactChecks(), categoryChecks(), sirtfiChecks())
 }
 
 // Untested returns the Kantara IDs of this role that no check covers.
 func Untested() []check.Untested {
 	return []check.Untested{
 		{ID: "SDP-MD01", Reason: "It is about how a deployment takes in the metadata of others, which its own does not show."},
-		{ID: "SDP-MD04", Reason: "A document does not show whether what it advertises works. The idp and sp suites use the endpoints that it lists."},
 	}
 }

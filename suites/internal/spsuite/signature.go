@@ -181,7 +181,7 @@ func signatureChecks() []Check {
 			Impact:      check.Interop,
 			Cause:       cause.SPKeyRollover,
 			Source:      "SDP-SP37, IIP-MD07",
-			Requirement: "A signature by the second key in the IdP's metadata, with no KeyInfo to point at it gives a session.",
+			Requirement: "A signature by the second key in the IdP's metadata, with no KeyInfo to point at it, gives a session.",
 			Hint:        tryEveryKey,
 			Fault:       "sp.needs-key-info",
 			Profiles:    []check.Profile{check.SAML2Int, check.IIP},
@@ -194,7 +194,7 @@ func signatureChecks() []Check {
 			Impact:      check.Interop,
 			Cause:       cause.SPKeyRollover,
 			Source:      "IIP-MD06, IIP-MD12",
-			Requirement: "A signature by a key in the IdP's metadata, with an expired certificate for that key in KeyInfo gives a session.",
+			Requirement: "A signature by a key in the IdP's metadata, with an expired certificate for that key in KeyInfo, gives a session.",
 			Hint:        "Trust the public key in metadata, whatever certificate the message puts around it.",
 			Fault:       "sp.checks-certificate-dates",
 			Profiles:    []check.Profile{check.IIP},
@@ -241,10 +241,10 @@ func (d *responseBuilder) certify(template *x509.Certificate) {
 }
 
 func (d *responseBuilder) wantsAssertionsSigned() bool {
-	if d.lab.described == "" {
+	if d.lab.metadataSource == "" {
 		return true // with no metadata, an SP may well insist
 	}
-	document, err := d.lab.tested.Read(d.t.Context(), d.lab.described)
+	document, err := d.lab.tested.Read(d.t.Context(), d.lab.metadataSource)
 	d.t.Need(err)
 	root, err := xmldoc.Parse(document)
 	if err != nil {

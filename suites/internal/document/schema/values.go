@@ -29,6 +29,9 @@ var (
 // Trim drops the XML whitespace around a value.
 func Trim(text string) string { return strings.Trim(text, " \t\r\n") }
 
+// IsNCName reports whether text is an xs:NCName, as every ID must be.
+func IsNCName(text string) bool { return ncName.MatchString(text) }
+
 // IsName reports whether text is an xs:Name.
 func IsName(text string) bool { return ncName.MatchString(strings.ReplaceAll(text, ":", "_")) }
 
@@ -64,8 +67,8 @@ func ParseTime(text string) (time.Time, bool) {
 	return time.Date(n[0], time.Month(n[1]), n[2], n[3], n[4], n[5], int(fraction*1e9), zone), true
 }
 
-// describeValue returns what a value of a simple type should have been, or "" if it is sound.
-func describeValue(simpleType, raw string) (Kind, string) {
+// validateValue returns what a value of a simple type should have been, or "" if it is sound.
+func validateValue(simpleType, raw string) (Kind, string) {
 	value := Trim(raw)
 	unless := func(sound bool, kind Kind, expected string) (Kind, string) {
 		if sound {

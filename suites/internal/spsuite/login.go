@@ -20,7 +20,7 @@ func (l *Lab) deepLink() string {
 	return web.WithQuery(l.page.URL, "fedrig=a%20deep%2Flink%26more&padding="+strings.Repeat("x", 80))
 }
 
-func flowChecks() []Check {
+func loginChecks() []Check {
 	return []Check{
 		{
 			ID:          "sp.login.two-at-once",
@@ -132,12 +132,11 @@ func flowChecks() []Check {
 
 // wantSession ends the check unless the visitor has one.
 func (v *visitor) wantSession(after string) {
-	session := v.HasSession()
-	if !session {
+	if !v.HasSession() {
 		v.lab.stillWorks(v.t)
 		v.t.Abandon("expected a session, but %s ended at %s", after, v.landed())
 	}
-	v.t.Require(session, "there is no session")
+	v.t.Held()
 }
 
 func refusesScriptRelayState(t *check.T, lab *Lab) {

@@ -2,7 +2,6 @@ package idpsuite
 
 import (
 	"cmp"
-	"fmt"
 
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
@@ -31,7 +30,7 @@ func (u user) establishPersistentBefore(p *outgoingMessage) {
 	switch xmldoc.Attr(p.root.SelectElement("NameIDPolicy"), "Format") {
 	case "", saml.Transient, saml.Persistent:
 	default:
-		u.whyNot(fmt.Sprint("persistent at sp ", u.sp.Number), format(saml.Persistent))
+		u.whyNot("first identifier", format(saml.Persistent))
 	}
 }
 
@@ -230,7 +229,7 @@ func policyChecks() []Check {
 			Fault:       "idp.ignores-subject",
 			Covers:      []string{"IIP-SSO07"},
 			Run: asNewUser(func(u user) {
-				id := u.named(u.logIn(u.expectStableID()))
+				id := u.named(u.logIn(u.stableID()))
 				if a := u.ask(about(id)); u.expectAnswered("a request that names the user", a) {
 					u.Require(u.subject(a).Matches(id), "the subject is %s: expected %s", describe(u.subject(a)), describe(id))
 				}
@@ -283,8 +282,8 @@ func (u user) lacks(uri string) string {
 	})
 }
 
-// expectStableID asks for an identifier that is the same in every session, if the IdP has one.
-func (u user) expectStableID() change {
+// stableID asks for an identifier that is the same in every session, if the IdP has one.
+func (u user) stableID() change {
 	if u.lacks(saml.Persistent) != "" {
 		return all()
 	}
