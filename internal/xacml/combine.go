@@ -122,7 +122,7 @@ func onlyOneApplicable(e *evaluation, children candidates) outcome {
 // onlyOneRoot is only-one-applicable for the roots of a PDP. As the conformance case IID029
 // requires, a root whose target lacks an attribute gives way to one whose target matches.
 func onlyOneRoot(e *evaluation, roots candidates) outcome {
-	if len(roots.nodes) == 1 && roots.nodes[0].foreign == nil {
+	if len(roots.nodes) == 1 && roots.nodes[0].decider == nil {
 		return roots.nodes[0].evaluate(e)
 	}
 	return selectOne(e, roots, func(err error) bool { return Failure(err).Status == StatusMissingAttribute })

@@ -40,7 +40,7 @@ const (
 	policyKind  = "Policy"
 	setKind     = "PolicySet"
 	rootsKind   = "Roots"
-	foreignKind = "Decider"
+	deciderKind = "Decider"
 )
 
 func policyTag(isSet bool) string {
@@ -66,7 +66,7 @@ type node struct {
 
 	// At most one of these is set, in place of all the above.
 	reference *reference
-	foreign   Decider
+	decider   Decider
 	fault     *PolicyError
 
 	kind, id, algorithm string
@@ -84,8 +84,8 @@ func (n *node) applies(e *evaluation) (applies bool, err error) {
 		if target, err = e.pdp.repository.resolve(n.reference); err == nil {
 			return target.applies(e)
 		}
-	case n.foreign != nil:
-		applies, err = e.foreignApplies(n.foreign)
+	case n.decider != nil:
+		applies, err = e.deciderApplies(n.decider)
 	case n.fault != nil:
 		err = n.fault.reached(e)
 	case n.target == nil:
@@ -117,8 +117,8 @@ func (n *node) decide(e *evaluation) outcome {
 			return indeterminate(eitherEffect, err)
 		}
 		return target.evaluate(e)
-	case n.foreign != nil:
-		return e.ask(n.foreign)
+	case n.decider != nil:
+		return e.ask(n.decider)
 	case n.fault != nil:
 		return indeterminate(eitherEffect, n.fault.reached(e))
 	case n.combine == nil:

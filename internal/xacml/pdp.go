@@ -87,7 +87,7 @@ func NewPDP(config Config) (*PDP, error) {
 	for _, decider := range config.Roots {
 		policy, ok := decider.(*Policy)
 		if !ok {
-			policy = Foreign(decider, "")
+			policy = FromDecider(decider, "")
 		}
 		roots, root.children = append(roots, policy), append(root.children, policy.root)
 	}

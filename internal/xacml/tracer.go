@@ -32,8 +32,8 @@ func (t *tracer) evaluate(e *evaluation, n *node) outcome {
 	t.current = parent
 	if step != nil {
 		step.conclude(n, result)
-		if n.foreign != nil {
-			step.Steps = e.foreignSteps(n.foreign)
+		if n.decider != nil {
+			step.Steps = e.deciderSteps(n.decider)
 		}
 	}
 	return result
@@ -46,8 +46,8 @@ func (t *tracer) passedOver(e *evaluation, n *node, err error) {
 		return
 	}
 	step.Decision, step.Why = NotApplicable, "as "+targetFails
-	if n.foreign != nil {
-		step.Why, step.Steps = byOwnRules, e.foreignSteps(n.foreign)
+	if n.decider != nil {
+		step.Why, step.Steps = byOwnRules, e.deciderSteps(n.decider)
 	}
 	if err != nil {
 		step.Decision, step.Why, step.cause = Indeterminate, "as "+err.Error(), err
@@ -88,7 +88,7 @@ func (s *Step) conclude(n *node, result outcome) {
 	case s.Why != "":
 	case n.reference != nil:
 		s.Why = "from what it refers to"
-	case n.foreign != nil:
+	case n.decider != nil:
 		s.Why = byOwnRules
 	case n.combine != nil:
 		s.Why = "by " + n.algorithm

@@ -25,10 +25,10 @@ func (p *policySet) Explain(_ context.Context, request xacml.Request) (steps []*
 	return steps
 }
 
-func (q question) explain(step *xacml.Step, rule *cedar.Policy) {
+func (q query) explain(step *xacml.Step, rule *cedar.Policy) {
 	step.Decision, step.Why = effectOf(rule.Effect() == cedar.Permit), "as its scope and conditions are met"
 	for i, part := range partsOf(rule) {
-		_, diagnostic := q.ask(rules{part})
+		_, diagnostic := q.authorize(rules{part})
 		reason := xacml.Reason{Text: describe(part, i == 0), Because: q.valuesIn(part)}
 		met, notMet := " is true", " is false"
 		if i == 0 {
@@ -84,7 +84,7 @@ func describe(part *cedar.Policy, isScope bool) string {
 }
 
 // valuesIn shows the attributes that a part names.
-func (q question) valuesIn(part *cedar.Policy) (reasons []xacml.Reason) {
+func (q query) valuesIn(part *cedar.Policy) (reasons []xacml.Reason) {
 	records := map[xacml.Category]cedar.Record{
 		xacml.AccessSubject: q.entities[q.request.Principal].Attributes, xacml.Action: q.entities[q.request.Action].Attributes,
 		xacml.Resource: q.entities[q.request.Resource].Attributes, xacml.Environment: q.request.Context,

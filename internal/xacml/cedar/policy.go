@@ -45,20 +45,20 @@ func (r rules) All() iter.Seq2[cedar.PolicyID, *cedar.Policy] {
 func ReadPolicy(file string, data []byte) (*xacml.Policy, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
-		return nil, faultIn(file, err)
+		return nil, policyError(file, err)
 	}
 	list, err := cedar.NewPolicyListFromBytes(file, text)
 	if err == nil && len(list) == 0 {
 		err = errors.New("the file holds no permit or forbid")
 	}
 	if err != nil {
-		return nil, faultIn(file, err)
+		return nil, policyError(file, err)
 	}
-	return xacml.Foreign(&policySet{name: filepath.Base(file), rules: rules(list), wanted: attributesOf(list)}, file), nil
+	return xacml.FromDecider(&policySet{name: filepath.Base(file), rules: rules(list), wanted: attributesOf(list)}, file), nil
 }
 
-// faultIn takes the line from the parser's message, which is the only place that has it.
-func faultIn(file string, err error) error {
+// policyError takes the line from the parser's message, which is the only place that has it.
+func policyError(file string, err error) error {
 	at, message := xacml.Place{File: file, Line: 1}, strings.TrimPrefix(err.Error(), "parser error: ")
 	if encoding, is := errors.AsType[*textfile.EncodingError](err); is {
 		at.Line = encoding.Line
@@ -83,11 +83,11 @@ func (p *policySet) Applies(ctx context.Context, request xacml.Request) (bool, e
 
 // Decide gives NotApplicable for Cedar's denial by default, so that other policies get their say.
 func (p *policySet) Decide(_ context.Context, request xacml.Request) xacml.Result {
-	question, err := translate(request)
+	query, err := translate(request)
 	if err != nil {
 		return xacml.Failure(err)
 	}
-	decision, diagnostic := question.ask(p.rules)
+	decision, diagnostic := query.authorize(p.rules)
 	if len(diagnostic.Reasons) == 0 && len(diagnostic.Errors) > 0 {
 		first := diagnostic.Errors[0]
 		return xacml.Failure(fmt.Errorf("line %d: %s", first.Position.Line, first.Message))

@@ -17,17 +17,17 @@ import (
 // single is the record of the attributes that have one value, since Cedar can order and match nothing inside a set.
 const single = "single"
 
-// question is a request in Cedar's terms.
-type question struct {
+// query is a request in Cedar's terms.
+type query struct {
 	request  cedar.Request
 	entities cedar.EntityMap
 }
 
-func (q question) ask(r rules) (cedar.Decision, cedar.Diagnostic) {
+func (q query) authorize(r rules) (cedar.Decision, cedar.Diagnostic) {
 	return cedar.Authorize(r, q.entities, q.request)
 }
 
-func translate(request xacml.Request) (q question, err error) {
+func translate(request xacml.Request) (q query, err error) {
 	q.entities = cedar.EntityMap{}
 	for _, entity := range []struct {
 		uid      *cedar.EntityUID

@@ -6,8 +6,8 @@ import (
 	"slices"
 )
 
-// RuleDecider is a Decider that can also use the PDP's attribute sources, and account for its decisions.
-type RuleDecider interface {
+// ruleDecider is a Decider that can also use the PDP's attribute sources, and account for its decisions.
+type ruleDecider interface {
 	Decider
 	// Wanted are the attributes that the PDP is to look up, if the request lacks them.
 	Wanted() []Designator
@@ -15,15 +15,16 @@ type RuleDecider interface {
 	Explain(context.Context, Request) []*Step
 }
 
-// Foreign makes a Policy, of version 1.0, of one in another language, so that it can be referred to and chosen by its name.
-func Foreign(decider Decider, file string) *Policy {
-	return &Policy{ID: decider.Name(), root: &node{kind: foreignKind, id: decider.Name(), version: version{"1", "0"}, at: Place{File: file}, foreign: decider}}
+// FromDecider makes a Policy, of version 1.0, of one in another language, so that it can be referred to and chosen by its name.
+func FromDecider(decider Decider, file string) *Policy {
+	root := &node{kind: deciderKind, id: decider.Name(), version: version{"1", "0"}, at: Place{File: file}, decider: decider}
+	return &Policy{ID: decider.Name(), root: root}
 }
 
 // requestFor returns the request with what the clock and the finder have for a decider.
 func (e *evaluation) requestFor(decider Decider) (Request, error) {
 	request := e.request
-	rules, wants := decider.(RuleDecider)
+	rules, wants := decider.(ruleDecider)
 	if !wants {
 		return request, nil
 	}
@@ -45,7 +46,7 @@ func (e *evaluation) requestFor(decider Decider) (Request, error) {
 	return request, nil
 }
 
-func (e *evaluation) foreignApplies(other Decider) (bool, error) {
+func (e *evaluation) deciderApplies(other Decider) (bool, error) {
 	request, err := e.requestFor(other)
 	if err != nil {
 		return false, err
@@ -53,9 +54,9 @@ func (e *evaluation) foreignApplies(other Decider) (bool, error) {
 	return other.Applies(e.ctx, request)
 }
 
-// foreignSteps returns the rules of a decider that has any.
-func (e *evaluation) foreignSteps(other Decider) []*Step {
-	rules, explains := other.(RuleDecider)
+// deciderSteps returns the rules of a decider that has any.
+func (e *evaluation) deciderSteps(other Decider) []*Step {
+	rules, explains := other.(ruleDecider)
 	request, err := e.requestFor(other)
 	if !explains || err != nil {
 		return nil
