@@ -60,7 +60,7 @@ const (
 type Result struct {
 	Decision Decision
 	Status   StatusCode
-	// Message gives the cause of an Indeterminate.
+	// Message gives the cause of an Indeterminate, or of the Deny of an EntireHierarchy.
 	Message string
 	// Missing lists attributes that might turn an Indeterminate into a decision.
 	Missing     []Designator

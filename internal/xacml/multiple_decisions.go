@@ -31,10 +31,13 @@ func (p *PDP) decideAll(ctx context.Context, request Request, explain bool) (res
 	if request.isIndividual() {
 		result, trace, _ := p.decide(ctx, request, explain)
 		results, traces = Results{result}, []Trace{trace}
-	} else if err := p.decideEach(ctx, request, explain, func(result Result, trace Trace) {
-		results, traces = append(results, result), append(traces, trace)
-	}); err != nil {
-		return Results{Failure(err)}, []Trace{Unevaluated(err)}
+	} else {
+		b := batch{total: p.begin(ctx, Request{}), explain: explain, listsPolicies: request.ReturnPolicyIDList}
+		var err error
+		if results, err = b.decideEach(request); err != nil {
+			return Results{Failure(err)}, []Trace{Unevaluated(err)}
+		}
+		traces = b.traces
 	}
 	if request.CombinedDecision {
 		results = Results{results.combined()}
@@ -42,33 +45,68 @@ func (p *PDP) decideAll(ctx context.Context, request Request, explain bool) (res
 	return results, traces
 }
 
-func (p *PDP) decideEach(ctx context.Context, request Request, explain bool, yield func(Result, Trace)) error {
-	total := p.begin(ctx, Request{})
-	combinations, err := total.split(request)
+// batch makes the individual decisions of one request. Its errors are limits, which end the whole request.
+type batch struct {
+	// total counts the work of them all.
+	total                  *evaluation
+	explain, listsPolicies bool
+	// traces has one for each decision so far.
+	traces []Trace
+}
+
+func (b *batch) decideEach(request Request) (results Results, err error) {
+	combinations, err := b.total.split(request)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	for _, choices := range combinations {
-		individual, invalid := join(choices)
-		individual.ReturnPolicyIDList = request.ReturnPolicyIDList
-		var result Result
-		var trace Trace
-		steps := individual.steps()
-		if invalid != nil {
-			result, trace = Failure(invalid), Unevaluated(invalid)
-			result.Attributes = individual.included()
-		} else {
-			var spent int
-			result, trace, spent = p.decide(ctx, individual, explain)
-			steps += spent
+		result, err := b.resultOf(choices)
+		if err != nil {
+			return nil, err
 		}
-		if err := total.Spend(steps); err != nil {
-			return err
-		}
-		result.ResourceID = individual.resourceID()
-		yield(result, trace)
+		results = append(results, result)
 	}
-	return nil
+	return results, nil
+}
+
+func (b *batch) resultOf(choices []choice) (result Result, err error) {
+	individual, invalid := join(choices)
+	individual.ReturnPolicyIDList = b.listsPolicies
+	if err := b.total.Spend(individual.steps()); err != nil {
+		return Result{}, err
+	}
+	switch hierarchy := slices.IndexFunc(choices, func(c choice) bool { return c.members != nil }); {
+	case len(b.traces) == maxDecisions:
+		err = errTooManyDecisions
+	case invalid != nil:
+		result, b.traces = Failure(invalid), append(b.traces, Unevaluated(invalid))
+	case hierarchy >= 0:
+		result, err = b.decideHierarchy(choices, hierarchy)
+	default:
+		result, err = b.decide(individual)
+	}
+	result.Attributes, result.ResourceID = individual.included(), individual.resourceID()
+	return result, err
+}
+
+func (b *batch) decide(individual Request) (Result, error) {
+	result, trace, steps := b.total.pdp.decide(b.total.ctx, individual, b.explain)
+	b.traces = append(b.traces, trace)
+	return result, b.total.Spend(steps)
+}
+
+// decideHierarchy gives the one result for the EntireHierarchy that choices[at] stands for.
+func (b *batch) decideHierarchy(choices []choice, at int) (Result, error) {
+	members, choices := choices[at].members, slices.Clone(choices)
+	results := make(Results, len(members))
+	for i, member := range members {
+		choices[at] = member
+		var err error
+		if results[i], err = b.resultOf(choices); err != nil {
+			return Result{}, err
+		}
+	}
+	return results.ofEntireHierarchy(), nil
 }
 
 // split returns, for each individual request, its choice for each category.
@@ -175,4 +213,40 @@ func (results Results) combined() Result {
 		}
 	}
 	return Result{Decision: results[0].Decision, Status: StatusOK}
+}
+
+// ofEntireHierarchy is Permit if every result is, and otherwise Deny (Multiple Resource Profile of XACML 2.0, 3).
+// It keeps the obligations and advice of the results that have the same decision.
+func (results Results) ofEntireHierarchy() Result {
+	whole := Result{Decision: Permit, Status: StatusOK}
+	if i := slices.IndexFunc(results, func(r Result) bool { return r.Decision != Permit }); i >= 0 {
+		whole.Decision = Deny
+		whole.Message = fmt.Sprintf("the resource %.200q is %s", results[i].ResourceID, results[i].Decision)
+		if results[i].Message != "" {
+			whole.Message += ": " + results[i].Message
+		}
+	}
+	if results[0].Policies != nil {
+		whole.Policies = []PolicyID{}
+	}
+	for _, result := range results {
+		whole.Policies = append(whole.Policies, result.Policies...)
+		if result.Decision == whole.Decision {
+			whole.Obligations = append(whole.Obligations, result.Obligations...)
+			whole.Advice = append(whole.Advice, result.Advice...)
+		}
+	}
+	whole.Policies, whole.Obligations, whole.Advice = distinct(whole.Policies), distinct(whole.Obligations), distinct(whole.Advice)
+	return whole
+}
+
+// distinct drops repeats. It compares printed forms, since an Obligation cannot be a map's key.
+func distinct[T PolicyID | Obligation](items []T) []T {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(items, func(item T) bool {
+		key := fmt.Sprintf("%#v", item)
+		repeated := seen[key]
+		seen[key] = true
+		return repeated
+	})
 }

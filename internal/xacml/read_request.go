@@ -106,7 +106,7 @@ func readAttribute(el *etree.Element) (Attribute, error) {
 
 func readValue(el *etree.Element, dataType DataType) Value {
 	value := Value{Type: dataType, Text: xmldoc.RawText(el), XPathCategory: uriAttr(el, "XPathCategory")}
-	if dataType == datatype.XPathExpressionID {
+	if dataType == datatype.XPathExpressionID || dataType == datatype.XPathExpression2ID {
 		value.Namespaces = namespacesOf(el, value.Text)
 	}
 	return value

@@ -66,7 +66,7 @@ type Attribute struct {
 type Value struct {
 	Type DataType
 	Text string
-	// XPathCategory and Namespaces, which has a URI for each prefix, belong to an xpathExpression.
+	// XPathCategory and Namespaces, which has a URI for each prefix, belong to an XPath expression.
 	XPathCategory string
 	Namespaces    map[string]string
 }

@@ -7,17 +7,25 @@ import (
 	"strings"
 
 	"github.com/fedrig/fedrig/internal/xacml/datatype"
-	"github.com/fedrig/fedrig/internal/xacml/xpath"
 )
 
 // Hierarchy has the children of each resource that a request with a scope may name. A resource may have several parents.
 type Hierarchy map[string][]string
 
+// The values of a scope. Only the Multiple Resource Profile of XACML 2.0 has the last two (2.2, 3).
+const (
+	scopeImmediate       = "Immediate"
+	scopeChildren        = "Children"
+	scopeDescendants     = "Descendants"
+	scopeXPathExpression = "XPath-expression"
+	scopeEntireHierarchy = "EntireHierarchy"
+)
+
 const contentSelectorID = "urn:oasis:names:tc:xacml:3.0:content-selector"
 
 func isScope(a Attribute) bool {
 	return (a.ID == "urn:oasis:names:tc:xacml:1.0:resource:scope" || a.ID == "urn:oasis:names:tc:xacml:2.0:resource:scope") &&
-		slices.ContainsFunc(a.Values, func(v Value) bool { return datatype.Collapse(v.Text) != "Immediate" })
+		slices.ContainsFunc(a.Values, func(v Value) bool { return datatype.Collapse(v.Text) != scopeImmediate })
 }
 
 func isMultipleSelector(a Attribute) bool {
@@ -35,6 +43,8 @@ type choice struct {
 	section *Section
 	// naming, if set, takes the place of the attribute that asked for several.
 	naming *Attribute
+	// members are the resources of an EntireHierarchy, which share one result.
+	members []choice
 	// invalid is why the section names nothing.
 	invalid error
 }
@@ -52,6 +62,7 @@ func (c choice) apply() Section {
 func (e *evaluation) choices(section *Section) ([]choice, error) {
 	asking := slices.DeleteFunc(slices.Clone(section.Attributes), func(a Attribute) bool { return !asksForSeveral(a) })
 	var template Attribute
+	var scope string
 	var texts []string
 	var err error
 	switch {
@@ -60,7 +71,8 @@ func (e *evaluation) choices(section *Section) ([]choice, error) {
 	case len(asking) > 1 || len(asking[0].Values) != 1:
 		err = StatusSyntaxError.Errorf("the category %s may have only one scope or multiple content-selector, with one value", section.Category)
 	case isScope(asking[0]):
-		template, texts, err = e.resourcesInScope(section, datatype.Collapse(asking[0].Values[0].Text))
+		scope = datatype.Collapse(asking[0].Values[0].Text)
+		template, texts, err = e.resourcesInScope(section, scope)
 	default:
 		template = asking[0]
 		template.ID = contentSelectorID
@@ -78,62 +90,50 @@ func (e *evaluation) choices(section *Section) ([]choice, error) {
 		naming.Values[0].Text = text
 		choices[i] = choice{section: section, naming: &naming}
 	}
-	return choices, e.Spend(recordSteps * len(choices))
+	if scope == scopeEntireHierarchy {
+		choices = []choice{{section: section, naming: &template, members: choices}}
+	}
+	return choices, e.Spend(recordSteps * len(texts))
 }
 
-// resourcesInScope returns the attribute that names the resource, and then that resource with those below it, level by level.
+// resourcesInScope returns the attribute that names the resource, and the value that it has for each resource in the scope.
 func (e *evaluation) resourcesInScope(section *Section, scope string) (named Attribute, resources []string, err error) {
+	known := []string{scopeImmediate, scopeChildren, scopeDescendants, scopeXPathExpression, scopeEntireHierarchy}
 	at := slices.IndexFunc(section.Attributes, namesResource)
 	switch {
-	case scope != "Children" && scope != "Descendants":
-		return named, nil, fmt.Errorf("the scope %.100q is not supported; expected Immediate, Children or Descendants", scope)
+	case !slices.Contains(known, scope):
+		return named, nil, fmt.Errorf("the scope %.100q is not supported; expected one of %s", scope, strings.Join(known, ", "))
 	case at < 0 || len(section.Attributes[at].Values) > 1 || slices.ContainsFunc(section.Attributes[at+1:], namesResource):
 		return named, nil, StatusSyntaxError.Errorf("a scope needs one resource-id beside it")
 	}
 	named = section.Attributes[at]
-	top := datatype.Collapse(named.Values[0].Text)
-	if _, known := e.pdp.hierarchy[top]; !known {
-		return named, nil, fmt.Errorf("the request has a scope, and the PDP knows no hierarchy with the resource %.200q", top)
+	switch id := named.Values[0]; {
+	case id.Type == datatype.XPathExpression2ID:
+		resources, err = e.nodesInScope(section, id, scope)
+	case scope == scopeXPathExpression:
+		err = StatusSyntaxError.Errorf("the scope %s needs a resource-id of the type %s; XACML 3.0 has the multiple content-selector instead",
+			scope, datatype.XPathExpression2ID)
+	default:
+		resources, err = e.pdp.hierarchy.inScope(datatype.Collapse(id.Text), scope)
+	}
+	return named, resources, err
+}
+
+// inScope returns top and the resources below it, level by level.
+func (h Hierarchy) inScope(top, scope string) ([]string, error) {
+	if _, known := h[top]; !known {
+		return nil, fmt.Errorf("the request has a scope, and the PDP knows no hierarchy with the resource %.200q", top)
 	}
 	resources, seen := []string{top}, map[string]bool{top: true}
-	for i := 0; i < len(resources) && (i == 0 || scope == "Descendants"); i++ {
-		for _, child := range e.pdp.hierarchy[resources[i]] {
+	for i := 0; i < len(resources) && (i == 0 || scope != scopeChildren); i++ {
+		for _, child := range h[resources[i]] {
 			if !seen[child] {
 				resources, seen[child] = append(resources, child), true
 			}
 		}
 		if len(resources) > maxDecisions {
-			return named, nil, errTooManyDecisions
+			return nil, errTooManyDecisions
 		}
 	}
-	return named, resources, nil
-}
-
-// selectedNodes returns, for each node that a multiple content-selector selects, an expression that selects it alone.
-func (e *evaluation) selectedNodes(section *Section, selector Value) ([]string, error) {
-	if selector.Type != datatype.XPathExpressionID || Category(selector.XPathCategory) != section.Category || section.Content == nil {
-		return nil, StatusSyntaxError.Errorf("a multiple content-selector must be an xpathExpression on the Content of its own category")
-	}
-	root, err := section.Content.root()
-	if err != nil {
-		return nil, err
-	}
-	nodes, err := xpath.Select(e, root, selector.Text, selector.Namespaces)
-	switch {
-	case err != nil:
-		return nil, err
-	case len(nodes) == 0:
-		return nil, fmt.Errorf("the multiple content-selector %.200q selects no node", selector.Text)
-	case len(nodes) > maxDecisions:
-		return nil, errTooManyDecisions
-	}
-	paths := make([]string, len(nodes))
-	for i, node := range nodes {
-		// The caller's own expression with a position is the plainest, and is right for siblings.
-		paths[i] = fmt.Sprintf("%s[%d]", strings.Trim(selector.Text, datatype.Space), i+1)
-		if found, _ := xpath.Select(e, root, paths[i], selector.Namespaces); len(found) != 1 || found[0] != node {
-			paths[i] = node.Location()
-		}
-	}
-	return paths, e.Halted()
+	return resources, nil
 }

@@ -57,6 +57,10 @@ func (v Value) writeIn(el *etree.Element) {
 	if v.XPathCategory != "" {
 		el.CreateAttr("XPathCategory", v.XPathCategory)
 	}
+	v.declareNamespaces(el)
+}
+
+func (v Value) declareNamespaces(el *etree.Element) {
 	for _, prefix := range slices.Sorted(maps.Keys(v.Namespaces)) {
 		el.CreateAttr("xmlns:"+prefix, v.Namespaces[prefix])
 	}
@@ -91,7 +95,7 @@ func addSection2(holder *etree.Element, section Section) {
 			if i == 0 || value.Type != a.Values[i-1].Type {
 				el = xmldoc.Add(holder, "Attribute", "AttributeId", a.ID, "DataType", string(value.Type), "Issuer", a.Issuer)
 			}
-			xmldoc.AddText(el, "AttributeValue", value.Text)
+			value.declareNamespaces(xmldoc.AddText(el, "AttributeValue", value.Text))
 		}
 	}
 }

@@ -31,7 +31,14 @@ func (e engine) retrieve(ctx context.Context, query samlxacml.PolicyQuery) ([]*x
 			return nil, err
 		}
 	}
-	policies, err := e.Applicable(ctx, requests)
+	targets := make([]xacml.Target, len(query.Targets))
+	for i, el := range query.Targets {
+		var err error
+		if targets[i], err = xacml.ReadTarget(el); err != nil {
+			return nil, err
+		}
+	}
+	policies, err := e.Applicable(ctx, requests, targets)
 	if err != nil {
 		return nil, err
 	}

@@ -18,12 +18,16 @@ func policyQuery(family string, parts ...string) string {
 		soap.NS, family, strings.Join(parts, ""))
 }
 
+func targetFor(resource string) string {
+	return fmt.Sprintf(`<Target xmlns="%s"><Resources><Resource><ResourceMatch MatchId="urn:oasis:names:tc:xacml:1.0:function:string-equal">
+		<AttributeValue DataType="%s">%s</AttributeValue><ResourceAttributeDesignator AttributeId="%s" DataType="%[2]s"/>
+		</ResourceMatch></Resource></Resources></Target>`, xacml.NSPolicy2, xacml.String, resource, xacml.ResourceID)
+}
+
 // setFor applies to one resource, and refers to the flat policy.
 func setFor(resource string) string {
 	return fmt.Sprintf(`<PolicySet xmlns="%s" PolicySetId="urn:%s" PolicyCombiningAlgId="urn:oasis:names:tc:xacml:1.0:policy-combining-algorithm:first-applicable">
-		<Target><Resources><Resource><ResourceMatch MatchId="urn:oasis:names:tc:xacml:1.0:function:string-equal"><AttributeValue DataType="%s">%[2]s</AttributeValue>
-		<ResourceAttributeDesignator AttributeId="%[4]s" DataType="%[3]s"/></ResourceMatch></Resource></Resources></Target><PolicyIdReference>urn:flat</PolicyIdReference></PolicySet>`,
-		xacml.NSPolicy2, resource, xacml.String, xacml.ResourceID)
+		%s<PolicyIdReference>urn:flat</PolicyIdReference></PolicySet>`, xacml.NSPolicy2, resource, targetFor(resource))
 }
 
 func TestPolicyQuery(t *testing.T) {
@@ -38,6 +42,7 @@ func TestPolicyQuery(t *testing.T) {
 	reference := func(namespace, id, more string) string {
 		return fmt.Sprintf(`<PolicyIdReference xmlns="%s" %s>%s</PolicyIdReference>`, namespace, more, id)
 	}
+	const anything = `<Target xmlns="` + xacml.NSPolicy2 + `"/>`
 	const logins4life = "urn:fedrig:policy:logins4life"
 	parts := regexp.MustCompile(`Policy(?:Set)?Id="([^"]+)"|<xacml-saml:(ReferencedPolicies)|StatusCode Value="[^"]+:(\w+)"`)
 	var answers []string
@@ -51,7 +56,12 @@ func TestPolicyQuery(t *testing.T) {
 		policyQuery(family3, reference(xacml.NSCore3, logins4life, `Version="x"`)):         "Requester",
 		policyQuery(family2, reference(xacml.NSPolicy2, logins4life, "")):                  "Responder RequestUnsupported",
 		policyQuery(family3, reference(xacml.NSCore3, "policy.cedar", "")):                 "Responder RequestUnsupported",
-		policyQuery(family2005, `<Target xmlns="`+xacml.NSPolicy2+`"/>`):                   "Requester RequestUnsupported",
+		policyQuery(family2005, anything):                                                  "Success urn:form urn:sds",
+		policyQuery(family2005, targetFor("sds")):                                          "Success urn:sds",
+		policyQuery(family2005, targetFor("sds"), request("form")):                         "Success urn:form urn:sds",
+		policyQuery(family2005, targetFor("other")):                                        "Success",
+		policyQuery(family2005, "<Target/>"):                                               "Requester",
+		policyQuery(family2, anything):                                                     "Requester RequestUnsupported",
 		policyQuery(family2, "<Request/>"):                                                 "Requester",
 		policyQuery(family2):                                                               "Requester",
 	} {

@@ -33,6 +33,10 @@ const (
 	XPathExpressionID   ID = "urn:oasis:names:tc:xacml:3.0:data-type:xpathExpression"
 )
 
+// XPathExpression2ID is the type of a resource-id that names XML nodes in XACML 2.0.
+// It is a string to policies, since the XPath functions of 2.0 take strings.
+const XPathExpression2ID ID = "urn:oasis:names:tc:xacml:2.0:data-type:xpath-expression"
+
 // Value is a parsed value. The zero value of each implementation knows its
 // type, which lets generic code derive a signature from a Go function.
 type Value interface {
@@ -85,6 +89,8 @@ func (id ID) Current() ID {
 		return DayTimeDurationID
 	case draft + "yearMonthDuration", second + "yearMonthDuration":
 		return YearMonthDurationID
+	case XPathExpression2ID:
+		return StringID
 	}
 	return id
 }

@@ -13,10 +13,10 @@ import (
 	"github.com/fedrig/fedrig/internal/xml/xmlsec"
 )
 
-// PolicyQuery asks for the policies that may apply to its Requests, and for those that its References name.
-type PolicyQuery struct{ Requests, References []*etree.Element }
+// PolicyQuery asks for the policies that may apply to its Requests and Targets, and for those that its References name.
+type PolicyQuery struct{ Requests, Targets, References []*etree.Element }
 
-// family2005 has no ReferencedPolicies.
+// family2005 has no ReferencedPolicies, and is the only one with a Target in a policy query.
 const family2005 family = "urn:oasis:xacml:2.0:saml:protocol:schema:os"
 
 func (f family) version() xacml.Version {
@@ -33,6 +33,12 @@ func (q *Query) readPolicyQuery(el *etree.Element) {
 		switch {
 		case part.Tag == "Request":
 			asked.Requests = append(asked.Requests, part)
+		case part.Tag == "Target" && q.family == family2005:
+			asked.Targets = append(asked.Targets, part)
+		case part.Tag == "Target":
+			q.Refusal = Refusal(RequestUnsupported,
+				"version 2 of the SAML profile of XACML has no <Target> in a policy query: send a <Request>, or use the namespace %s", family2005)
+			return
 		case part.Tag == "PolicyIdReference", part.Tag == "PolicySetIdReference":
 			asked.References = append(asked.References, part)
 		case xmldoc.Is(part, nsAssertion, "Issuer"), xmldoc.Is(part, xmlsec.NSSignature, "Signature"), xmldoc.Is(part, nsProtocol, "Extensions"):
@@ -41,8 +47,8 @@ func (q *Query) readPolicyQuery(el *etree.Element) {
 			return
 		}
 	}
-	if count := len(asked.Requests) + len(asked.References); count == 0 || count > maxPolicies {
-		q.Refusal = Refusal("", "the policy query holds %d requests and references: expected 1 to %d", count, maxPolicies)
+	if count := len(asked.Requests) + len(asked.Targets) + len(asked.References); count == 0 || count > maxPolicies {
+		q.Refusal = Refusal("", "the policy query holds %d requests, targets and references: expected 1 to %d", count, maxPolicies)
 	}
 }
 
