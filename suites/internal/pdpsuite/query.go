@@ -127,6 +127,14 @@ func (lab *Lab) response(t *check.T, q *query) *etree.Element {
 	return answer.samlResponse()
 }
 
+// wantRefusal sends a faulty query, and wants no decision on it.
+func (lab *Lab) wantRefusal(t *check.T, faulty *query, expected string) {
+	answer := lab.send(t, faulty)
+	if t.Require(!answer.decided(), "expected %s, got %s", expected, answer) {
+		answer.needProof(t, func() reply { return lab.send(t, lab.usual(t)) })
+	}
+}
+
 // syntax is a form of request at the PDP resource.
 type syntax struct {
 	name string

@@ -122,15 +122,21 @@ func isAccessSubject(category string) bool {
 
 func invalidRequest(t *check.T, lab *Lab) {
 	var answers []reply
+	var controls []func() reply
 	for _, f := range lab.families {
 		q := lab.newQuery(f, ordinary())
 		q.FindElement(".//Attribute").RemoveAttr("AttributeId")
 		answers = append(answers, lab.send(t, q))
+		controls = append(controls, func() reply { return lab.send(t, lab.newQuery(f, ordinary())) })
 	}
 	for _, s := range lab.syntaxes {
 		answers = append(answers, lab.post(t, s, withoutAttributeID(s)))
+		controls = append(controls, func() reply { return lab.post(t, s, s.write(ordinary())) })
 	}
 	for _, answer := range answers {
 		t.Require(!answer.decided(), "in %s, expected a refusal or Indeterminate, got %s", answer.over, answer)
+	}
+	for i, answer := range answers {
+		answer.needProof(t, controls[i])
 	}
 }

@@ -88,8 +88,7 @@ func samlChecks() []Check {
 			Hint:        "Answer with the status VersionMismatch.",
 			Fault:       "pdp.any-version",
 			Run: func(t *check.T, lab *Lab) {
-				answer := lab.send(t, lab.usual(t, "Version", "9.0"))
-				t.Require(!answer.decided(), "expected a refusal of Version 9.0, got %s", answer)
+				lab.wantRefusal(t, lab.usual(t, "Version", "9.0"), "a refusal of Version 9.0")
 			},
 		},
 		{
@@ -102,8 +101,7 @@ func samlChecks() []Check {
 			Hint:        "If Destination is there, compare it with the endpoint's URL.",
 			Fault:       "pdp.any-destination",
 			Run: func(t *check.T, lab *Lab) {
-				answer := lab.send(t, lab.usual(t, "Destination", "https://other-pdp.fedrig.invalid/soap"))
-				t.Require(!answer.decided(), "expected a refusal, got %s", answer)
+				lab.wantRefusal(t, lab.usual(t, "Destination", "https://other-pdp.fedrig.invalid/soap"), "a refusal")
 			},
 		},
 		{

@@ -8,10 +8,10 @@ import (
 )
 
 func soapChecks() []Check {
-	withHeader := func(t *check.T, lab *Lab, attribute string) reply {
+	withHeader := func(t *check.T, lab *Lab, attribute string) *query {
 		q := lab.usual(t)
 		q.header = `<s:Header><x:Unknown xmlns:x="` + ours + `header"` + attribute + `/></s:Header>`
-		return lab.send(t, q)
+		return q
 	}
 	return []Check{
 		{
@@ -42,7 +42,7 @@ func soapChecks() []Check {
 				q.Tag, q.signed = "NoSuchQuery", false
 				answer := lab.send(t, q)
 				if answer.fault() == nil {
-					answer = withHeader(t, lab, ` s:mustUnderstand="1"`)
+					answer = lab.send(t, withHeader(t, lab, ` s:mustUnderstand="1"`))
 				}
 				if answer.fault() == nil {
 					t.Unknown("neither an unknown message nor an unknown header drew a Fault")
@@ -60,8 +60,7 @@ func soapChecks() []Check {
 			Hint:        "Answer with a MustUnderstand fault before reading the body.",
 			Fault:       "pdp.ignores-headers",
 			Run: func(t *check.T, lab *Lab) {
-				answer := withHeader(t, lab, ` s:mustUnderstand="1"`)
-				t.Require(!answer.decided(), "expected a MustUnderstand fault, got %s", answer)
+				lab.wantRefusal(t, withHeader(t, lab, ` s:mustUnderstand="1"`), "a MustUnderstand fault")
 			},
 		},
 		{
@@ -74,7 +73,7 @@ func soapChecks() []Check {
 			Hint:        "Refuse a header only if it has mustUnderstand=\"1\".",
 			Fault:       "pdp.refuses-headers",
 			Run: func(t *check.T, lab *Lab) {
-				answer := withHeader(t, lab, "")
+				answer := lab.send(t, withHeader(t, lab, ""))
 				t.Require(answer.decision() != "", "expected a decision, got %s", answer)
 			},
 		},
@@ -90,8 +89,7 @@ func soapChecks() []Check {
 			Run: func(t *check.T, lab *Lab) {
 				q := lab.usual(t)
 				q.envelope = ours + "envelope"
-				answer := lab.send(t, q)
-				t.Require(!answer.decided(), "expected a VersionMismatch fault, got %s", answer)
+				lab.wantRefusal(t, q, "a VersionMismatch fault")
 			},
 		},
 		{
@@ -106,8 +104,7 @@ func soapChecks() []Check {
 			Run: func(t *check.T, lab *Lab) {
 				q := lab.usual(t)
 				q.prologue = `<!DOCTYPE s:Envelope [<!ENTITY unused "text">]>`
-				answer := lab.send(t, q)
-				t.Require(!answer.decided(), "expected a refusal, got %s", answer)
+				lab.wantRefusal(t, q, "a refusal")
 			},
 		},
 	}

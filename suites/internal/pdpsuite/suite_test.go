@@ -6,11 +6,16 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/internal/files/userfile/filetest"
+	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/saml/soap"
+	"github.com/fedrig/fedrig/internal/xacml"
+	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 	"github.com/fedrig/fedrig/reports"
 	"github.com/fedrig/fedrig/suites"
 )
@@ -110,6 +115,30 @@ func TestACarelessPDPBehindEachFormOfEntryPoint(t *testing.T) {
 			if status, named := want[result.ID]; named && result.Status != status {
 				t.Errorf("%s is %s, want %s: %s", result.ID, result.Status, status, result.Message)
 			}
+		}
+	}
+}
+
+// The PDP here reads nothing of a query, and always lacks an attribute. That is no refusal of a faulty one.
+func TestIndeterminateForEveryQueryProvesNoRefusal(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		result := xacml.Result{Decision: xacml.Indeterminate, Status: xacml.StatusMissingAttribute}
+		response := xmldoc.Add(nil, "samlp:Response", "xmlns:samlp", saml.NSProtocol)
+		response.AddChild(result.Element(xacml.V3))
+		soap.Reply(w, response)
+	}))
+	defer server.Close()
+	report, err := run(t, server.URL)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, id := range []string{
+		"pdp.soap.must-understand", "pdp.soap.envelope-version", "pdp.soap.no-dtd", "pdp.saml.version-refused",
+		"pdp.saml.destination-checked", "pdp.saml.query-signature", "pdp.result.invalid-request",
+	} {
+		result := report.Checks[slices.IndexFunc(report.Checks, func(c reports.Check) bool { return c.ID == id })]
+		if result.Status != reports.Unknown {
+			t.Errorf("%s is %s, want unknown: %s", id, result.Status, result.Message)
 		}
 	}
 }

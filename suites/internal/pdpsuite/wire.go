@@ -73,6 +73,17 @@ func (r reply) needOwn(t *check.T) {
 	}
 }
 
+// needProof ends a check whose faulty request got the same Indeterminate as the valid control: that shows no refusal.
+func (r reply) needProof(t *check.T, askControl func() reply) {
+	if r.decision() != indeterminate {
+		return
+	}
+	control := askControl()
+	if control.decision() == indeterminate && control.first().status == r.first().status {
+		t.Unknown("in %s, a valid request and the faulty one both got %s", r.over, r)
+	}
+}
+
 func (r reply) mediaType() string {
 	name, _, _ := mime.ParseMediaType(r.header.Get("Content-Type"))
 	return name
@@ -181,7 +192,7 @@ func jsonResults(body []byte) (results []result) {
 // first is the zero result if there is none.
 func (r reply) first() result { return append(r.results(), result{})[0] }
 
-// decision is empty if there is none. Its spelling is fixed: one check tests that.
+// decision is empty if there is none. Its case is normalised, since one check tests the spelling.
 func (r reply) decision() string {
 	written := strings.Join(r.first().decisions, " and ")
 	for _, decision := range []string{permit, deny, notApplicable, indeterminate} {
