@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/beevik/etree"
@@ -62,22 +61,21 @@ func (r *fieldReader) header(el *etree.Element, tag string) Header {
 	return header
 }
 
-// time reads an attribute as an xs:dateTime. SAML times are UTC, so one with no zone is too.
+// time reads an attribute as an xs:dateTime.
 func (r *fieldReader) time(el *etree.Element, name string) time.Time {
 	text, present := xmldoc.LookupAttr(el, "", name)
 	if !present {
 		return time.Time{}
 	}
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05"} {
-		if t, err := time.Parse(layout, strings.TrimSpace(text)); err == nil {
-			if t.IsZero() {
-				return t.Add(time.Nanosecond) // year 1 is long past, which is not the same as unset
-			}
-			return t
-		}
+	t, readable := xmldoc.ParseDateTime(text)
+	if !readable {
+		r.fail(fmt.Errorf("%s of the %s is %q: expected a time such as 2030-01-31T12:00:00Z", name, el.Tag, text))
+		return time.Time{}
 	}
-	r.fail(fmt.Errorf("%s of the %s is %q: expected a time such as 2030-01-31T12:00:00Z", name, el.Tag, text))
-	return time.Time{}
+	if t.IsZero() {
+		return t.Add(time.Nanosecond) // year 1 is long past, which is not the same as unset
+	}
+	return t
 }
 
 func formatTime(t time.Time) string {

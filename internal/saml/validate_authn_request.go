@@ -142,7 +142,9 @@ func findACS(request AuthnRequest, sp *metadata.Role, bindings []string) (metada
 			matching = append(matching, endpoint)
 		}
 	}
-	slices.SortStableFunc(matching, func(a, b metadata.Endpoint) int { return cmp.Compare(defaultRank(a), defaultRank(b)) })
+	slices.SortStableFunc(matching, func(a, b metadata.Endpoint) int {
+		return cmp.Compare(metadata.DefaultRank(a.Default), metadata.DefaultRank(b.Default))
+	})
 	if endpoint, found := metadata.Prefer(matching, append([]string{request.Binding}, bindings...)...); found {
 		return endpoint, nil
 	}
@@ -155,17 +157,6 @@ func findACS(request AuthnRequest, sp *metadata.Role, bindings []string) (metada
 	}
 	return metadata.Endpoint{Binding: bindings[0], Location: request.ACSURL},
 		fmt.Errorf("the metadata of %s has no AssertionConsumerService for %s%s: %s", sp.EntityID, bindingName(bindings[0]), wanted, describeACSs(sp, request, bindings))
-}
-
-// defaultRank puts first the endpoint marked as the default, and last those marked otherwise.
-func defaultRank(e metadata.Endpoint) int {
-	switch e.Default {
-	case "true", "1":
-		return 0
-	case "":
-		return 1
-	}
-	return 2
 }
 
 func sameNumber(a, b string) bool {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"net/http"
 	"strings"
-	"time"
 
 	"github.com/beevik/etree"
 
@@ -75,8 +74,8 @@ func (s *Server) authenticate(query *etree.Element, issuer string) *saml.Status 
 		return samlxacml.Refusal(saml.RequestDenied, "the query's signature is refused: %v", err)
 	}
 	instant := xmldoc.Attr(query, "IssueInstant")
-	issued, err := time.Parse(time.RFC3339, instant)
-	if age := s.config.Env.Now().Sub(issued); err != nil || age < -saml.ClockSkew || age > saml.Lifetime+saml.ClockSkew {
+	issued, readable := xmldoc.ParseDateTime(instant)
+	if age := s.config.Env.Now().Sub(issued); !readable || age < -saml.ClockSkew || age > saml.Lifetime+saml.ClockSkew {
 		return samlxacml.Refusal(saml.RequestDenied, "the signed query's IssueInstant is %q: expected about now, in UTC", instant)
 	}
 	return nil

@@ -120,6 +120,17 @@ func Prefer(endpoints []Endpoint, bindings ...string) (Endpoint, bool) {
 	return Endpoint{}, false
 }
 
+// DefaultRank orders by isDefault: first what is marked as the default, and last what is marked otherwise (SAML Metadata 2.2.3).
+func DefaultRank(isDefault string) int {
+	switch isDefault {
+	case "true", "1":
+		return 0
+	case "":
+		return 1
+	}
+	return 2
+}
+
 // DefaultACS returns an SP's default among its ACSs for HTTP-POST: the one
 // marked so, else the first not marked otherwise, else the first.
 func (r *Role) DefaultACS() (Endpoint, bool) {

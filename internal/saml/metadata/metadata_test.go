@@ -5,9 +5,11 @@ import (
 	"crypto/elliptic"
 	"crypto/rand"
 	"crypto/x509"
+	"fmt"
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 )
@@ -91,6 +93,40 @@ func TestOtherDocumentsAreRefusedWithTheCause(t *testing.T) {
 	} {
 		if _, err := metadata.Parse([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want: %s", text, err, want)
+		}
+	}
+}
+
+// SAML Core 1.3.3 has times in UTC "with no time zone component", which some products take literally.
+func TestATimeWithNoZoneIsUTC(t *testing.T) {
+	want := time.Date(2020, 1, 31, 12, 0, 0, 0, time.UTC)
+	for _, text := range []string{"2020-01-31T12:00:00Z", "2020-01-31T12:00:00", " 2020-01-31T12:00:00.000 ", "2020-01-31T14:00:00+02:00"} {
+		data := []byte(`<EntityDescriptor xmlns="` + metadata.NS + `" entityID="urn:a" validUntil="` + text + `"><Extensions>
+			<PublicationInfo xmlns="urn:oasis:names:tc:SAML:metadata:rpi" creationInstant="` + text + `"/></Extensions></EntityDescriptor>`)
+		root, err := metadata.ParseRoot(data)
+		if err != nil {
+			t.Fatal(err)
+		}
+		entity, publication := parse(t, data).Entities[0], metadata.ReadPublication(root)
+		if !entity.ValidUntil.Equal(want) || !publication.ValidUntil.Equal(want) || !publication.Created.Equal(want) {
+			t.Errorf("%q gives the entity %s, and the document %+v", text, entity.ValidUntil, publication)
+		}
+	}
+}
+
+func TestTheDefaultAttributeConsumingService(t *testing.T) {
+	for marks, want := range map[[2]string]string{
+		{``, `isDefault="true"`}:               "second",
+		{`isDefault="false"`, ``}:              "second",
+		{``, ``}:                               "first",
+		{`isDefault="false"`, `isDefault="0"`}: "first",
+	} {
+		data := fmt.Appendf(nil, `<EntityDescriptor xmlns="%s" entityID="urn:a"><SPSSODescriptor protocolSupportEnumeration="urn:oasis:names:tc:SAML:2.0:protocol">
+			<AttributeConsumingService index="0" %s><RequestedAttribute Name="first"/></AttributeConsumingService>
+			<AttributeConsumingService index="1" %s><RequestedAttribute Name="second"/></AttributeConsumingService>
+			</SPSSODescriptor></EntityDescriptor>`, metadata.NS, marks[0], marks[1])
+		if got := parse(t, data).Entities[0].SP.Requested[0].Name; got != want {
+			t.Errorf("with %q the default is the %s, want the %s", marks, got, want)
 		}
 	}
 }

@@ -15,7 +15,7 @@ type Source interface {
 // Peers is the IdPs, or the SPs, that a party trusts. The zero value trusts
 // none. It is safe for concurrent use.
 type Peers struct {
-	// Sources are asked, in order, for what was not added. Veto, if set, reports
+	// Sources are asked, in order, for what was not added. Disabled, if set, reports
 	// the peers that are not to be trusted for now. Both are set before the party serves.
 	Sources  []Source
 	Disabled func(entityID string) bool

@@ -25,8 +25,8 @@ type Publication struct {
 func ReadPublication(root *etree.Element) Publication {
 	info := extension(root, "PublicationInfo")
 	p := Publication{Publisher: xmldoc.Attr(info, "publisher"), CacheDuration: readDuration(xmldoc.Attr(root, "cacheDuration"))}
-	p.Created, _ = time.Parse(time.RFC3339, xmldoc.Attr(info, "creationInstant"))
-	p.ValidUntil, _ = time.Parse(time.RFC3339, xmldoc.Attr(root, "validUntil"))
+	p.Created, _ = xmldoc.ParseDateTime(xmldoc.Attr(info, "creationInstant"))
+	p.ValidUntil, _ = xmldoc.ParseDateTime(xmldoc.Attr(root, "validUntil"))
 	return p
 }
 

@@ -73,7 +73,7 @@ func checkRoot(data []byte, root *etree.Element, unparsed error) error {
 }
 
 func (d *Document) read(el *etree.Element, validUntil time.Time) error {
-	if own, err := time.Parse(time.RFC3339, xmldoc.Attr(el, "validUntil")); err == nil && (validUntil.IsZero() || own.Before(validUntil)) {
+	if own, ok := xmldoc.ParseDateTime(xmldoc.Attr(el, "validUntil")); ok && (validUntil.IsZero() || own.Before(validUntil)) {
 		validUntil = own
 	}
 	if xmldoc.Is(el, NS, "EntitiesDescriptor") {

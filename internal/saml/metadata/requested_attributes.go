@@ -1,6 +1,8 @@
 package metadata
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
@@ -41,13 +43,11 @@ func ReadRequested(parent *etree.Element) (attributes []RequestedAttribute) {
 // defaultService picks an SP's AttributeConsumingService as SAML Metadata 2.2.3 picks a default endpoint.
 func defaultService(descriptor *etree.Element) *etree.Element {
 	services := xmldoc.Children(descriptor, NS, "AttributeConsumingService")
-	for _, service := range services {
-		if xmldoc.Flag(service, "isDefault") {
-			return service
-		}
-	}
 	if len(services) == 0 {
 		return nil
 	}
-	return services[0]
+	rank := func(service *etree.Element) int {
+		return DefaultRank(strings.TrimSpace(xmldoc.Attr(service, "isDefault")))
+	}
+	return slices.MinFunc(services, func(a, b *etree.Element) int { return cmp.Compare(rank(a), rank(b)) })
 }

@@ -2,6 +2,7 @@ package xmldoc
 
 import (
 	"strings"
+	"time"
 
 	"github.com/beevik/etree"
 )
@@ -100,6 +101,16 @@ func LookupAttr(el *etree.Element, namespace, name string) (string, bool) {
 func Flag(el *etree.Element, name string) bool {
 	value := strings.TrimSpace(Attr(el, name))
 	return value == "true" || value == "1"
+}
+
+// ParseDateTime reads an xs:dateTime. SAML times are UTC, so one with no zone is too (SAML Core 1.3.3).
+func ParseDateTime(text string) (time.Time, bool) {
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05"} {
+		if t, err := time.Parse(layout, strings.TrimSpace(text)); err == nil {
+			return t, true
+		}
+	}
+	return time.Time{}, false
 }
 
 // RawText joins all the text directly inside el. A comment does not cut it
