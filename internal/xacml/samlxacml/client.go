@@ -13,6 +13,7 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/soap"
 	"github.com/fedrig/fedrig/internal/trace/loginlog"
 	"github.com/fedrig/fedrig/internal/xacml"
@@ -22,8 +23,6 @@ import (
 
 // ReasonAdvice marks advice whose value is a sentence for the user on why the decision was made.
 const ReasonAdvice = "urn:fedrig:advice:reason"
-
-const soapAction = "http://www.oasis-open.org/committees/security"
 
 // Attribute is a fact about the user or the occasion. Its values are sent as strings.
 type Attribute struct {
@@ -62,26 +61,26 @@ type Client struct {
 }
 
 // Ask returns the PDP's answer. With an error, the answer is Indeterminate.
-func (c Client) Ask(ctx context.Context, question DecisionRequest) (DecisionResponse, error) {
-	result, err := c.exchange(ctx, question)
+func (c Client) Ask(ctx context.Context, request DecisionRequest) (DecisionResponse, error) {
+	result, err := c.exchange(ctx, request)
 	if err != nil {
 		return DecisionResponse{}, fmt.Errorf("no decision from the PDP at %s: %w", c.URL, err)
 	}
 	return DecisionResponse{Decision: result.Decision, Message: explanation(result), Obligations: result.Obligations}, nil
 }
 
-func (c Client) exchange(ctx context.Context, question DecisionRequest) (xacml.Result, error) {
+func (c Client) exchange(ctx context.Context, request DecisionRequest) (xacml.Result, error) {
 	env := c.Env.WithDefaults()
 	if c.Env.Client == nil {
 		defer env.Client.CloseIdleConnections()
 	}
-	query, err := c.query(env, question)
+	query, err := c.query(env, request)
 	if err != nil {
 		return xacml.Result{}, fmt.Errorf("signing the query: %w", err)
 	}
 	client := *env.Client
 	client.Timeout = cmp.Or(c.Timeout, ambient.BackChannelTimeout)
-	response, err := soap.Call(ctx, &client, c.URL, soapAction, query)
+	response, err := soap.Call(ctx, &client, c.URL, saml.SOAPAction, query)
 	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
 		return xacml.Result{}, fmt.Errorf("%w within %s", soap.ErrNoAnswer, client.Timeout)
 	} else if err != nil {
@@ -96,14 +95,14 @@ func (c Client) exchange(ctx context.Context, question DecisionRequest) (xacml.R
 	return readResponse(response, xmldoc.Attr(query, "ID"))
 }
 
-func (c Client) query(env ambient.Env, question DecisionRequest) (*etree.Element, error) {
+func (c Client) query(env ambient.Env, request DecisionRequest) (*etree.Element, error) {
 	el := newMessage(nil, env, "xacml-samlp:"+queryTag, c.Issuer)
-	el.CreateAttr("ID", loginlog.Follow(xmldoc.Attr(el, "ID"), question.Login))
+	el.CreateAttr("ID", loginlog.Follow(xmldoc.Attr(el, "ID"), request.Login))
 	el.CreateAttr("xmlns:xacml-samlp", string(family3))
 	if c.PolicyID != "" {
-		xmldoc.AddText(xmldoc.Add(el, "samlp:Extensions", "xmlns:samlp", nsProtocol), "PolicyIdReference", c.PolicyID, "xmlns", xacml.NSCore3)
+		xmldoc.AddText(xmldoc.Add(el, "samlp:Extensions", "xmlns:samlp", saml.NSProtocol), "PolicyIdReference", c.PolicyID, "xmlns", xacml.NSCore3)
 	}
-	el.AddChild(question.request().Element(xacml.V3))
+	el.AddChild(request.xacmlRequest().Element(xacml.V3))
 	if c.Policy != nil {
 		el.CreateAttr("CombinePolicies", "false")
 		el.AddChild(c.Policy.Copy())
@@ -115,7 +114,7 @@ func (c Client) query(env ambient.Env, question DecisionRequest) (*etree.Element
 	return el, xmlsec.Sign(el, *c.Signer, env.Rand)
 }
 
-func (q DecisionRequest) request() xacml.Request {
+func (q DecisionRequest) xacmlRequest() xacml.Request {
 	var attributes []xacml.Attribute
 	for _, a := range q.Subject {
 		attributes = append(attributes, xacml.Strings(xacml.AccessSubject, a.Name, a.Values...))
@@ -149,4 +148,4 @@ func explanation(result xacml.Result) string {
 }
 
 // Asker is Client.Ask.
-type Asker func(ctx context.Context, question DecisionRequest) (DecisionResponse, error)
+type Asker func(ctx context.Context, request DecisionRequest) (DecisionResponse, error)

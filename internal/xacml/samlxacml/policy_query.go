@@ -41,7 +41,7 @@ func (q *Query) readPolicyQuery(el *etree.Element) {
 			return
 		case part.Tag == "PolicyIdReference", part.Tag == "PolicySetIdReference":
 			asked.References = append(asked.References, part)
-		case xmldoc.Is(part, nsAssertion, "Issuer"), xmldoc.Is(part, xmlsec.NSSignature, "Signature"), xmldoc.Is(part, nsProtocol, "Extensions"):
+		case xmldoc.Is(part, saml.NSAssertion, "Issuer"), xmldoc.Is(part, xmlsec.NSSignature, "Signature"), xmldoc.Is(part, saml.NSProtocol, "Extensions"):
 		default:
 			q.Refusal = Refusal(RequestUnsupported, "<%s> is not supported in a policy query", part.Tag)
 			return

@@ -19,8 +19,6 @@ import (
 )
 
 const (
-	nsProtocol     = "urn:oasis:names:tc:SAML:2.0:protocol"
-	nsAssertion    = "urn:oasis:names:tc:SAML:2.0:assertion"
 	queryTag       = "XACMLAuthzDecisionQuery"
 	policyQueryTag = "XACMLPolicyQuery"
 )
@@ -73,7 +71,7 @@ func ReadQuery(el *etree.Element) (Query, error) {
 	if !knownFamilies.MatchString(namespace) {
 		return Query{}, fmt.Errorf("the query's namespace %q is not one of the SAML profile of XACML 2.0 or 3.0", namespace)
 	}
-	q := Query{ID: xmldoc.Attr(el, "ID"), Issuer: xmldoc.Text(xmldoc.Child(el, nsAssertion, "Issuer")), family: family(namespace)}
+	q := Query{ID: xmldoc.Attr(el, "ID"), Issuer: xmldoc.Text(xmldoc.Child(el, saml.NSAssertion, "Issuer")), family: family(namespace)}
 	if q.ID == "" {
 		return Query{}, errors.New("the query has no ID")
 	}
@@ -129,7 +127,7 @@ func (q *Query) readPart(part *etree.Element) {
 				q.readName(extension)
 			}
 		}
-	case xmldoc.Is(part, nsAssertion, "Issuer"), xmldoc.Is(part, xmlsec.NSSignature, "Signature"):
+	case xmldoc.Is(part, saml.NSAssertion, "Issuer"), xmldoc.Is(part, xmlsec.NSSignature, "Signature"):
 	default:
 		// To pass over it would be to answer another question.
 		q.Refusal = Refusal(RequestUnsupported, "<%s> is not supported in a query", part.Tag)
@@ -147,7 +145,7 @@ func (q *Query) readName(reference *etree.Element) {
 
 // newMessage writes what a query, a response and an assertion all begin with.
 func newMessage(parent *etree.Element, env ambient.Env, tag, issuer string) *etree.Element {
-	el := xmldoc.Add(parent, tag, "xmlns:saml", nsAssertion,
+	el := xmldoc.Add(parent, tag, "xmlns:saml", saml.NSAssertion,
 		"ID", env.XMLID(), "Version", "2.0", "IssueInstant", env.Now().UTC().Format(time.RFC3339))
 	xmldoc.AddText(el, "saml:Issuer", issuer)
 	return el

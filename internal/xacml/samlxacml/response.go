@@ -21,7 +21,7 @@ const statementTag = "XACMLAuthzDecisionStatement"
 // Refuse returns a samlp:Response to q that holds only a status.
 func (q Query) Refuse(env ambient.Env, issuer string, status saml.Status) *etree.Element {
 	response := newMessage(nil, env, "samlp:Response", issuer)
-	response.CreateAttr("xmlns:samlp", nsProtocol)
+	response.CreateAttr("xmlns:samlp", saml.NSProtocol)
 	response.CreateAttr("InResponseTo", q.ID)
 	el := xmldoc.Add(response, "samlp:Status")
 	code := xmldoc.Add(el, "samlp:StatusCode", "Value", string(status.Code))
@@ -52,7 +52,7 @@ func (q Query) addStatement(response *etree.Element, env ambient.Env, issuer, na
 }
 
 func readResponse(el *etree.Element, queryID string) (xacml.Result, error) {
-	if !xmldoc.Is(el, nsProtocol, "Response") {
+	if !xmldoc.Is(el, saml.NSProtocol, "Response") {
 		return xacml.Result{}, fmt.Errorf("it answered with a <%s>, not a SAML <Response>", el.FullTag())
 	}
 	if got := xmldoc.Attr(el, "InResponseTo"); got != queryID {
@@ -62,7 +62,7 @@ func readResponse(el *etree.Element, queryID string) (xacml.Result, error) {
 		return xacml.Result{}, fmt.Errorf("it refused the query with status %q: %s", status.String(), cmp.Or(status.Message, "no reason given"))
 	}
 	var responses []*etree.Element
-	for _, assertion := range xmldoc.Children(el, nsAssertion, "Assertion") {
+	for _, assertion := range xmldoc.Children(el, saml.NSAssertion, "Assertion") {
 		for _, child := range assertion.ChildElements() {
 			if isDecisionStatement(child) {
 				responses = append(responses, child.SelectElements("Response")...)
@@ -79,5 +79,5 @@ func readResponse(el *etree.Element, queryID string) (xacml.Result, error) {
 func isDecisionStatement(el *etree.Element) bool {
 	typeName, _ := xmldoc.LookupAttr(el, xmldoc.NSInstance, "type")
 	typeName = typeName[strings.Index(typeName, ":")+1:]
-	return el.Tag == statementTag || (xmldoc.Is(el, nsAssertion, "Statement") && typeName == statementTag+"Type")
+	return el.Tag == statementTag || (xmldoc.Is(el, saml.NSAssertion, "Statement") && typeName == statementTag+"Type")
 }

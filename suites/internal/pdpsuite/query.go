@@ -83,10 +83,10 @@ func (lab *Lab) newQuery(f family, request xacml.Request, attributes ...string) 
 
 // usual is the ordinary query in the first family that the target speaks.
 func (lab *Lab) usual(t *check.T, attributes ...string) *query {
-	return lab.newQuery(lab.supportedFamily(t)[0], ordinary(), attributes...)
+	return lab.newQuery(lab.supportedFamilies(t)[0], ordinary(), attributes...)
 }
 
-func (lab *Lab) supportedFamily(t *check.T) []family {
+func (lab *Lab) supportedFamilies(t *check.T) []family {
 	if len(lab.families) == 0 && lab.refusal != "" {
 		t.Unknown("it answers in SAML but decides nothing: %s", lab.refusal)
 	} else if len(lab.families) == 0 {

@@ -218,7 +218,7 @@ func answerSignature(t *check.T, lab *Lab) {
 }
 
 func sameFamily(t *check.T, lab *Lab) {
-	for _, f := range lab.supportedFamily(t) {
+	for _, f := range lab.supportedFamilies(t) {
 		results := lab.response(t, lab.newQuery(f, ordinary())).FindElements("Assertion/*/Response")
 		if !t.Require(len(results) == 1, "in %s, expected one statement with a XACML Response, got %d", f.namespace, len(results)) {
 			continue

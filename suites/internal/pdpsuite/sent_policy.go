@@ -46,24 +46,24 @@ func (b policyTest) want(decision string, answer reply, when string) {
 	b.t.Require(answer.decision() == decision, "in XACML %d.0, %s, expected %s, got %s", b.family.version, when, decision, answer)
 }
 
-// policyFamilies returns a bench for each version of XACML in which a query with a policy is not refused.
-func (lab *Lab) policyFamilies(t *check.T) (benches []policyTest) {
+// policyTests returns a policyTest for each version of XACML in which a query with a policy is not refused.
+func (lab *Lab) policyTests(t *check.T) (tests []policyTest) {
 	refusal := "the 2005 profile has no place for one"
-	for _, f := range lab.supportedFamily(t) {
-		if f.namespace == family2005 || slices.ContainsFunc(benches, func(b policyTest) bool { return b.family.version == f.version }) {
+	for _, f := range lab.supportedFamilies(t) {
+		if f.namespace == family2005 || slices.ContainsFunc(tests, func(b policyTest) bool { return b.family.version == f.version }) {
 			continue
 		}
 		b := policyTest{policyWriter{f.version, ours + "action"}, t, lab, f}
 		if answer := b.decide(b.policy(rule(permit))); answer.decided() {
-			benches = append(benches, b)
+			tests = append(tests, b)
 		} else {
 			refusal = "got " + answer.String()
 		}
 	}
-	if len(benches) == 0 {
+	if len(tests) == 0 {
 		t.Skip("it takes no policy in a query: %s", refusal)
 	}
-	return benches
+	return tests
 }
 
 // obeys reports whether both effects of a sent policy come through.
@@ -74,11 +74,11 @@ func (b policyTest) obeys() bool {
 // evaluating runs a check in each version, from least on, in which sent policies are seen to decide.
 func evaluating(least xacml.Version, run func(policyTest)) func(*check.T, *Lab) {
 	return func(t *check.T, lab *Lab) {
-		benches := slices.DeleteFunc(lab.policyFamilies(t), func(b policyTest) bool { return b.family.version < least || !b.obeys() })
-		if len(benches) == 0 {
+		tests := slices.DeleteFunc(lab.policyTests(t), func(b policyTest) bool { return b.family.version < least || !b.obeys() })
+		if len(tests) == 0 {
 			t.Skip("no policy of XACML %d.0 or later that is sent in a query decides it", least)
 		}
-		for _, b := range benches {
+		for _, b := range tests {
 			run(b)
 		}
 	}
@@ -106,7 +106,7 @@ func sentPolicyChecks() []Check {
 			Hint:        "Do not answer by other policies than the ones asked for: refuse with RequestUnsupported.",
 			Fault:       "pdp.ignores-sent-policy",
 			Run: func(t *check.T, lab *Lab) {
-				for _, b := range lab.policyFamilies(t) {
+				for _, b := range lab.policyTests(t) {
 					b.want(permit, b.decide(b.policy(rule(permit))), "for a policy that permits all")
 					b.want(deny, b.decide(b.policy(rule(deny))), "for a policy that denies all")
 				}

@@ -12,7 +12,7 @@ import (
 	"github.com/fedrig/fedrig/suites/internal/scenarios/stage"
 )
 
-// circle is one check's federation, with its cast.
+// circle is one check's federation, with its sites and test accounts.
 type circle struct {
 	*stage.Stage
 	t       *check.T

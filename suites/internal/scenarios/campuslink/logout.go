@@ -45,7 +45,7 @@ func logoutChecks() []stage.Check {
 					v.logOutAt(tour.home)
 					v.expectConfirmed(tour.home)
 					v.expectEnded("a logout at home", tour.sites...)
-					walked := c.loggedOutTour(before)
+					walked := c.sitesVisitedForLogout(before)
 					for _, site := range tour.sites {
 						t.Require(slices.Contains(walked, site.Name), "the browser was led through %q, and not %s", walked, site.Name)
 					}
@@ -166,8 +166,8 @@ func logoutChecks() []stage.Check {
 	}
 }
 
-// loggedOutTour returns the sites whose logout address a browser has been to, after so many exchanges.
-func (c *circle) loggedOutTour(after int) (sites []string) {
+// sitesVisitedForLogout returns the sites whose logout address a browser has been to, after so many exchanges.
+func (c *circle) sitesVisitedForLogout(after int) (sites []string) {
 	for _, e := range c.Exchanges()[after:] {
 		if e.From == "" && strings.Contains(e.URL, "/sp/slo") {
 			sites = append(sites, e.To)

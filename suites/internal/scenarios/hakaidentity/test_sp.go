@@ -25,13 +25,13 @@ type testSP struct {
 }
 
 func (l *lab) testSP(idp party, requested ...string) testSP {
-	cast, err := probe.NewParties(l.Env, l.state)
+	parties, err := probe.NewParties(l.Env, l.state)
 	l.Need(err)
 	document, err := userfile.Fetch(l.Context(), l.Env.Client, l.Party(idp.Name).Metadata)
 	l.Need(err)
 	parsed, err := metadata.Parse(document)
 	l.Need(err)
-	sp := testSP{cast.SP(1), l, parsed.Entities[0]}
+	sp := testSP{parties.SP(1), l, parsed.Entities[0]}
 	sp.register(requested...)
 	return sp
 }

@@ -20,12 +20,12 @@ const (
 
 func (l *lab) wayf() party { return l.World.Party(l.site().SP.IdP.Value) }
 
-// back is where the site takes answers. It has a query, which must be kept.
-func (l *lab) back() string { return l.URL(l.site()) + "/discovered?state=kept" }
+// returnURL is where the site takes answers. It has a query, which must be kept.
+func (l *lab) returnURL() string { return l.URL(l.site()) + "/discovered?state=kept" }
 
-// question returns the site's request, with further parameters as name, value.
-func (l *lab) question(more ...string) string {
-	query := url.Values{"entityID": {l.id(l.site())}, "return": {l.back()}}
+// discoveryURL returns the site's request, with further parameters as name, value.
+func (l *lab) discoveryURL(more ...string) string {
+	query := url.Values{"entityID": {l.id(l.site())}, "return": {l.returnURL()}}
 	for i := 0; i < len(more); i += 2 {
 		query.Set(more[i], more[i+1])
 	}
@@ -39,7 +39,7 @@ func after(u stage.User, steps ...journey.Step) string {
 }
 
 func (l *lab) naming(parameter string, idp party) string {
-	return l.back() + "&" + parameter + "=" + url.QueryEscape(l.id(idp))
+	return l.returnURL() + "&" + parameter + "=" + url.QueryEscape(l.id(idp))
 }
 
 // remembering returns a user who has asked for the choice of an IdP to be remembered.
@@ -48,7 +48,7 @@ func (l *lab) remembering(idp party) stage.User {
 		l.t.Skip("%s does not have remember: true", l.wayf().Name)
 	}
 	u := l.NewUser()
-	u.Do(journey.Step{Visit: l.question()}, journey.Step{Tick: "Remember my choice"}, journey.Step{Choose: idp.Title})
+	u.Do(journey.Step{Visit: l.discoveryURL()}, journey.Step{Tick: "Remember my choice"}, journey.Step{Choose: idp.Title})
 	return u
 }
 
@@ -64,11 +64,11 @@ func discoveryChecks() []stage.Check {
 			Hint:        "Compare return, without its query, with each DiscoveryResponse.",
 			Fault:       "wayf.returns-anywhere",
 			Run: inLab(func(t *check.T, l *lab) {
-				l.t.Given(l.call(l.question(), nil).status == http.StatusOK, "a sound request is refused")
+				l.t.Given(l.call(l.discoveryURL(), nil).status == http.StatusOK, "a sound request is refused")
 				site := l.URL(l.site())
 				for _, elsewhere := range []string{l.URL(l.idp()) + "/discovered", site + "/discovered-not", site + "/discovered/../about"} {
 					for _, passive := range []string{"true", "false"} {
-						t.Expect(l.call(l.question("return", elsewhere, "isPassive", passive), nil).status).To(Equal(http.StatusBadRequest), "the status for a return to %s", elsewhere)
+						t.Expect(l.call(l.discoveryURL("return", elsewhere, "isPassive", passive), nil).status).To(Equal(http.StatusBadRequest), "the status for a return to %s", elsewhere)
 					}
 				}
 			}),
@@ -83,8 +83,8 @@ func discoveryChecks() []stage.Check {
 			Hint:        "Redirect at once when isPassive is true.",
 			Fault:       "wayf.ignores-is-passive",
 			Run: inLab(func(t *check.T, l *lab) {
-				l.t.Given(l.call(l.question("isPassive", "false"), nil).status == http.StatusOK, "a request that is not passive is shown no page")
-				t.Expect(l.call(l.question("isPassive", "true"), nil).header.Get("Location")).To(Equal(l.back()), "where a passive request leads")
+				l.t.Given(l.call(l.discoveryURL("isPassive", "false"), nil).status == http.StatusOK, "a request that is not passive is shown no page")
+				t.Expect(l.call(l.discoveryURL("isPassive", "true"), nil).header.Get("Location")).To(Equal(l.returnURL()), "where a passive request leads")
 			}),
 		},
 		{
@@ -97,8 +97,8 @@ func discoveryChecks() []stage.Check {
 			Hint:        "Refuse a policy that you do not implement.",
 			Fault:       "wayf.ignores-policy",
 			Run: inLab(func(t *check.T, l *lab) {
-				t.Expect(l.call(l.question("policy", singlePolicy), nil).status).To(Equal(http.StatusOK), "the status for the single policy")
-				t.Expect(l.call(l.question("policy", "urn:example:several"), nil).status).To(Equal(http.StatusBadRequest), "the status for an unknown policy")
+				t.Expect(l.call(l.discoveryURL("policy", singlePolicy), nil).status).To(Equal(http.StatusOK), "the status for the single policy")
+				t.Expect(l.call(l.discoveryURL("policy", "urn:example:several"), nil).status).To(Equal(http.StatusBadRequest), "the status for an unknown policy")
 			}),
 		},
 		{
@@ -112,7 +112,7 @@ func discoveryChecks() []stage.Check {
 			Fault:       "wayf.ignores-return-id-param",
 			Run: inLab(func(t *check.T, l *lab) {
 				idp := l.idp()
-				for asked, parameter := range map[string]string{l.question(): "entityID", l.question("returnIDParam", "home"): "home"} {
+				for asked, parameter := range map[string]string{l.discoveryURL(): "entityID", l.discoveryURL("returnIDParam", "home"): "home"} {
 					t.Expect(after(l.NewUser(), journey.Step{Visit: asked}, journey.Step{Choose: idp.Title})).To(Equal(l.naming(parameter, idp)), "where the choice leads")
 				}
 			}),
@@ -155,10 +155,10 @@ func discoveryChecks() []stage.Check {
 				idp := l.idp()
 				asked, silent := l.remembering(idp), l.NewUser()
 				for _, passive := range []string{"true", "false"} {
-					t.Expect(after(asked, journey.Step{Visit: l.question("isPassive", passive)})).To(Equal(l.naming("entityID", idp)), "where a request with isPassive=%s leads", passive)
+					t.Expect(after(asked, journey.Step{Visit: l.discoveryURL("isPassive", passive)})).To(Equal(l.naming("entityID", idp)), "where a request with isPassive=%s leads", passive)
 				}
-				t.Expect(after(silent, journey.Step{Visit: l.question()}, journey.Step{Choose: idp.Title}, journey.Step{Visit: l.question("isPassive", "true")})).
-					To(Equal(l.back()), "where a passive request leads for a user who did not ask")
+				t.Expect(after(silent, journey.Step{Visit: l.discoveryURL()}, journey.Step{Choose: idp.Title}, journey.Step{Visit: l.discoveryURL("isPassive", "true")})).
+					To(Equal(l.returnURL()), "where a passive request leads for a user who did not ask")
 			}),
 		},
 		{
@@ -173,7 +173,7 @@ func discoveryChecks() []stage.Check {
 			Run: inLab(func(t *check.T, l *lab) {
 				u := l.remembering(l.idp())
 				u.Do(journey.Step{Visit: l.wayf().Name}, journey.Step{Click: "Forget my choice"})
-				t.Expect(after(u, journey.Step{Visit: l.question("isPassive", "true")})).To(Equal(l.back()), "where a passive request leads")
+				t.Expect(after(u, journey.Step{Visit: l.discoveryURL("isPassive", "true")})).To(Equal(l.returnURL()), "where a passive request leads")
 			}),
 		},
 	}

@@ -19,15 +19,15 @@ import (
 
 const rollover = "SAML V2.0 Metadata Interoperability Profile 2.5.1"
 
-// isAbroad reports whether only a federation that the operator imports from registers a party.
-func (l *lab) isAbroad(p party) bool {
+// isImported reports whether only a federation that the operator imports from registers a party.
+func (l *lab) isImported(p party) bool {
 	m := p.Membership()
 	return m != nil && !l.registers(p) && slices.ContainsFunc(m.Operators(), func(name scenario.Text) bool { return l.operator.Operator.Imports(name.Value) })
 }
 
-// isMutual is isAbroad where that federation imports from the operator too.
+// isMutual is isImported where that federation imports from the operator too.
 func (l *lab) isMutual(p party) bool {
-	return l.isAbroad(p) && slices.ContainsFunc(p.Membership().Operators(), func(name scenario.Text) bool {
+	return l.isImported(p) && slices.ContainsFunc(p.Membership().Operators(), func(name scenario.Text) bool {
 		return l.operator.Operator.Imports(name.Value) && l.World.Party(name.Value).Operator.Imports(l.operator.Name)
 	})
 }
@@ -183,7 +183,7 @@ func trustChecks() []stage.Check {
 			Hint:        "Export only what you registered.",
 			Fault:       "operator.exports-imports",
 			Run: inLab(func(t *check.T, l *lab) {
-				foreign := l.need("member of a neighbouring federation", l.isAbroad)
+				foreign := l.need("member of a neighbouring federation", l.isImported)
 				imported := l.aggregate().entities[l.id(foreign)]
 				l.t.Given(imported != nil, "the aggregate lacks %s", foreign.Name)
 				t.Expect(imported.Registrar).NotTo(BeElementOf("", l.id(l.operator)), "the registrar of %s", foreign.Name)

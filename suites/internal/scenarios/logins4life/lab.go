@@ -79,13 +79,13 @@ func (l *Lab) Close() error {
 }
 
 func (l *Lab) join(ctx context.Context, stateRoot string) error {
-	cast, err := probe.NewParties(l.env, stateRoot)
+	parties, err := probe.NewParties(l.env, stateRoot)
 	if err != nil {
 		return err
 	}
-	problems := []error{l.federation.Trust(cast.IdP().AsIdP().Bytes())}
+	problems := []error{l.federation.Trust(parties.IdP().AsIdP().Bytes())}
 	for number := 1; number <= 3; number++ {
-		problems = append(problems, l.federation.Trust(cast.SP(number).AsSP().Bytes()))
+		problems = append(problems, l.federation.Trust(parties.SP(number).AsSP().Bytes()))
 	}
 	proxy := l.world.First(scenario.RoleProxy)
 	for _, login := range proxy.Proxy.Logins {
@@ -100,7 +100,7 @@ func (l *Lab) join(ctx context.Context, stateRoot string) error {
 	if err := errors.Join(append(problems, idpErr, spErr)...); err != nil {
 		return err
 	}
-	l.proxy = relay.Proxy{AsIdP: asIdP.IdP, AsSP: asSP.SP, Parties: cast}
+	l.proxy = relay.Proxy{AsIdP: asIdP.IdP, AsSP: asSP.SP, Parties: parties}
 	return nil
 }
 

@@ -194,7 +194,7 @@ func linkingChecks() []Check {
 			Cause:       cause.WrongLinks,
 			Source:      paper + "3.5",
 			Requirement: "Cancel leaves both sets as they were.",
-			Hint:        "On Cancel, only forget the pending question.",
+			Hint:        "On Cancel, only forget the pending linkConflict.",
 			Fault:       "accounts.cancel-moves",
 			Run: func(t *check.T, lab *Lab) {
 				twoSets(t, lab).choose("Cancel").expect(false, false, true)
@@ -203,27 +203,27 @@ func linkingChecks() []Check {
 	}
 }
 
-// question is a user who holds owner, and has just added an account that is linked to other.
-type question struct {
+// linkConflict is a user who holds owner, and has just added an account that is linked to other.
+type linkConflict struct {
 	user                *user
 	owner, added, other account
 }
 
-func twoSets(t *check.T, lab *Lab) question {
-	q := question{owner: lab.home(t), added: lab.social(t), other: lab.social(t)}
+func twoSets(t *check.T, lab *Lab) linkConflict {
+	q := linkConflict{owner: lab.home(t), added: lab.social(t), other: lab.social(t)}
 	lab.manage(t, q.added, q.other)
 	q.user = lab.manage(t, q.owner)
 	q.user.add(q.added)
 	return q
 }
 
-func (q question) choose(choice string) question {
+func (q linkConflict) choose(choice string) linkConflict {
 	q.user.click(choice, "")
 	return q
 }
 
 // expect checks by what each account's own list holds, which rests on no other rule.
-func (q question) expect(addedWithOwner, otherWithOwner, addedWithOther bool) {
+func (q linkConflict) expect(addedWithOwner, otherWithOwner, addedWithOther bool) {
 	t, lab := q.user.T, q.user.lab
 	set := func(a account) string { return lab.manage(t, a).rows()[0].id }
 	owner, added, other := set(q.owner), set(q.added), set(q.other)
