@@ -61,7 +61,7 @@ func (s cipherSuite) encrypt(key, plain []byte, random io.Reader) ([]byte, error
 	return append(iv, padded...), nil
 }
 
-// decrypt overwrites sealed.
+// decrypt overwrites ciphertext.
 func (s cipherSuite) decrypt(key, ciphertext []byte) (plain []byte, ok bool) {
 	block, err := aes.NewCipher(key)
 	if err != nil || len(key) != s.keySize || len(ciphertext) < gcmNonceSize {
