@@ -83,10 +83,10 @@ func (lab *Lab) newQuery(f family, request xacml.Request, attributes ...string) 
 
 // usual is the ordinary query in the first family that the target speaks.
 func (lab *Lab) usual(t *check.T, attributes ...string) *query {
-	return lab.newQuery(lab.supportedFamily(t)[0], ordinary(), attributes...)
+	return lab.newQuery(lab.supportedFamilies(t)[0], ordinary(), attributes...)
 }
 
-func (lab *Lab) supportedFamily(t *check.T) []family {
+func (lab *Lab) supportedFamilies(t *check.T) []family {
 	if len(lab.families) == 0 && lab.refusal != "" {
 		t.Unknown("it answers in SAML but decides nothing: %s", lab.refusal)
 	} else if len(lab.families) == 0 {
@@ -125,6 +125,14 @@ func (lab *Lab) response(t *check.T, q *query) *etree.Element {
 		t.Abandon("expected a SAML Response, got %s", answer)
 	}
 	return answer.samlResponse()
+}
+
+// wantRefusal sends a faulty query, and wants no decision on it.
+func (lab *Lab) wantRefusal(t *check.T, faulty *query, expected string) {
+	answer := lab.send(t, faulty)
+	if t.Require(!answer.decided(), "expected %s, got %s", expected, answer) {
+		answer.needProof(t, func() reply { return lab.send(t, lab.usual(t)) })
+	}
 }
 
 // syntax is a form of request at the PDP resource.
