@@ -6,7 +6,9 @@ import (
 
 	"github.com/fedrig/fedrig/internal/agent/diagnosis"
 	"github.com/fedrig/fedrig/internal/agent/journey"
+	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
+	"github.com/fedrig/fedrig/internal/xml/xmlsec"
 )
 
 // explain is for a journey that fails with no load. One in a scenario of fedrig's own parties names its step, which says enough.
@@ -20,6 +22,9 @@ func (p *Plan) explain(failed *failure) error {
 	if _, refused := errors.AsType[refusalError](failed.cause); refused { // the browser had no part in it, and the error says all
 		return failed
 	}
+	if _, invalid := errors.AsType[*saml.Violation](failed.cause); invalid && !errors.Is(failed.cause, xmlsec.ErrUndecryptable) { // the test SP refused, and says why
+		return failed
+	}
 	const ownSteps = "If a script only presses a button or follows a link, name that in the steps. Load runs no JavaScript: "
 	advice := diagnosis.Advice{
 		Trust:         "Have the target trust the party that the journey begins at.",
@@ -31,7 +36,7 @@ func (p *Plan) explain(failed *failure) error {
 		Otherwise:     "Look at the last page, and add the step that it needs to the journey.",
 	}
 	if p.external != nil {
-		advice.Trust = p.external.trustAdvice()
+		advice.Trust, advice.TestPartyLogsIn = p.external.trustAdvice(), p.external.target().URL != ""
 		advice.Otherwise = "Look at the last page. If a user has to act there, `fedrig record` writes the steps for --login."
 	}
 	failed.evidence.Err = failed

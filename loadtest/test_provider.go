@@ -141,7 +141,9 @@ func (p *testProvider) handler() http.Handler {
 	routes.HandleFunc(op.UserInfoPath, p.userInfo)
 	prefix := strings.TrimPrefix(p.base.URL(""), p.base.Origin())
 	return http.MaxBytesHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		r.URL.Path, r.URL.RawPath = strings.TrimPrefix(r.URL.Path, prefix), ""
+		if below, found := strings.CutPrefix(r.URL.Path, prefix+"/"); found {
+			r.URL.Path, r.URL.RawPath = "/"+below, ""
+		}
 		routes.ServeHTTP(w, r)
 	}), web.MaxBody)
 }

@@ -43,6 +43,10 @@ const (
 	ClockSkew          FailureKind = "clock-skew"
 	WrongReturnAddress FailureKind = "return-address"
 	NotTrusted         FailureKind = "not-trusted"
+	AccessDenied       FailureKind = "access-denied"
+	PageNotFound       FailureKind = "not-found"
+	NoLogin            FailureKind = "no-login"
+	Refused            FailureKind = "refused"
 	NeedsScript        FailureKind = "needs-script"
 	Unexplained        FailureKind = "unknown"
 )

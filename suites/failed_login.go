@@ -41,7 +41,8 @@ func adviceOf(suite string, flags target.Flags) (diagnosis.Advice, bool) {
 		Code: noAccount, Passkey: noAccount,
 		Otherwise: "Look at the last page. If a user has to act there, `fedrig record` writes the steps for --login.",
 	}
-	if suite == "idp" || suite == "op" {
+	advice.TestPartyLogsIn = suite != "idp" && suite != "op"
+	if !advice.TestPartyLogsIn {
 		advice.Code = "Give the secret of the account's authenticator app with --totp-secret."
 		advice.Passkey = "Give --passkey. If the site does not offer to create one during the login, enrol it once with `fedrig record --passkey`."
 	}

@@ -17,7 +17,7 @@ func targetFlags(command *cobra.Command) func(arguments []string) (suites.Target
 	var t suites.Target
 	flags := pflag.NewFlagSet("target", pflag.ContinueOnError)
 	flags.StringVar(&t.Metadata, "metadata", "", "the target's metadata, a `file or URL`")
-	flags.StringVar(&t.SPMetadata, "sp-metadata", "", "the metadata of the proxy's upstream face, a `file or URL`")
+	flags.StringVar(&t.SPMetadata, "sp-metadata", "", "the metadata of the proxy's SP role, a `file or URL`")
 	commonTargetFlags(flags, &t)
 	flags.BoolVar(&t.IdPInitiated, "idp-initiated", false, "send only unsolicited Responses, for an SP that starts no login")
 	flags.BoolVar(&t.IdPValues, "idp-values", false, "the SP was given \"fedrig metadata idp --values\" and no metadata; --acs implies it")

@@ -17,10 +17,10 @@ import (
 
 type decodeOptions struct {
 	*globals
-	keys, certificates, metadata []string
-	at                           string
-	pick                         int
-	raw, asJSON                  bool
+	keys, certificates, keySets, metadata []string
+	at                                    string
+	pick                                  int
+	raw, asJSON                           bool
 }
 
 func newDecode(g *globals) *cobra.Command {
@@ -40,6 +40,7 @@ The keys in the state folder are tried too. The exit code is 0 whatever the chec
 	flags := command.Flags()
 	flags.StringArrayVar(&o.keys, "key", nil, "`file` with a private key to decrypt with")
 	flags.StringArrayVar(&o.certificates, "cert", nil, "`file` with the sender's signing certificate")
+	flags.StringArrayVar(&o.keySets, "jwks", nil, "`file` or URL with the JWK Set that signs a JWT")
 	flags.StringArrayVar(&o.metadata, "metadata", nil, "`file` or URL with the metadata of the sender or the receiver")
 	flags.StringVar(&o.at, "at", "", "`time` at which the message was sent, such as 2030-01-31T09:00:00Z, or now; without it, no time is checked")
 	flags.IntVar(&o.pick, "pick", 0, "print only the message with this `number`")

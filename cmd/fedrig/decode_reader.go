@@ -2,14 +2,19 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"text/tabwriter"
 
+	"github.com/go-jose/go-jose/v4"
+
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/files/keyfile"
+	"github.com/fedrig/fedrig/internal/files/textfile"
 	"github.com/fedrig/fedrig/internal/files/userfile"
+	"github.com/fedrig/fedrig/internal/oidc"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/state"
 	"github.com/fedrig/fedrig/internal/trace/inspect"
@@ -37,6 +42,13 @@ func (o *decodeOptions) reader(ctx context.Context) (*inspect.Reader, error) {
 		}
 		r.Certificates = append(r.Certificates, certificates...)
 	}
+	for _, name := range o.keySets {
+		keys, err := readKeySet(ctx, name)
+		if err != nil {
+			return nil, fmt.Errorf("--jwks %s: %w", inspect.Redact(name), err)
+		}
+		r.KeySet = append(r.KeySet, keys...)
+	}
 	for _, name := range o.metadata {
 		document, err := readEntities(ctx, name)
 		if err != nil {
@@ -55,15 +67,38 @@ func readWith[T any](name string, parse func(userfile.File) (T, error)) (parsed 
 	return parse(file)
 }
 
-func readEntities(ctx context.Context, name string) (*metadata.Document, error) {
-	if !metadata.IsWebURL(name) {
-		return readWith(name, func(file userfile.File) (*metadata.Document, error) { return metadata.Parse(file.Data) })
+func readFileOrURL(ctx context.Context, name string) ([]byte, error) {
+	if metadata.IsWebURL(name) {
+		return userfile.Fetch(ctx, ambient.Env{}.WithDefaults().Client, name)
 	}
-	data, err := userfile.Fetch(ctx, ambient.Env{}.WithDefaults().Client, name)
+	file, err := userfile.Read(name)
+	return file.Data, err
+}
+
+func readEntities(ctx context.Context, name string) (*metadata.Document, error) {
+	data, err := readFileOrURL(ctx, name)
 	if err != nil {
 		return nil, err
 	}
 	return metadata.Parse(data)
+}
+
+func readKeySet(ctx context.Context, name string) ([]jose.JSONWebKey, error) {
+	data, err := readFileOrURL(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	if data, err = textfile.Decode(data); err != nil {
+		return nil, err
+	}
+	keys, err := oidc.ParseKeySet(data)
+	if err == nil && len(keys) == 0 {
+		err = errors.New("it holds no public key that can be read")
+	}
+	if document, _ := oidc.ParseObject(data); err != nil && document.Has("jwks_uri") {
+		err = fmt.Errorf("it is a provider's metadata: give its jwks_uri, %s", document.Show("jwks_uri"))
+	}
+	return keys, err
 }
 
 // describeMessage returns a heading, the facts and the findings.
@@ -85,12 +120,15 @@ func describeMessage(m *inspect.Message) string {
 	if m.Error != "" {
 		fmt.Fprintf(&out, "It reports an error: %s\n", m.Error)
 	}
+	if m.Answer != "" {
+		fmt.Fprintf(&out, "Its receiver answered with %s\n", m.Answer)
+	}
 	if m.Flaw != "" {
 		fmt.Fprintf(&out, "FAIL %s\n", m.Flaw)
 	}
 	if v := m.Verdict; v != nil {
 		for _, finding := range v.Findings {
-			fmt.Fprintf(&out, "%s %s (%s)\n     %s\n     %s\n", strings.ToUpper(string(finding.Status)), finding.ID, finding.Source,
+			fmt.Fprintf(&out, "%s %s (%s) [%s]\n     %s\n     %s\n", strings.ToUpper(string(finding.Status)), finding.ID, finding.Source, finding.Impact,
 				strings.ReplaceAll(finding.Message, "\n", "\n     "), finding.Hint)
 		}
 		fmt.Fprintf(&out, "Checks: %d passed, %d did not", v.Passed, len(v.Findings))

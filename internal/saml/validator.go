@@ -105,8 +105,9 @@ func (v Validator) validateHeader(in *Inbound, header Header) error {
 		rule{fault.MessageVersion, func() error { return same("the SAML version", header.Version, "2.0") }},
 		rule{fault.MessageDestination, func() error { return v.validateDestination(in, header.Destination) }},
 		rule{fault.MessageFresh, func() error {
-			if err := v.within("the message", header.IssueInstant, header.IssueInstant.Add(Lifetime)); err != nil {
-				return fmt.Errorf("%w. Its IssueInstant is %s, which must be in UTC", err, formatTime(header.IssueInstant))
+			if issued := header.IssueInstant; v.within("the message", issued, issued.Add(Lifetime)) != nil {
+				return fmt.Errorf("the message's IssueInstant is %s, and it is now %s: that is %s. Expected one in UTC, at most %s ahead or %s old",
+					formatTime(issued), formatTime(v.Now), mismatch.Clock(issued, v.Now), ClockSkew, Lifetime+ClockSkew)
 			}
 			return nil
 		}},
@@ -164,11 +165,11 @@ func sameIfPresent(what, found, expected string) error {
 // within takes a zero time for no bound.
 func (v Validator) within(what string, notBefore, notOnOrAfter time.Time) error {
 	if !notBefore.IsZero() && v.Now.Add(ClockSkew).Before(notBefore) {
-		return fmt.Errorf("%s is not valid before %s, and it is now %s: that is %s, and the clocks may differ by %s",
+		return fmt.Errorf("%s is not valid before %s, and it is now %s: that is %s, where the allowance for clock skew is %s",
 			what, formatTime(notBefore), formatTime(v.Now), mismatch.Clock(notBefore, v.Now), ClockSkew)
 	}
 	if !notOnOrAfter.IsZero() && !v.Now.Add(-ClockSkew).Before(notOnOrAfter) {
-		return fmt.Errorf("%s expired at %s, and it is now %s: that is %s, and the clocks may differ by %s",
+		return fmt.Errorf("%s expired at %s, and it is now %s: that is %s, where the allowance for clock skew is %s",
 			what, formatTime(notOnOrAfter), formatTime(v.Now), mismatch.Clock(notOnOrAfter, v.Now), ClockSkew)
 	}
 	return nil

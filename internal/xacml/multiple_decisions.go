@@ -215,7 +215,7 @@ func (results Results) combined() Result {
 	return Result{Decision: results[0].Decision, Status: StatusOK}
 }
 
-// ofEntireHierarchy is Permit if every result is, and otherwise Deny (Multiple Resource Profile of XACML 2.0, 3).
+// ofEntireHierarchy is Permit if every result is, and otherwise Deny.
 // It keeps the obligations and advice of the results that have the same decision.
 func (results Results) ofEntireHierarchy() Result {
 	whole := Result{Decision: Permit, Status: StatusOK}

@@ -12,7 +12,7 @@ import (
 // Hierarchy has the children of each resource that a request with a scope may name. A resource may have several parents.
 type Hierarchy map[string][]string
 
-// The values of a scope. Only the Multiple Resource Profile of XACML 2.0 has the last two (2.2, 3).
+// The values of a scope. Only the Multiple Resource Profile of XACML 2.0 has the last two.
 const (
 	scopeImmediate       = "Immediate"
 	scopeChildren        = "Children"

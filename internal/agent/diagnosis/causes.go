@@ -16,37 +16,41 @@ import (
 	"github.com/fedrig/fedrig/reports"
 )
 
-type finding struct {
-	kind            reports.FailureKind
-	cause, nextStep string
-}
-
 // A rule returns no kind if it does not apply.
-type rule func(Evidence, Advice) finding
+type rule func(Evidence, Advice) Finding
 
 // likeliest puts what was observed on the wire first, then what the target says, and then what often does no harm.
-func likeliest(e Evidence, advice Advice) finding {
-	for _, try := range []rule{transportFailure, rateLimit, secondFactor, droppedCookie, refusedPassword, clockSkew, targetsWords, endsAtCode, withheldCookie, script} {
-		if found := try(e, advice); found.kind != "" {
+func likeliest(e Evidence, advice Advice) Finding {
+	for _, try := range []rule{
+		seen, transportFailure, rateLimit, undecryptable, otherProvider, secondFactor, wayBack, droppedCookie, refusedPassword, clockSkew, targetsWords,
+		endsAtCode, withheldCookie, loopbackAlias, slightClockSkew, script, noLogin, suspected,
+	} {
+		if found := try(e, advice); found.Kind != "" {
 			return found
 		}
 	}
-	return finding{reports.Unexplained, "The login stopped where fedrig saw no way on, and no usual cause shows.", advice.Otherwise}
+	return Finding{reports.Unexplained, "The login stopped where fedrig saw no way on, and no usual cause shows.", advice.Otherwise}
 }
+
+func seen(e Evidence, _ Advice) Finding { return e.Seen }
+
+func suspected(e Evidence, _ Advice) Finding { return e.Suspected }
 
 // text is all that the target said at the end, and that fedrig said of it.
 func (e Evidence) text() string { return e.Page.Text() + " " + e.Err.Error() }
 
 func (e Evidence) lastHop() agent.Hop {
 	for _, hop := range slices.Backward(e.Hops) {
-		if !strings.HasSuffix(hop.URL.Hostname(), ".invalid") || hop.Err != nil {
+		if !isAtTestParty(hop) || hop.Err != nil {
 			return hop
 		}
 	}
 	return agent.Hop{Err: e.Err}
 }
 
-func transportFailure(e Evidence, _ Advice) finding {
+func isAtTestParty(hop agent.Hop) bool { return strings.HasSuffix(hop.URL.Hostname(), ".invalid") }
+
+func transportFailure(e Evidence, _ Advice) Finding {
 	last, host := e.lastHop(), "the target"
 	if last.URL != nil {
 		host = last.URL.Host
@@ -57,25 +61,25 @@ func transportFailure(e Evidence, _ Advice) finding {
 	failed, isNetwork := errors.AsType[*net.OpError](last.Err)
 	switch {
 	case unknownCA:
-		return finding{reports.UntrustedTLS, "The TLS certificate of " + host + " comes from a private CA, or is self-signed.",
+		return Finding{reports.UntrustedTLS, "The TLS certificate of " + host + " comes from a private CA, or is self-signed.",
 			"Give the CA's certificate with --ca-cert FILE, or pass --insecure."}
 	case isWrongName:
-		return finding{reports.UntrustedTLS, fmt.Sprintf("The TLS certificate is not for %s, but for %s.", wrongName.Host, strings.Join(append(wrongName.Certificate.DNSNames, "no other name"), ", ")),
+		return Finding{reports.UntrustedTLS, fmt.Sprintf("The TLS certificate is not for %s, but for %s.", wrongName.Host, strings.Join(append(wrongName.Certificate.DNSNames, "no other name"), ", ")),
 			"Use a name that the certificate has, with --resolve NAME:PORT:ADDRESS if DNS does not know it, or pass --insecure."}
 	case invalid:
-		return finding{reports.UntrustedTLS, "The TLS certificate of " + host + " has expired or is otherwise not valid.", "Renew it, or pass --insecure."}
+		return Finding{reports.UntrustedTLS, "The TLS certificate of " + host + " has expired or is otherwise not valid.", "Renew it, or pass --insecure."}
 	case isNetwork && failed.Op == "remote error" && strings.Contains(failed.Error(), "certificate"):
-		return finding{reports.ClientCertificate, host + " wants a TLS client certificate that it trusts.", "Give one with --client-cert FILE and --client-key FILE."}
+		return Finding{reports.ClientCertificate, host + " wants a TLS client certificate that it trusts.", "Give one with --client-cert FILE and --client-key FILE."}
 	case isNetwork && failed.Op == "proxyconnect":
-		return finding{reports.Unreachable, "The proxy in HTTPS_PROXY or HTTP_PROXY cannot be reached.", "Correct that variable, or list the target in NO_PROXY."}
+		return Finding{reports.Unreachable, "The proxy in HTTPS_PROXY or HTTP_PROXY cannot be reached.", "Correct that variable, or list the target in NO_PROXY."}
 	case last.Err != nil && last.URL != nil && e.isInternal(last):
-		return finding{reports.InternalAddress, fmt.Sprintf("The browser was sent to %s, which looks like an internal address in place of the public one.", agent.Origin(last.URL)),
+		return Finding{reports.InternalAddress, fmt.Sprintf("The browser was sent to %s, which looks like an internal address in place of the public one.", agent.Origin(last.URL)),
 			"Set the target's public base URL, or have its reverse proxy send Host and X-Forwarded-Proto. To go on meanwhile, give --resolve HOST:PORT:ADDRESS for that host."}
 	case isNetwork:
-		return finding{reports.Unreachable, fmt.Sprintf("No connection could be made to %s: %v.", host, failed.Err),
+		return Finding{reports.Unreachable, fmt.Sprintf("No connection could be made to %s: %v.", host, failed.Err),
 			"See that it is running at that address. --resolve HOST:PORT:ADDRESS stands in for DNS, and HTTPS_PROXY names a proxy."}
 	}
-	return finding{}
+	return Finding{}
 }
 
 var internalName = regexp.MustCompile(`^[^.]+$|\.(internal|local|localdomain|lan|svc)$`)
@@ -84,7 +88,7 @@ var internalName = regexp.MustCompile(`^[^.]+$|\.(internal|local|localdomain|lan
 func (e Evidence) isInternal(failed agent.Hop) bool {
 	answered := func(wanted bool) bool {
 		return slices.ContainsFunc(e.Hops, func(hop agent.Hop) bool {
-			return hop.Err == nil && (hop.URL.Host == failed.URL.Host) == wanted && !strings.HasSuffix(hop.URL.Hostname(), ".invalid")
+			return hop.Err == nil && (hop.URL.Host == failed.URL.Host) == wanted && !isAtTestParty(hop)
 		})
 	}
 	host := failed.URL.Hostname()
@@ -95,11 +99,11 @@ func (e Evidence) isInternal(failed agent.Hop) bool {
 
 var tooManyRequests = regexp.MustCompile(`(?i)HTTP 429|too many (requests|attempts|login|failed)|rate.?limit`)
 
-func rateLimit(e Evidence, advice Advice) finding {
+func rateLimit(e Evidence, advice Advice) Finding {
 	if e.lastHop().Status != http.StatusTooManyRequests && !tooManyRequests.MatchString(e.text()) {
-		return finding{}
+		return Finding{}
 	}
-	return finding{reports.RateLimited, "The target limits how often it may be asked.", advice.RateLimit}
+	return Finding{reports.RateLimited, "The target limits how often it may be asked.", advice.RateLimit}
 }
 
 var (
@@ -110,51 +114,67 @@ var (
 
 const compareSecret = "Compare the secret with the one that the account has. For another period, length or hash than 30 s, 6 digits and SHA-1, give the whole otpauth:// URI."
 
-func endsAtCode(e Evidence, _ Advice) finding {
+func endsAtCode(e Evidence, _ Advice) Finding {
 	if !strings.Contains(e.Err.Error(), "the answer to the first one-time code") {
-		return finding{}
+		return Finding{}
 	}
-	return finding{reports.SecondFactor, "The one-time code was refused, it seems: the login ended there.", compareSecret}
+	return Finding{reports.SecondFactor, "The one-time code was refused, it seems: the login ended there.", compareSecret}
 }
 
-func secondFactor(e Evidence, advice Advice) finding {
+func secondFactor(e Evidence, advice Advice) Finding {
 	_, wantsCode := e.Page.CodeForm(e.Page.Forms(), true)
 	switch {
 	case codeRefused.MatchString(e.Err.Error()):
-		if skewed := clockSkewOver(e, 30*time.Second); skewed.kind != "" {
+		if skewed := clockSkewOver(e, 30*time.Second); skewed.Kind != "" {
 			return skewed
 		}
-		return finding{reports.SecondFactor, "The one-time code was refused.", compareSecret}
+		return Finding{reports.SecondFactor, "The one-time code was refused.", compareSecret}
 	case wantsCode && e.Page.Status < http.StatusBadRequest:
-		return finding{reports.SecondFactor, "The account has a second factor: the page asks for a one-time code.", advice.Code}
+		return Finding{reports.SecondFactor, "The account has a second factor: the page asks for a one-time code.", advice.Code}
 	case e.Page.AsksForPassword():
 	case wantsKey.MatchString(e.Page.Text()):
-		return finding{reports.SecondFactor, "The page asks for a passkey or a security key.", advice.Passkey}
+		return Finding{reports.SecondFactor, "The page asks for a passkey or a security key.", advice.Passkey}
 	case wantsPush.MatchString(e.Page.Text()):
-		return finding{reports.SecondFactor, "The account has a second factor that waits for a person.", "Give the test account an authenticator app in its place. " + advice.Code}
+		return Finding{reports.SecondFactor, "The account has a second factor that waits for a person.", "Give the test account an authenticator app in its place. " + advice.Code}
 	}
-	return finding{}
+	return Finding{}
 }
 
-func droppedCookie(e Evidence, _ Advice) finding {
-	for _, hop := range e.Hops {
-		for _, note := range hop.Dropped {
-			// A target that sends a second cookie for such browsers, or says what else is wrong, has another trouble.
-			if targetsWords(e, Advice{}).kind == "" {
-				return finding{reports.CookieLost, fmt.Sprintf("Browsers drop the cookie %s that %s sets: %s.", note.Name, hop.URL.Host, note.Reason), cookieAdvice(note)}
-			}
-		}
+// droppedCookie gives way to a target that says what else is wrong.
+func droppedCookie(e Evidence, _ Advice) Finding {
+	i := slices.IndexFunc(e.Hops, func(hop agent.Hop) bool { return len(hop.Dropped) > 0 })
+	if i < 0 || targetsWords(e, Advice{}).Kind != "" {
+		return Finding{}
 	}
-	return finding{}
+	note := e.Hops[i].Dropped[0]
+	found := Finding{reports.CookieLost, fmt.Sprintf("Browsers drop the cookie %s that %s sets: %s.", note.Name, e.Hops[i].URL.Host, note.Reason), cookieAdvice(note)}
+	if strings.Contains(e.Err.Error(), passwordRefused) {
+		found.NextStep += " A wrong password would look the same, so try it in a browser too."
+	}
+	return found
 }
 
-func withheldCookie(e Evidence, _ Advice) finding {
+// loopbackAlias finds a login that begins under one name of this machine, and comes back under another.
+func loopbackAlias(e Evidence, _ Advice) Finding {
+	began, back := e.wayBack()
+	if len(back) == 0 {
+		return Finding{}
+	}
+	from, to := began.URL, back[0].URL
+	if from.Hostname() == to.Hostname() || from.Port() != to.Port() || !ambient.IsLoopback(from.Hostname()) || !ambient.IsLoopback(to.Hostname()) {
+		return Finding{}
+	}
+	return Finding{reports.CookieLost, fmt.Sprintf("The login began at %s and came back to %s, which gets none of the first's cookies.", from.Host, to.Host),
+		"Use one name in --url, in the target's settings and in its metadata."}
+}
+
+func withheldCookie(e Evidence, _ Advice) Finding {
 	for _, hop := range slices.Backward(e.Hops) {
 		for _, note := range hop.Withheld {
-			return finding{reports.CookieLost, fmt.Sprintf("Browsers withhold the cookie %s from %s %s: %s.", note.Name, hop.Method, agent.WithoutQuery(hop.URL), note.Reason), cookieAdvice(note)}
+			return Finding{reports.CookieLost, fmt.Sprintf("Browsers withhold the cookie %s from %s %s: %s.", note.Name, hop.Method, agent.WithoutQuery(hop.URL), note.Reason), cookieAdvice(note)}
 		}
 	}
-	return finding{}
+	return Finding{}
 }
 
 func cookieAdvice(note agent.CookieNote) string {
@@ -169,36 +189,42 @@ func cookieAdvice(note agent.CookieNote) string {
 	return "Correct the cookie in the target's settings."
 }
 
-func refusedPassword(e Evidence, _ Advice) finding {
+// How package login words its errors, which reach this one as text.
+const passwordRefused, passwordMissing = "the username and password were refused", "asks for a password, and none was given"
+
+func refusedPassword(e Evidence, _ Advice) Finding {
 	switch text := e.Err.Error(); {
-	case strings.Contains(text, "the username and password were refused"):
-		return finding{reports.WrongPassword, "The target asked for the password again.", "Try the username and password in a browser, and see that the account is not locked."}
-	case strings.Contains(text, "asks for a password, and none was given"):
-		return finding{reports.WrongPassword, "The page asks for a password, and none was given.", "Give a test account with --user and --password-file."}
+	case strings.Contains(text, passwordRefused):
+		return Finding{reports.WrongPassword, "The target asked for the password again.", "Try the username and password in a browser, and see that the account is not locked."}
+	case strings.Contains(text, passwordMissing):
+		return Finding{reports.WrongPassword, "The page asks for a password, and none was given.", "Give a test account with --user and --password-file."}
 	}
-	return finding{}
+	return Finding{}
 }
 
-func clockSkew(e Evidence, _ Advice) finding {
+func clockSkew(e Evidence, _ Advice) Finding {
 	if blamesTime.MatchString(e.text()) {
 		return clockSkewOver(e, 10*time.Second)
 	}
 	return clockSkewOver(e, 3*time.Minute)
 }
 
+// slightClockSkew is one that only a strict target minds.
+func slightClockSkew(e Evidence, _ Advice) Finding { return clockSkewOver(e, time.Minute) }
+
 const syncClocks = "Set both clocks by NTP. That of a container or a virtual machine often stands still while its host sleeps."
 
-func clockSkewOver(e Evidence, limit time.Duration) finding {
+func clockSkewOver(e Evidence, limit time.Duration) Finding {
 	for _, hop := range slices.Backward(e.Hops) {
 		if hop.Skew.Abs() > limit {
 			direction := "ahead of"
 			if hop.Skew < 0 {
 				direction = "behind"
 			}
-			return finding{reports.ClockSkew, fmt.Sprintf("The clock of %s is %s %s this machine's, by its Date header.", hop.URL.Host, hop.Skew.Abs(), direction), syncClocks}
+			return Finding{reports.ClockSkew, fmt.Sprintf("The clock of %s is %s %s this machine's, by its Date header.", hop.URL.Host, hop.Skew.Abs(), direction), syncClocks}
 		}
 	}
-	return finding{}
+	return Finding{}
 }
 
 // What products say of each trouble. The address comes first, since such a message often names the SP too.
@@ -208,7 +234,7 @@ var (
 	blamesTime    = regexp.MustCompile(`(?i)clock|skew|not.?yet.?valid|NotBefore|NotOnOrAfter|IssueInstant|in the future|(assertion|message|response|token) (has |is )?expired`)
 )
 
-func targetsWords(e Evidence, advice Advice) finding {
+func targetsWords(e Evidence, advice Advice) Finding {
 	// fedrig's own advice follows the target's words in an error, and must not be taken for them.
 	said := e.Page.Text()
 	if _, status, found := strings.Cut(e.Err.Error(), " answered with "); found {
@@ -218,19 +244,45 @@ func targetsWords(e Evidence, advice Advice) finding {
 	switch {
 	case e.Page.AsksForPassword():
 	case blamesAddress.MatchString(said):
-		return finding{reports.WrongReturnAddress, fmt.Sprintf("The target objects to the address that the login returns to: its answer has %q.", blamesAddress.FindString(said)), advice.ReturnAddress}
+		return Finding{reports.WrongReturnAddress, fmt.Sprintf("The target objects to the address that the login returns to: its answer has %q.", blamesAddress.FindString(said)), advice.ReturnAddress}
 	case blamesTrust.MatchString(said):
-		return finding{reports.NotTrusted, fmt.Sprintf("The target does not know or trust fedrig's test party: its answer has %q.", blamesTrust.FindString(said)), advice.Trust}
+		return Finding{reports.NotTrusted, fmt.Sprintf("The target does not know or trust fedrig's test party: its answer has %q.", blamesTrust.FindString(said)), advice.Trust}
 	case blamesTime.MatchString(said):
-		return finding{reports.ClockSkew, fmt.Sprintf("The target objects to the times in the message: its answer has %q.", blamesTime.FindString(said)), syncClocks}
+		return Finding{reports.ClockSkew, fmt.Sprintf("The target objects to the times in the message: its answer has %q.", blamesTime.FindString(said)), syncClocks}
 	}
-	return finding{}
+	return Finding{}
 }
 
-func script(e Evidence, advice Advice) finding {
+var encryptedToOtherKey = regexp.MustCompile(`encrypted (for another key|to a key that is not)`)
+
+func undecryptable(e Evidence, advice Advice) Finding {
+	if !encryptedToOtherKey.MatchString(e.Err.Error()) {
+		return Finding{}
+	}
+	return Finding{reports.NotTrusted, "The target encrypts to another key than the test SP's, so it trusts the metadata of another state folder.", advice.Trust}
+}
+
+func otherProvider(e Evidence, advice Advice) Finding {
+	if !advice.TestPartyLogsIn || !strings.Contains(e.Err.Error(), passwordMissing) || e.Page.URL == nil {
+		return Finding{}
+	}
+	return Finding{reports.NotTrusted, fmt.Sprintf("The browser was sent to a login page at %s, and not to fedrig's test party.", e.Page.URL.Host),
+		advice.Trust + " If that page has a way on to single sign-on, `fedrig record` writes the steps for --login."}
+}
+
+// noLogin finds a site that showed its page, and sent the browser nowhere.
+func noLogin(e Evidence, advice Advice) Finding {
+	if !advice.TestPartyLogsIn || len(e.Hops) != 1 || e.Hops[0].Status != http.StatusOK || isAtTestParty(e.Hops[0]) {
+		return Finding{}
+	}
+	return Finding{reports.NoLogin, fmt.Sprintf("%s is served without a login.", agent.WithoutQuery(e.Hops[0].URL)),
+		"If it should need one, it is unprotected. If a login begins on that page, `fedrig record` writes the steps for --login."}
+}
+
+func script(e Evidence, advice Advice) Finding {
 	stopped := strings.Contains(e.Err.Error(), agent.ErrNeedsScript.Error()) || e.Page.HasScript() && e.Page.Status < http.StatusBadRequest
 	if e.InBrowser || !stopped {
-		return finding{}
+		return Finding{}
 	}
-	return finding{reports.NeedsScript, "The page has JavaScript, which the HTTP agent does not run.", advice.Script}
+	return Finding{reports.NeedsScript, "The page has JavaScript, which the HTTP agent does not run.", advice.Script}
 }

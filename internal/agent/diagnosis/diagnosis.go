@@ -22,6 +22,14 @@ type Evidence struct {
 	// InBrowser means that Chromium made the login.
 	InBrowser bool
 	Secrets   agent.Secrets
+	// Seen is a mistake that a test party saw in the target's messages. Suspected is what remains if nothing else shows.
+	Seen, Suspected Finding
+}
+
+// Finding is a cause with what to do about it, each a whole sentence. The zero value is none.
+type Finding struct {
+	Kind            reports.FailureKind
+	Cause, NextStep string
 }
 
 // Advice holds the next steps that differ from command to command, each a whole sentence.
@@ -30,6 +38,8 @@ type Advice struct {
 	Trust, ReturnAddress string
 	// RateLimit, Script, Code and Passkey say how to get past each of those. Otherwise is for a page that was not understood.
 	RateLimit, Script, Code, Passkey, Otherwise string
+	// TestPartyLogsIn means that fedrig is the provider, so that no page should ask for a password.
+	TestPartyLogsIn bool
 }
 
 // Error is a failed login that has been explained.
@@ -57,14 +67,14 @@ func Explain(e Evidence, advice Advice) *Error {
 		e.Page = agent.Blank()
 	}
 	found := likeliest(e, advice)
-	failure := reports.LoginFailure{Kind: found.kind, Cause: e.Secrets.Hide(found.cause), NextStep: e.Secrets.Hide(found.nextStep), Image: e.Screenshot}
+	failure := reports.LoginFailure{Kind: found.Kind, Cause: e.Secrets.Hide(found.Cause), NextStep: e.Secrets.Hide(found.NextStep), Image: e.Screenshot}
 	for _, hop := range e.Hops {
 		failure.Trail = append(failure.Trail, e.describe(hop))
 	}
 	if e.Page.Status != 0 {
 		failure.HTML = e.savedPage()
 	}
-	return &Error{Err: e.Err, Failure: failure, NeedsScript: found.kind == reports.NeedsScript}
+	return &Error{Err: e.Err, Failure: failure, NeedsScript: found.Kind == reports.NeedsScript}
 }
 
 func (e Evidence) describe(hop agent.Hop) reports.Request {

@@ -35,8 +35,12 @@ func (p *Provider) diagnosed(w http.ResponseWriter, cause error) oidc.Error {
 	failure := asResponse(cause)
 	plain := oidc.Plain(failure.Description)
 	web.Diagnose(w, failure.Description, plain)
-	p.config.Env.Log.Info("Request refused", "provider", p.config.Issuer, "cause", failure.Description)
+	p.logRefusal(failure)
 	return oidc.Error{Code: failure.Code, Description: plain}
+}
+
+func (p *Provider) logRefusal(failure oidc.Error) {
+	p.config.Env.Log.Info("Request refused", "provider", p.config.Issuer, "cause", failure.Description)
 }
 
 // writeError answers on the back channel (RFC 6749 5.2, RFC 6750 3).
@@ -59,6 +63,7 @@ func (p *Provider) writeError(w http.ResponseWriter, cause error) {
 // showError is for errors that must not go to the redirect URI (RFC 6749 4.1.2.1).
 func (p *Provider) showError(w http.ResponseWriter, r *http.Request, cause error) {
 	failure := asResponse(cause)
+	p.logRefusal(failure)
 	frame := p.config.Host.Frame(r, "Error: "+failure.Code)
 	frame.Status = http.StatusBadRequest
 	page.Problem(w, frame, errors.New(failure.Description))

@@ -59,5 +59,5 @@ func Secret(sent string) string {
 	case strings.TrimSpace(sent) != sent:
 		return "the one sent has white space around it"
 	}
-	return fmt.Sprintf("the one sent, of %d characters, is another", len([]rune(sent)))
+	return fmt.Sprintf("the one sent has %d characters", len([]rune(sent)))
 }

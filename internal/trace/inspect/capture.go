@@ -1,6 +1,7 @@
 package inspect
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -11,8 +12,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/PuerkitoBio/goquery"
+
 	"github.com/fedrig/fedrig/internal/files/textfile"
 	"github.com/fedrig/fedrig/internal/saml"
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 var (
@@ -71,16 +75,37 @@ func (r *Reader) readExchanges(exchanges []Exchange, kind string) (found []*Mess
 	}
 	for _, e := range exchanges {
 		request, response := r.Read(e)
+		if len(request) > 0 && len(response) == 0 && e.Status >= http.StatusBadRequest {
+			request[0].Answer = describeFailure(e)
+		}
 		for _, m := range slices.Concat(request, response) {
 			if !slices.Contains(found, m) && m.Protocol != XML {
 				found = append(found, m)
 			}
 		}
 	}
-	if len(found) == 0 {
-		err = fmt.Errorf("none of the %d requests in this %s holds a login message: record with \"Preserve log\" on, from before the login", len(exchanges), kind)
+	if len(found) > 0 {
+		return found, nil
 	}
-	return found, err
+	advice := `record with "Preserve log" on, from before the login`
+	if i := slices.IndexFunc(exchanges, func(e Exchange) bool { return e.Status >= http.StatusInternalServerError }); i >= 0 {
+		advice = fmt.Sprintf("%s answered with %s, so the login may never have begun", Redact(WithoutQuery(exchanges[i].URL)), describeFailure(exchanges[i]))
+	}
+	return nil, fmt.Errorf("none of the %d requests in this %s holds a login message: %s", len(exchanges), kind, advice)
+}
+
+// describeFailure gives the status of an answer, and the first words of its page.
+func describeFailure(e Exchange) string {
+	words := string(e.ResponseBody)
+	if page, err := goquery.NewDocumentFromReader(bytes.NewReader(e.ResponseBody)); err == nil {
+		page.Find("script, style, head, header, nav").Remove()
+		words = page.Text()
+	}
+	words = phrase.Shorten(Redact(strings.Join(strings.Fields(words), " ")), 300)
+	if words == "" {
+		return fmt.Sprint("HTTP ", e.Status)
+	}
+	return fmt.Sprintf("HTTP %d, %q", e.Status, words)
 }
 
 func fromText(data []byte, text string) ([]*Message, error) {
@@ -111,7 +136,9 @@ func fromText(data []byte, text string) ([]*Message, error) {
 		return nil, errors.New("this URL holds no message of SAML, OAuth or OpenID in its query, and a URL is never fetched")
 	}
 	document, how, err := saml.DecodeLeniently(text)
-	if errors.Is(err, saml.ErrNotBase64) {
+	if errors.Is(err, saml.ErrNotBase64) && strings.HasPrefix(bearer.ReplaceAllString(text, ""), "eyJ") {
+		err = errors.New("it begins as a JWT does, but is not three or five parts of base64url: it may have been cut short")
+	} else if errors.Is(err, saml.ErrNotBase64) {
 		err = errors.New("it is neither XML, nor base64, nor a URL or form body with a message in it")
 	}
 	if err != nil {

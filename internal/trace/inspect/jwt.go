@@ -59,17 +59,25 @@ func (r *Reader) decodeJWT(m *Message, at time.Time) {
 	}
 	for _, name := range []string{"iat", "nbf", "exp", "auth_time"} {
 		if seconds, err := strconv.ParseFloat(claims.Get(name), 64); err == nil {
-			instant := time.Unix(int64(seconds), 0)
-			if name == "exp" && !at.IsZero() && instant.Before(at) {
-				m.note(name, instant.UTC().Format(time.RFC3339)+", "+at.Sub(instant).Round(time.Second).String()+" before it was sent")
-			} else {
-				m.note(name, instant.UTC().Format(time.RFC3339))
-			}
+			m.note(name, describeTime(name, time.Unix(int64(seconds), 0), at))
 		}
 	}
 	if m.Name == "id_token" && len(r.nonces) > 0 && !slices.Contains(r.nonces, claims.Get("nonce")) {
 		m.note("Nonce of the request", mismatch.Expected(claims.Get("nonce"), r.nonces...))
 	}
+}
+
+// describeTime remarks on a claim that does not fit the time at which the token was sent.
+func describeTime(claim string, instant, sent time.Time) string {
+	text, gap := instant.UTC().Format(time.RFC3339), instant.Sub(sent).Abs().Round(time.Second)
+	switch {
+	case sent.IsZero():
+	case claim == "exp" && instant.Before(sent):
+		return fmt.Sprintf("%s, so it had expired %s before it was sent", text, gap)
+	case claim != "exp" && instant.After(sent.Add(time.Minute)):
+		return fmt.Sprintf("%s, which was %s in the future when it was sent", text, gap)
+	}
+	return text
 }
 
 func (r *Reader) decryptJWT(m *Message) bool {
@@ -101,16 +109,22 @@ func (r *Reader) jwtSignature(token string, header url.Values) string {
 	case err != nil || strings.HasPrefix(algorithm, "HS"):
 		return "not checked"
 	}
-	keys := slices.Clone(r.published)
+	var given []jose.JSONWebKey
 	for _, certificate := range r.Certificates {
-		keys = append(keys, jose.JSONWebKey{Key: certificate.PublicKey, Use: "the certificate that was given"})
+		given = append(given, jose.JSONWebKey{Key: certificate.PublicKey, Use: "the certificate that was given"})
 	}
-	for _, key := range r.Keys {
-		keys = append(keys, jose.JSONWebKey{Key: key.Key.Public(), Use: key.Name})
+	for _, key := range r.KeySet {
+		given = append(given, jose.JSONWebKey{Key: key.Key, Use: "the key set that was given"})
 	}
-	outcome := "not checked, since its key is not at hand"
-	if len(r.Certificates) > 0 {
-		outcome = "does not verify with the certificate that was given"
+	// What the user trusts decides, or a key of fedrig's own would hide that it is stale.
+	keys, outcome := given, "not checked, since its key is not at hand"
+	if len(given) > 0 {
+		outcome = "does not verify with " + given[0].Use
+	} else {
+		keys = slices.Clone(r.published)
+		for _, key := range r.Keys {
+			keys = append(keys, jose.JSONWebKey{Key: key.Key.Public(), Use: key.Name})
+		}
 	}
 	for _, key := range keys {
 		if _, err := signed.Verify(key.Key); err == nil {

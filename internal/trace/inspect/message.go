@@ -66,6 +66,8 @@ type Message struct {
 	// Error is the failure that the message reports. Flaw is what is wrong with its encoding.
 	Error string `json:"error,omitempty"`
 	Flaw  string `json:"flaw,omitempty"`
+	// Answer is the HTTP error with which its receiver answered it, in a capture that shows that.
+	Answer string `json:"answer,omitempty"`
 	// Verdict is nil unless rules were applied.
 	Verdict *Verdict `json:"verdict,omitempty"`
 
@@ -77,6 +79,8 @@ type Message struct {
 	Unreadable bool `json:"-"`
 	// BackChannel marks what servers say to each other, and Published what is published for all, such as metadata.
 	BackChannel, Published bool `json:"-"`
+	// At is when it was sent, or zero.
+	At time.Time `json:"-"`
 	// Origin is an address or entity ID of the sender, if the message tells.
 	Origin string `json:"-"`
 
@@ -113,7 +117,7 @@ func (m *Message) note(name, value string) {
 
 // sanitize makes a message fit to be shown, on a terminal too.
 func (m *Message) sanitize() {
-	for _, text := range []*string{&m.Name, &m.To, &m.Error, &m.Flaw} {
+	for _, text := range []*string{&m.Name, &m.To, &m.Error, &m.Flaw, &m.Answer} {
 		*text = Redact(*text)
 	}
 	for i, fact := range m.Facts {

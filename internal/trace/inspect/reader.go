@@ -26,7 +26,9 @@ type Reader struct {
 	Certificates []*x509.Certificate
 	// Signers are those of parties that have no metadata, such as a PDP or an operator. They are tried last, and decide no check.
 	Signers []*x509.Certificate
-	// AssumeSolePeer takes the only IdP or SP among Entities for the sender, whatever the Issuer says.
+	// KeySet is trusted for JWTs, as Certificates are.
+	KeySet []jose.JSONWebKey
+	// AssumeSolePeer takes the only IdP or SP among Entities for the sender or the receiver, whatever the message says.
 	AssumeSolePeer bool
 	// Plaintexts holds assertions as they were before their sender encrypted them, by the ID of the Response.
 	Plaintexts map[string][]byte
@@ -66,6 +68,7 @@ func (r *Reader) Read(e Exchange) (request, response []*Message) {
 }
 
 func (r *Reader) decode(m *Message, at time.Time) {
+	m.At = at
 	switch {
 	case m.root != nil:
 		r.decodeXML(m, at)

@@ -54,6 +54,9 @@ func (r *Reader) validate(m *Message, sender *metadata.Role, used []Key, at time
 			c.Sender = (&metadata.Entity{ID: sender.EntityID, IdP: sender}).Bytes()
 		}
 		c.Receiver, c.RequestID = r.matchRequest(m)
+		if sp := r.soleSPBeside(sender); sp != nil {
+			c.Receiver, c.URL = sp.EntityID, cmp.Or(c.URL, acsOf(sp, xmldoc.Attr(subject, "Destination")))
+		}
 		c.Keys = r.decryptionKeys(c.Receiver, used)
 	default:
 		return
@@ -108,6 +111,24 @@ func (r *Reader) matchRequest(m *Message) (sp, requestID string) {
 		}
 	}
 	return sp, ""
+}
+
+// soleSPBeside returns the SP that the user has named as the receiver, by giving no other's metadata. A proxy that sends is not it.
+func (r *Reader) soleSPBeside(sender *metadata.Role) *metadata.Role {
+	sps := slices.DeleteFunc(slices.Clone(r.Entities), func(e *metadata.Entity) bool { return e.SP == nil || (sender != nil && e.ID == sender.EntityID) })
+	if !r.AssumeSolePeer || len(sps) != 1 {
+		return nil
+	}
+	return sps[0].SP
+}
+
+// acsOf returns the ACS that a Response names if the SP has that one, and else the SP's default.
+func acsOf(sp *metadata.Role, destination string) string {
+	if destination == "" || slices.ContainsFunc(sp.Login, func(e metadata.Endpoint) bool { return e.Location == destination }) {
+		return destination
+	}
+	usual, _ := sp.DefaultACS() // with none, no address is compared
+	return usual.Location
 }
 
 // decryptionKeys returns the keys that worked, and those that should have. With any other, a valid message would seem undecryptable.

@@ -19,6 +19,9 @@ func (m *Message) readXML(document []byte) {
 	if err != nil {
 		m.Protocol, m.Name, m.Text, m.Unreadable = XML, cmp.Or(m.Parameter, "Document"), Redact(string(document)), true
 		m.Flaw = "the XML cannot be read: " + err.Error()
+		if strings.Contains(m.Flaw, "unexpected EOF") {
+			m.Flaw += ". It may have been cut short"
+		}
 		if m.Parameter != "" {
 			m.Protocol = SAML
 		}

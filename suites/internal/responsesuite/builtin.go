@@ -56,7 +56,7 @@ func openBuiltIn(ctx context.Context, tested *target.Target) (*Lab, error) {
 		}
 		message, _, err := decode([]byte(browser.Received().Parameters.Encode()))
 		t.Need(err)
-		lab.capture, err = responserules.Read(message, responserules.Context{
+		lab.capture, err = responserules.Read(message.Document, responserules.Context{
 			At: tested.Env.Now(), Issuer: idp.ID, Trusted: idp.IdP.Signing, OffersLogout: len(idp.IdP.Logout) > 0,
 			Audience: sp.EntityID(), ACS: sp.URL(probe.LoginPath), RequestID: request.ID, Keys: []xmlsec.KeyPair{sp.Key},
 		})

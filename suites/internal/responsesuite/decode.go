@@ -10,8 +10,8 @@ import (
 	"github.com/fedrig/fedrig/internal/trace/inspect"
 )
 
-// decode returns the XML of the one Response in a file, however that was saved, and a note if it holds other messages too.
-func decode(data []byte) (document []byte, notes []string, err error) {
+// decode returns the one Response in a file, however that was saved, and a note if it holds other messages too.
+func decode(data []byte) (response *inspect.Message, notes []string, err error) {
 	found, err := new(inspect.Reader).ReadCapture(data, time.Time{})
 	if err != nil {
 		return nil, nil, err
@@ -23,11 +23,11 @@ func decode(data []byte) (document []byte, notes []string, err error) {
 	if len(names) > 1 {
 		notes = append(notes, fmt.Sprintf("The file holds %d messages (%s). Only the Response was checked: `fedrig decode` shows them all.", len(names), strings.Join(names, ", ")))
 	}
-	document, err = soleResponse(found)
-	return document, notes, err
+	response, err = soleResponse(found)
+	return response, notes, err
 }
 
-func soleResponse(found []*inspect.Message) ([]byte, error) {
+func soleResponse(found []*inspect.Message) (*inspect.Message, error) {
 	if len(found) > 1 {
 		all := len(found)
 		found = slices.DeleteFunc(found, func(m *inspect.Message) bool {
@@ -44,7 +44,7 @@ func soleResponse(found []*inspect.Message) ([]byte, error) {
 	case m.Deflated:
 		return nil, errors.New("it is a deflated message of the HTTP-Redirect binding, which cannot carry the Response to a login")
 	case m.Document != nil:
-		return m.Document, nil
+		return m, nil
 	case m.Unreadable:
 		return nil, errors.New(m.Flaw)
 	default:

@@ -35,7 +35,7 @@ func Open(ctx context.Context, tested *target.Target) (*Lab, error) {
 	tested.Notes = notes
 	var issuer string
 	if err == nil {
-		issuer, err = responserules.Issuer(message)
+		issuer, err = responserules.Issuer(message.Document)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", tested.Response, err)
@@ -44,7 +44,10 @@ func Open(ctx context.Context, tested *target.Target) (*Lab, error) {
 	if err != nil {
 		return nil, err
 	}
-	capture, err := responserules.Read(message, known)
+	if tested.At.IsZero() && !message.At.IsZero() {
+		known.At, known.AtNote = message.At, "(when the capture says that it was sent)"
+	}
+	capture, err := responserules.Read(message.Document, known)
 	return &Lab{capture}, err
 }
 

@@ -13,7 +13,6 @@ import (
 	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/agent/login"
 	"github.com/fedrig/fedrig/internal/oidc"
-	"github.com/fedrig/fedrig/internal/oidc/op"
 	"github.com/fedrig/fedrig/internal/oidc/rp"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/vendors"
@@ -70,6 +69,7 @@ func Open(ctx context.Context, tested *target.Target) (l *Lab, err error) {
 		}
 	}
 	if err := testop.Await(ctx, tested, func() error { return check.Control(ctx, tested.Timeout, "starting a login", l.learnLoggedOut) }); err != nil {
+		l.noteWrongDiscovery()
 		return nil, err
 	}
 	return l, check.Control(ctx, tested.Timeout, "the ordinary login", l.learnLoggedIn)
@@ -138,19 +138,13 @@ func (l *Lab) learnLoggedIn(t *check.T) {
 		if !l.page.MayBeLoggedIn(page) && i == 0 {
 			page = v.LearnDrawTime(page)
 		}
-		t.Given(l.page.MayBeLoggedIn(page), "it gave no session, and ended at %s. %s", v.landed(), l.adviceOn(sent))
+		if !l.page.MayBeLoggedIn(page) {
+			t.Need(fmt.Errorf("it gave no session, and ended at %s. %s", v.landed(), l.explainRefusal(sent)))
+		}
 		l.showsEmail = protected.Contains(page, v.user.Claims.Text("email"))
 		pages, l.controls = append(pages, page), append(l.controls, sent)
 	}
 	t.Given(l.page.LearnLoggedIn(pages[0], pages[1]), "%s looks the same with and without a login: give --expect, or a page that needs one", l.page.URL)
-}
-
-func (l *Lab) adviceOn(sent *testop.Answer) string {
-	if trouble := sent.Trouble(); trouble != "" {
-		return trouble
-	}
-	return fmt.Sprintf("The client's issuer must be exactly %s, with the keys at %s. If it admits only known users, give --attribute sub=ID or --attribute email=ADDRESS",
-		l.provider.Issuer, l.provider.URL(op.KeysPath))
 }
 
 // user returns the usual one if the name is empty. Only that one has what --attribute gives.

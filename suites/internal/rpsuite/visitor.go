@@ -6,9 +6,12 @@ import (
 	"net/url"
 
 	"github.com/fedrig/fedrig/internal/agent"
+	"github.com/fedrig/fedrig/internal/agent/diagnosis"
 	"github.com/fedrig/fedrig/internal/oidc"
 	"github.com/fedrig/fedrig/internal/oidc/op"
 	"github.com/fedrig/fedrig/internal/text/mismatch"
+	"github.com/fedrig/fedrig/internal/web/page"
+	"github.com/fedrig/fedrig/reports"
 	"github.com/fedrig/fedrig/suites/internal/check"
 	"github.com/fedrig/fedrig/suites/internal/protected"
 	"github.com/fedrig/fedrig/suites/internal/testop"
@@ -51,14 +54,21 @@ func (v *visitor) proceed() url.Values {
 	v.T.Given(request != nil, "the browser came to %s: expected the authorization endpoint", v.Received().Endpoint)
 	v.T.Attach("Authorization request received", v.Secrets().Hide(oidc.ReadableParameters(request)))
 	if sent := request.Get("client_id"); sent != l.flags.ClientID {
-		v.T.Need(mismatch.Of("the client_id of the client's request", sent, l.flags.ClientID))
+		v.stopAtMistake(reports.NotTrusted, mismatch.Of("the client_id of the client's request", sent, l.flags.ClientID), "Give --client-id as the client's settings have it.")
 	}
 	back, err := v.Page().Resolve(request.Get("redirect_uri"))
 	own, _ := v.Page().Resolve(l.page.URL) // the flag was validated
 	if err != nil || request.Get("redirect_uri") == "" || agent.Origin(back) != agent.Origin(own) {
-		v.T.Need(fmt.Errorf("the redirect_uri of the client's request is %s: expected one on %s, as --url is", mismatch.Quote(request.Get("redirect_uri")), agent.Origin(own)))
+		v.stopAtMistake(reports.WrongReturnAddress,
+			fmt.Errorf("the redirect_uri of the client's request is %s: expected one on %s, as --url is", mismatch.Quote(request.Get("redirect_uri")), agent.Origin(own)),
+			"Correct the client's redirect URI, or give --url under the name that the client knows itself by.")
 	}
 	return request
+}
+
+func (v *visitor) stopAtMistake(kind reports.FailureKind, mistake error, nextStep string) {
+	v.lab.tested.NoteMistake(diagnosis.Finding{Kind: kind, Cause: page.Sentence(mistake.Error()), NextStep: nextStep})
+	v.T.Need(mistake)
 }
 
 func (v *visitor) newAnswer(request url.Values, changes ...testop.Change) *testop.Answer {

@@ -85,6 +85,7 @@ func (l *Lab) learn(ctx context.Context) error {
 		v := l.newVisitor(t)
 		v.LearnLoggedOut()
 		asked = v.proceed()
+		l.noteMismatch(asked)
 		// What a failed login leaves behind must not be mistaken for the protected page.
 		l.format = responseFormat{signResponse: true, format: saml.Transient}
 		for _, failure := range []change{failed, all(failed, signedBy(l.idp.Untrusted))} {
@@ -105,10 +106,15 @@ func (l *Lab) learn(ctx context.Context) error {
 			if first == nil {
 				first = landing
 			}
-		}); err != nil || worked {
+		}); err != nil {
 			return err
 		}
+		if worked {
+			l.noteUnencryptedControl()
+			return nil
+		}
 	}
+	l.suspectRefusal(first)
 	return fmt.Errorf("%w: no ordinary login gave a session that can be told from being logged out, in %d ways of signing, encrypting and naming the user. "+
 		"The first ended at %s. The SP must trust the output of `fedrig metadata idp`, from the same --state; if it admits only "+
 		"known users, give --name-id or --attribute; if the login did work, give --expect", check.ErrCannotTest, len(candidates), first)

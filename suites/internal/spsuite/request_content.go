@@ -2,6 +2,7 @@ package spsuite
 
 import (
 	"cmp"
+	"fmt"
 	"net/url"
 	"slices"
 	"strings"
@@ -46,7 +47,7 @@ func requestContentChecks() []Check {
 				address, index, binding := r.attr(acsURL), r.attr(acsIndex), r.attr("ProtocolBinding")
 				t.Require(slices.ContainsFunc(lab.sp.Login, func(e metadata.Endpoint) bool {
 					return normal(cmp.Or(address, e.Location)) == normal(e.Location) && cmp.Or(index, e.Index) == e.Index && cmp.Or(binding, e.Binding) == e.Binding
-				}), "the request names the URL %q, index %q and binding %q: expected one of the metadata's ACSs, %v", address, index, binding, lab.sp.Login)
+				}), "the request names the URL %q, index %q and binding %q: expected one of the metadata's ACSs, which are %s", address, index, binding, describeEndpoints(lab.sp.Login))
 			}),
 		},
 		{
@@ -262,4 +263,12 @@ func followsSchema(t *check.T, _ *Lab, r request) {
 			"NameIDPolicy, Conditions, RequestedAuthnContext and Scoping, each in its own namespace and in that order", child.FullTag())
 		ahead = ahead[i+1:]
 	}
+}
+
+func describeEndpoints(endpoints []metadata.Endpoint) string {
+	var each []string
+	for _, e := range endpoints {
+		each = append(each, fmt.Sprintf("%s (index %s, by %s)", e.Location, e.Index, bindingNames(e.Binding)))
+	}
+	return strings.Join(each, "; ")
 }

@@ -1,6 +1,7 @@
 package target
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -35,6 +36,16 @@ func (r *Target) KeepEvidence(b *probe.Browser) {
 	}
 }
 
+// NoteMistake has a failure to open the suite explained by what a test party saw. The first one counts.
+func (r *Target) NoteMistake(found diagnosis.Finding) {
+	if r.opening {
+		r.seen = cmp.Or(r.seen, found)
+	}
+}
+
+// Suspect has it explained by this, unless the browser shows a likelier cause.
+func (r *Target) Suspect(found diagnosis.Finding) { r.suspected = found }
+
 // BlameNoBrowser is for a failure on the back channel, after the browser has done its part.
 func (r *Target) BlameNoBrowser() { r.evidence, r.evidenceKept = diagnosis.Evidence{}, true }
 
@@ -59,6 +70,7 @@ func (r *Target) Opened(err error, advice diagnosis.Advice) error {
 		return err
 	}
 	r.evidence.Err, r.evidence.Secrets = err, slices.Concat(r.evidence.Secrets, r.Secrets())
+	r.evidence.Seen, r.evidence.Suspected = r.seen, r.suspected
 	advice.RateLimit = "Give --max-rate with the requests a second that it allows, or exempt this machine from the limit."
 	advice.Script = "Install Chromium, which then takes over by itself, or name it with --chromium."
 	if r.Driver == HTTPDriver {

@@ -40,6 +40,7 @@ type Target struct {
 	opening, evidenceKept bool
 	latest                *probe.Browser
 	evidence              diagnosis.Evidence
+	seen, suspected       diagnosis.Finding
 }
 
 // Open readies a suite's way to its target. It sends nothing yet.

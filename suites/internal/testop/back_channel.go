@@ -2,10 +2,8 @@ package testop
 
 import (
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/oidc"
@@ -86,18 +84,6 @@ func (p *Provider) userInfo(w http.ResponseWriter, r *http.Request) {
 	a.mutex.Unlock()
 	a.record("UserInfo sent", a.UserInfo.Readable())
 	oidc.WriteJSON(w, http.StatusOK, a.UserInfo)
-}
-
-// Trouble says what went wrong on the back channel, if anything did.
-func (a *Answer) Trouble() string {
-	calls := a.Calls(op.TokenPath)
-	switch {
-	case len(calls) == 0 && a.Wants(oidc.Code):
-		return fmt.Sprintf("The client never brought its code to %s: can it reach that address?", a.provider.URL(op.TokenPath))
-	case len(calls) > 0 && !slices.ContainsFunc(calls, func(call Call) bool { return call.Refusal == "" }):
-		return "Its token request was refused: " + strings.TrimSuffix(calls[0].Refusal, ".") + "."
-	}
-	return ""
 }
 
 // logoutToken returns a new answer whose ID token's parts are those of a logout token for this one's session (Back-Channel Logout 2.4).

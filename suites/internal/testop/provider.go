@@ -51,6 +51,8 @@ type Fetches struct {
 	Discovery, Keys int
 	// LastKeys is when the keys were last fetched.
 	LastKeys time.Time
+	// WrongDiscovery is the last other path at which the metadata was looked for.
+	WrongDiscovery string
 }
 
 // Start serves the provider at --listen until the target is closed.
@@ -123,6 +125,7 @@ func (p *Provider) handler() http.Handler {
 	routes.HandleFunc(op.AuthorizationPath, func(w http.ResponseWriter, _ *http.Request) {
 		http.Error(w, "This test provider logs in only fedrig's own user agent. For a person, there is `fedrig up op`.", http.StatusForbidden)
 	})
+	routes.HandleFunc("/", p.notFound)
 	issuer, _ := url.Parse(p.URL("")) // it was validated
 	return http.MaxBytesHandler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Access-Control-Allow-Origin", "*")
@@ -134,6 +137,15 @@ func (p *Provider) handler() http.Handler {
 			routes.ServeHTTP(w, r)
 		}
 	}), web.MaxBody)
+}
+
+func (p *Provider) notFound(w http.ResponseWriter, r *http.Request) {
+	if strings.Contains(r.URL.Path, "/.well-known/") {
+		p.mutex.Lock()
+		p.fetches.WrongDiscovery = r.URL.Path
+		p.mutex.Unlock()
+	}
+	http.NotFound(w, r)
 }
 
 func (p *Provider) discovery(w http.ResponseWriter, _ *http.Request) {

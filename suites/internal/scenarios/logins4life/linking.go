@@ -194,7 +194,7 @@ func linkingChecks() []Check {
 			Cause:       cause.WrongLinks,
 			Source:      paper + "3.5",
 			Requirement: "Cancel leaves both sets as they were.",
-			Hint:        "On Cancel, only forget the pending linkConflict.",
+			Hint:        "On Cancel, only forget the pending question.",
 			Fault:       "accounts.cancel-moves",
 			Run: func(t *check.T, lab *Lab) {
 				twoSets(t, lab).choose("Cancel").expect(false, false, true)
