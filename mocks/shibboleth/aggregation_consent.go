@@ -163,7 +163,7 @@ func (a *aggregator) answerForCard(ctx context.Context, answer wstrust.Request) 
 	if err != nil {
 		return answer, user, errors.New("the account has been closed, or cannot be looked up now")
 	}
-	session := a.authenticator.Unstored(user, a.authenticator.Methods[0])
+	session := a.authenticator.Unstored(user, a.passwordMethod())
 	if err := a.release.recordAnswer(ctx, session, question.wanted, answer.Consents); err != nil {
 		return answer, user, a.release.unavailable(err)
 	}

@@ -62,6 +62,17 @@ func methodsOf(config Config, authenticator *signin.Authenticator) (methods []si
 	return methods, err
 }
 
+// passwordMethod is for clients that can send only a password: ECP and identity selectors.
+// If every method needs more, such a login has at most level 2.
+func (i *IdP) passwordMethod() signin.Method {
+	for _, method := range i.authenticator.Methods {
+		if method.Start == nil && method.AfterPassword == nil {
+			return method
+		}
+	}
+	return signin.Method{Title: "Password", Level: min(i.authenticator.Methods[0].Level, loa.Two)}
+}
+
 func (i *IdP) highest() (level loa.Level) {
 	for _, method := range i.authenticator.Methods {
 		level = max(level, method.Level)

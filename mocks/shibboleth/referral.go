@@ -164,10 +164,10 @@ func (a *aggregator) serveTokens(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// cardHolder logs the user in by the first method.
+// cardHolder checks the password in a token request.
 func (a *aggregator) cardHolder(ctx context.Context, request wstrust.Request) (mocks.User, error) {
 	user, err := a.store.Verify(ctx, request.Username, request.Password)
-	if errors.Is(err, mocks.ErrNoUser) || a.authenticator.Methods[0].Start != nil {
+	if errors.Is(err, mocks.ErrNoUser) {
 		return mocks.User{}, errors.New("the username or password is wrong")
 	} else if err != nil {
 		return mocks.User{}, fmt.Errorf("the user store could not be asked: %w", err)
@@ -202,7 +202,7 @@ func claimsOf(request wstrust.Request) (requested []metadata.RequestedAttribute)
 }
 
 func (a *aggregator) token(ctx context.Context, request wstrust.Request, site *metadata.Role, user mocks.User) (*etree.Element, error) {
-	session := a.authenticator.Unstored(user, a.authenticator.Methods[0])
+	session := a.authenticator.Unstored(user, a.passwordMethod())
 	authn := saml.AuthnStatement{Instant: session.At, Class: a.scale.URI(session.Level)}
 	login, err := a.newLogin(ctx, loginSpec{
 		site: site, username: user.Username, authn: authn, requested: claimsOf(request), referral: request.Aggregate && a.shared.Faults.Holds(fault.ReferWhenAsked), card: true,

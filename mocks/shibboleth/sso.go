@@ -51,12 +51,9 @@ func (i *IdP) signOn(w http.ResponseWriter, r *http.Request, request saml.ValidR
 	})
 }
 
-// signOnECP logs an ECP client in afresh each time, by HTTP Basic authentication, which is the first method, or only its password.
+// signOnECP logs an ECP client in afresh each time, by HTTP Basic authentication.
 func (i *IdP) signOnECP(w http.ResponseWriter, r *http.Request, request saml.ValidRequest) {
-	method := i.authenticator.Methods[0]
-	if method.Start != nil || method.AfterPassword != nil {
-		method.Level = min(method.Level, loa.Two)
-	}
+	method := i.passwordMethod()
 	if _, met := i.contextClass(w, r, request, method.Level); !met {
 		return
 	}

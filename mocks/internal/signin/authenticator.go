@@ -42,11 +42,14 @@ type Request struct {
 
 	Done      func(w http.ResponseWriter, r *http.Request, session Session)
 	Cancelled func(w http.ResponseWriter, r *http.Request)
+
+	// ticked is from the password form, which need not be the login's last page.
+	ticked []string
 }
 
 // Authenticator logs the users of one mock in and out.
 type Authenticator struct {
-	// These are set before it serves. The first method is the default. Lasts, if set, may end a session early.
+	// These are set before it serves. The first method is the default. SessionValid, if set, may end a session early.
 	Methods      []Method
 	Boxes        []page.Option
 	SessionValid func(r *http.Request, session Session) bool
@@ -152,6 +155,7 @@ func (d *Authenticator) login(w http.ResponseWriter, r *http.Request) {
 		request.Cancelled(w, r)
 		return
 	}
+	d.waiting.Update(flow, func(pending *Request) { pending.ticked = d.ticked(r) })
 	switch user, err := d.users.Verify(r.Context(), username, r.PostFormValue("password")); {
 	case errors.Is(err, mocks.ErrNoUser):
 		form := d.form(flow, request, r)
@@ -174,10 +178,8 @@ func (d *Authenticator) Unstored(user mocks.User, method Method) Session {
 
 // startSession keeps the session of a user who logs in again, so that the sites
 // already attached to it still take part in its logout.
-func (d *Authenticator) startSession(w http.ResponseWriter, r *http.Request, user mocks.User, method Method) Session {
-	session := d.Unstored(user, method)
-	session.Ticked = d.ticked(r)
-	if old, ok := d.Current(r); ok && old.User.Username == user.Username {
+func (d *Authenticator) startSession(w http.ResponseWriter, r *http.Request, session Session) Session {
+	if old, ok := d.Current(r); ok && old.User.Username == session.User.Username {
 		if _, alive := d.sessions.Update(old.ID, func(s *Session) { *s = session }); alive {
 			session.ID = old.ID
 			return session

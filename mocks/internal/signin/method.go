@@ -76,12 +76,14 @@ func (d *Authenticator) ticked(r *http.Request) (values []string) {
 	return values
 }
 
-// Complete ends a login whose user was identified by a method with a Start. The browser must be the one that began it.
+// Complete ends a login whose user a method has identified. The browser must be the one that began it.
 func (d *Authenticator) Complete(w http.ResponseWriter, r *http.Request, flow string, user mocks.User, method Method) {
 	request, err := d.waiting.Take(r, flow)
 	if err != nil {
 		d.Refuse(w, r, http.StatusBadRequest, loginStopped, err)
 		return
 	}
-	request.Done(w, r, d.startSession(w, r, user, method))
+	session := d.Unstored(user, method)
+	session.Ticked = request.ticked
+	request.Done(w, r, d.startSession(w, r, session))
 }

@@ -53,15 +53,17 @@ type ceremonyView struct {
 	Action, Ceremony, Options, Problem string
 	Create                             bool
 	Enrol                              page.Option
+	LoginFlow, CancelAction            string
 }
 
 var ceremonyPage = page.DefineScripted[ceremonyView](`
 <p class="notice bad" role="alert" id="problem"{{if not .Problem}} hidden{{end}}>{{.Problem}}</p>
 <form method="post" action="{{.Action}}" data-options="{{.Options}}"{{if .Create}} data-create{{end}}>
-<input type="hidden" name="ceremony" value="{{.Ceremony}}"><input type="hidden" name="response">
-<p class="muted">Your browser will ask for your fingerprint, face or PIN.</p>
+<input type="hidden" name="ceremony" value="{{.Ceremony}}"><input type="hidden" name="response"><input type="hidden" name="flow" value="{{.LoginFlow}}">
+{{if .Options}}<p class="muted">Your browser will ask for your fingerprint, face or PIN.</p>{{end}}
 <div class="actions">{{if .Options}}<button type="button" id="begin">{{if .Create}}Create the passkey{{else}}Use my passkey{{end}}</button>{{end}}
-{{if not .Create}}<a class="button plain" href="{{.Enrol.Value}}">{{.Enrol.Label}}</a>{{end}}</div>
+{{if not .Create}}<a class="button plain" href="{{.Enrol.Value}}">{{.Enrol.Label}}</a>{{end}}
+<button class="plain" name="cancel" value="yes" formaction="{{.CancelAction}}">Cancel</button></div>
 </form>`, `
 document.getElementById("begin")?.addEventListener("click", async event => {
 	const form = event.target.form, options = JSON.parse(form.dataset.options).publicKey;
@@ -94,7 +96,7 @@ func (p *passkeyLogin) serve(handle func(http.ResponseWriter, *http.Request, *we
 	home, _ := url.Parse(p.base.URL("/")) // Base has checked it
 	party, unusable := webauthn.New(&webauthn.Config{RPID: home.Hostname(), RPDisplayName: cmp.Or(p.site.Title, home.Host), RPOrigins: []string{home.Scheme + "://" + home.Host}})
 	if unusable != nil || net.ParseIP(home.Hostname()) != nil {
-		unusable = fmt.Errorf("passkeys need a domain name, and this site is at %s: serve it with --sites or --host localhost", home.Hostname())
+		unusable = fmt.Errorf("passkeys need a domain name, and this site is at %s: serve it with --sites or --listen localhost:PORT", home.Hostname())
 	}
 	return func(w http.ResponseWriter, r *http.Request) {
 		err := unusable
@@ -128,7 +130,8 @@ func (p *passkeyLogin) beginEnrolment(w http.ResponseWriter, r *http.Request, pa
 	}
 	user, err := p.users.Verify(r.Context(), r.PostFormValue("username"), r.PostFormValue("password"))
 	if errors.Is(err, mocks.ErrNoUser) {
-		form.Error = page.WrongPassword
+		form.Username, form.Error = r.PostFormValue("username"), page.WrongPassword
+		page.NoteRefusal(w, page.WrongPassword)
 		form.Render(w, p.Frame(r, "New passkey"))
 		return nil
 	} else if err != nil {
@@ -151,6 +154,7 @@ func show[O *protocol.CredentialAssertion | *protocol.CredentialCreation](p *pas
 	frame.Narrow = true
 	ceremonyPage.Render(w, frame, ceremonyView{
 		Action: p.base.URL(p.path), Ceremony: p.ceremonies.Begin(w, r, c), Options: string(encoded), Create: c.account.username != "", Enrol: p.enrolment(c.flow),
+		LoginFlow: c.flow, CancelAction: p.base.URL("/login"),
 	})
 	return nil
 }
@@ -165,7 +169,7 @@ func (p *passkeyLogin) finish(w http.ResponseWriter, r *http.Request, party *web
 		frame, problem := p.Frame(r, "Passkey"), page.Sentence("the passkey was refused: "+err.Error())
 		frame.Narrow, frame.Status = true, http.StatusForbidden
 		page.NoteRefusal(w, problem)
-		ceremonyPage.Render(w, frame, ceremonyView{Problem: problem, Enrol: p.enrolment(c.flow)})
+		ceremonyPage.Render(w, frame, ceremonyView{Problem: problem, Enrol: p.enrolment(c.flow), LoginFlow: c.flow, CancelAction: p.base.URL("/login")})
 		return nil //nolint:nilerr // the page has told the user
 	}
 	p.accounts.Store(string(account.WebAuthnID()), account)
