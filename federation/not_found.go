@@ -60,7 +60,7 @@ func (f *Federation) explainUnknownParty(routes *http.ServeMux) http.Handler {
 	})
 }
 
-// noRouteDetector spots what http.ServeMux says when it has no route. A party's own refusals are never such plain text.
+// noRouteDetector spots what http.ServeMux says when it has no route, as against a party's own refusal.
 type noRouteDetector struct {
 	http.ResponseWriter
 	noRoute bool
@@ -69,6 +69,11 @@ type noRouteDetector struct {
 func (r *noRouteDetector) WriteHeader(status int) {
 	r.noRoute = (status == http.StatusNotFound || status == http.StatusMethodNotAllowed) && strings.HasPrefix(r.Header().Get("Content-Type"), "text/plain")
 	r.ResponseWriter.WriteHeader(status)
+}
+
+func (r *noRouteDetector) Write(body []byte) (int, error) {
+	r.noRoute = r.noRoute && (string(body) == "404 page not found\n" || string(body) == "Method Not Allowed\n")
+	return r.ResponseWriter.Write(body)
 }
 
 func (r *noRouteDetector) Unwrap() http.ResponseWriter { return r.ResponseWriter }

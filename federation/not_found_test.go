@@ -1,6 +1,7 @@
 package federation_test
 
 import (
+	"bytes"
 	"io"
 	"net/http"
 	"regexp"
@@ -8,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/internal/saml/attrmap"
+	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 )
 
 func TestAWrongAddressIsAnsweredWithTheRightOnes(t *testing.T) {
@@ -40,5 +43,19 @@ func TestAWrongAddressIsAnsweredWithTheRightOnes(t *testing.T) {
 	}
 	if status, told := ask(f.URL() + "/google/token"); status != http.StatusMethodNotAllowed || !strings.Contains(told, "is GET: expected POST") {
 		t.Errorf("a GET for a token gave %d %s", status, told)
+	}
+}
+
+func TestAPartysOwn404IsLeftAsItIs(t *testing.T) {
+	file, _ := mappedScenario(t, "mapping: mapper", "{mapping: {by-sysid: {site: rules.xml}}}")
+	f := start(t, file, federation.Options{})
+	request := xmldoc.Bytes(attrmap.Request(attrmap.Fields{{Name: "sysid", Value: "other"}}))
+	response, err := f.Client().Post(f.Party("mapper").URL+attrmap.Path, attrmap.ContentType, bytes.NewReader(request))
+	must(t, err)
+	defer response.Body.Close()
+	told, err := io.ReadAll(response.Body)
+	must(t, err)
+	if want := "there are no rules for the sysid \"other\"\n"; string(told) != want {
+		t.Errorf("got %q, want %q", told, want)
 	}
 }
