@@ -151,3 +151,11 @@ func TestAccountsAndKeysOutliveARestart(t *testing.T) {
 		byTwitter(start(t, "logins4life", options)).sees("Access denied")
 	})
 }
+
+func TestALoginByOpenIDConnectIsCountedAtTheProxy(t *testing.T) {
+	f := start(t, "two-protocols", federation.Options{})
+	newUser(t, f).visit("form").click("Home University").logIn("home-1").sees(granted)
+	if _, metrics := status(t, f, "/metrics"); !strings.Contains(metrics, `fedrig_logins_total{party="proxy"} 1`) {
+		t.Error("the login was not counted")
+	}
+}
