@@ -97,8 +97,10 @@ func (c Config) oidcConfig() (*sp.OIDC, error) {
 	if client.ClientID == "" {
 		return nil, errors.New("an OpenID Connect client needs a ClientID")
 	}
-	if c.Aggregation != nil || c.Chooser || c.Discovery != "" || c.Intake != nil && (c.Intake.Query || c.Intake.Mapping != nil) || c.Circle != nil && c.Circle.Recheck > 0 {
-		return nil, errors.New("an OpenID Connect client has one provider, and no attribute queries, mapping or aggregation: those are SAML's")
+	choosesIdP := c.Chooser || c.Discovery != "" || c.SAML.Partners != nil
+	queries := c.Intake != nil && (c.Intake.Query || c.Intake.Mapping != nil) || c.Circle != nil && c.Circle.Recheck > 0
+	if choosesIdP || queries || c.Aggregation != nil || c.Pass != nil {
+		return nil, errors.New("an OpenID Connect client has one provider, and no partners, attribute queries, mapping, aggregation or Pass: those are SAML's")
 	}
 	named, err := catalogue.Find(c.SAML.Faults...)
 	return &sp.OIDC{
