@@ -102,6 +102,7 @@ func (s selector) serveCards(w http.ResponseWriter, r *http.Request) {
 		}
 		if asking, asked := errors.AsType[*wstrust.ConsentError](err); asked {
 			frame.Title = "Share this with " + site.Title + "?"
+			frame.Narrow = false // the values would break in mid-word
 			consentPage.Render(w, frame, consentView{asking.Question, view.Action, view.Card})
 			return
 		}
