@@ -43,13 +43,17 @@ func (f *Federation) putClients(assembly *roles.Assembly, clients ...addedClient
 	return nil
 }
 
-// configuredClient reports whether the scenario registers a client, and whether as its proxy.
-func (f *Federation) configuredClient(party, id string) (configured, proxy bool) {
-	if settings := f.runtime.Scenario.Party(party); settings != nil && settings.Social != nil {
-		proxy = settings.Social.ClientID == id && f.runtime.Scenario.First(scenario.RoleProxy) != nil
-		configured = proxy || slices.ContainsFunc(settings.Social.Clients, func(c scenario.Client) bool { return c.ID == id })
+// configuredClient reports whether the scenario registers a client, and whether that is one of its parties.
+func (f *Federation) configuredClient(party, id string) (configured, isParty bool) {
+	s := f.runtime.Scenario
+	if site := s.Party(id); site != nil && site.SP != nil && site.SP.UsesOIDC() {
+		isParty = site.SP.IdP.Value == party
 	}
-	return configured || f.runtime.Scenario.HasOIDCClient(party, id), proxy
+	if settings := s.Party(party); settings != nil && settings.Social != nil {
+		isParty = isParty || settings.Social.ClientID == id && s.First(scenario.RoleProxy) != nil
+		configured = slices.ContainsFunc(settings.Social.Clients, func(c scenario.Client) bool { return c.ID == id })
+	}
+	return configured || isParty || s.HasOIDCClient(party, id), isParty
 }
 
 // initialClients returns Options.Clients.
@@ -67,7 +71,8 @@ func (f *Federation) initialClients() (added []addedClient, err error) {
 	return added, nil
 }
 
-// RotateKey has a mock OpenID provider sign with a new key, and keep the one before it published. A reset brings back the first.
+// RotateKey has a mock OpenID provider sign with a new key, and keep the one before it published. Whatever restarts
+// the parties, such as SetFaults or Reset, brings back the first.
 func (f *Federation) RotateKey(party string) error {
 	if err := f.checkServed(party); err != nil {
 		return err
@@ -139,7 +144,7 @@ func (r controlBackend) Clients(party string) (clients []control.Client, err err
 	}
 	for _, client := range registrar.Clients() {
 		shown := control.ClientOf(client)
-		shown.Configured, shown.Proxy = r.configuredClient(party, client.ID)
+		shown.Configured, shown.IsParty = r.configuredClient(party, client.ID)
 		clients = append(clients, shown)
 	}
 	return clients, nil

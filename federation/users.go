@@ -67,6 +67,16 @@ func (f *Federation) putUser(party string, user mocks.User) error {
 	return nil
 }
 
+// PutUser keeps the TOTP secret of a user that it replaces, since neither the API nor the console can send one.
+func (r controlBackend) PutUser(party string, user mocks.User) error {
+	r.editing.Lock()
+	defer r.editing.Unlock()
+	if old, err := control.FindUser(r, party, user.Username); err == nil {
+		user.TOTPSecret = old.TOTPSecret
+	}
+	return r.putUser(party, user)
+}
+
 func (r controlBackend) EditUser(party, username string, edit func(*mocks.User) error) (mocks.User, error) {
 	r.editing.Lock()
 	defer r.editing.Unlock()

@@ -53,7 +53,7 @@ func (c *console) showConnect(w http.ResponseWriter, r *http.Request, problem er
 			shown.ForIdPs = append(shown.ForIdPs, peerView{party.Name, party.Title, cmp.Or(party.SPMetadata, party.Metadata)})
 		}
 		if clients, err := c.Federation.Clients(party.Name); err == nil {
-			clients = slices.DeleteFunc(clients, func(client control.Client) bool { return client.Proxy })
+			clients = slices.DeleteFunc(clients, func(client control.Client) bool { return client.IsParty })
 			shown.Providers, shown.HasClients = append(shown.Providers, providerView{party, kindOf(party.Role), clients}), shown.HasClients || len(clients) > 0
 		}
 	}

@@ -185,6 +185,7 @@ func TestAFormThatIsRefusedSaysWhyAndKeepsWhatWasTyped(t *testing.T) {
 		{"/connect", "Metadata XML", "<html></textarea><b>bold", "Trust this metadata", "HTML"},
 		{"/connect", "Metadata URL", f.URL() + "/absent", "Fetch and trust", "404"},
 		{"/connect", "Redirect URIs, one on each line", "back", "Register the client", "http or https"},
+		{"/connect", "Client secret", "", "Register the client", "redirect URI"},
 		{"/party/north/user?name=north-user", "Attributes", "mail = a\nsn: b", "Save", "Line 2"},
 		{"/party/north/user", "Username", "north-user", "Save", "already"},
 		{"/party/north", "Latency", `"slow"`, "Apply", "with its unit"},
@@ -212,6 +213,22 @@ func TestAUserIsAddedEditedWithoutLossAndRemoved(t *testing.T) {
 	d.did(f.PutUser("north", awkward)).click("Users", "Edit "+awkward.Username, "Save").sees("The user is saved")
 	if users := must(f.Users("north")); !reflect.DeepEqual(users[len(users)-1], awkward) {
 		t.Errorf("saving it unchanged made %q", users[len(users)-1])
+	}
+}
+
+func TestAnEditedUserKeepsTheTOTPSecret(t *testing.T) {
+	f := start(t, "mfa")
+	before := must(f.Users("idp"))[0].TOTPSecret
+	atConsole(t, f).click("Users", "Edit test-staff").fill("Password", "another").click("Save").sees("The user is saved")
+	if after := must(f.Users("idp"))[0]; before == "" || after.TOTPSecret != before || after.Password != "another" {
+		t.Errorf("got %+v, want the new password and the secret %q", after, before)
+	}
+}
+
+func TestAMockSiteIsNotShownAsTheUsersClient(t *testing.T) {
+	d := atConsole(t, start(t, "two-protocols"))
+	if d.Page().Shows("Your client") || d.click("Your software").Page().Shows("oidc/callback") {
+		t.Errorf("got %s", d.Page().Text())
 	}
 }
 

@@ -80,7 +80,7 @@ func (c *console) nodes(parties []control.Party) (nodes []*node) {
 		}
 		clients, _ := c.Federation.Clients(party.Name) // most roles have none
 		for _, client := range clients {
-			if !client.Proxy {
+			if !client.IsParty {
 				nodes = append(nodes, &node{uses: []string{party.Name}, Title: client.Name, Kind: kind{"Your client", yours}, URL: c.path + "/party/" + party.Name})
 			}
 		}

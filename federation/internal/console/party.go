@@ -105,9 +105,14 @@ func factsOf(party control.Party, document []byte) []fact {
 	endpoints := func(name string, list []metadata.Endpoint) {
 		var seen []string
 		for _, endpoint := range list {
-			if !slices.Contains(seen, endpoint.Location) {
-				seen, facts = append(seen, endpoint.Location), append(facts, fact{Name: name, Value: endpoint.Location})
+			if slices.Contains(seen, endpoint.Location) {
+				continue
 			}
+			listed := fact{Name: name, Value: endpoint.Location}
+			if endpoint.Binding == metadata.SOAP {
+				listed.Name += " (SOAP)"
+			}
+			seen, facts = append(seen, endpoint.Location), append(facts, listed)
 		}
 	}
 	if entity := entityIn(document); entity.IdP != nil {

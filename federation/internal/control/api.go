@@ -164,12 +164,12 @@ func WriteError(w http.ResponseWriter, status int, cause error) {
 	}{cause.Error()}, nil)
 }
 
-// StatusOf returns the HTTP status that goes with an error of a Rig.
+// StatusOf returns the HTTP status that goes with an error of a Federation.
 func StatusOf(err error) int {
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return http.StatusRequestEntityTooLarge
 	}
-	if errors.Is(err, ErrNotFound) || errors.Is(err, mocks.ErrNoUser) {
+	if _, notFound := errors.AsType[notFoundError](err); notFound || errors.Is(err, mocks.ErrNoUser) {
 		return http.StatusNotFound
 	}
 	return http.StatusBadRequest

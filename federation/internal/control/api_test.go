@@ -287,6 +287,7 @@ func TestABadRequestIsToldWhyAndChangesNothing(t *testing.T) {
 		{413, user, `{"password": "` + strings.Repeat("x", 2<<20) + `"}`, "2 MiB"},
 		{400, client + "listed", `{"secret": "x", "redirect_uris": ["http://app.example/"]}`, "the scenario registers"},
 		{400, client + "new", `{"secret": "x"}`, "redirect URI"},
+		{400, client + "new", `{"backchannel_logout_url": "x"}`, `expected \"backchannel_logout_uri\"`},
 		{400, client + "new", `{"secret": "x", "redirect_uris": ["/back"]}`, "http or https"},
 		{400, "PUT /parties/facebook/clients/new", `{"redirect_uris": ["http://app.example/"]}`, "secret"},
 		{400, "POST /parties/facebook/keys", "", "facebook"},

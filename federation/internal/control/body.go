@@ -74,9 +74,10 @@ func unknownField[In any](err error) error {
 		return err
 	}
 	var known []string
-	for field := range reflect.TypeFor[In]().Fields() {
-		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		known = append(known, key)
+	for _, field := range reflect.VisibleFields(reflect.TypeFor[In]()) {
+		if key, _, _ := strings.Cut(field.Tag.Get("json"), ","); key != "" {
+			known = append(known, key)
+		}
 	}
 	return mismatch.Of("a field", name, known...)
 }

@@ -3,7 +3,6 @@ package control
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -78,8 +77,8 @@ type Client struct {
 	OIDCClient
 	// Configured means that the scenario registers it, so that it cannot be changed.
 	Configured bool `json:"configured"`
-	// Proxy marks the client that is the scenario's own proxy.
-	Proxy bool `json:"-"`
+	// IsParty marks the scenario's own proxy or site, as against the user's software.
+	IsParty bool `json:"-"`
 }
 
 // OIDCClient is what only an OpenID Connect client has.
@@ -125,14 +124,9 @@ type TrustRequest struct {
 	Release *[]string `json:"release"`
 }
 
-// ErrNotFound is in an error about something that a request's path names.
-var ErrNotFound = errors.New("not found")
-
 type notFoundError struct{ error }
 
-func (notFoundError) Is(target error) bool { return target == ErrNotFound }
-
-// NotFound is fmt.Errorf for an error that holds ErrNotFound.
+// NotFound is fmt.Errorf for something that a request's path names, and that is not there.
 func NotFound(format string, arguments ...any) error {
 	return notFoundError{fmt.Errorf(format, arguments...)}
 }
