@@ -91,9 +91,9 @@ func (t *tracerBackend) Credentials(party string) (c tracer.Credentials) {
 func (t *tracerBackend) ExternalPeers() []*metadata.Entity {
 	t.changing.Lock()
 	trusted := t.setup.trusted
-	var standIns []*metadata.Entity
+	var externalParties []*metadata.Entity
 	for _, entity := range t.runtime.ExternalEntities {
-		standIns = append(standIns, entity)
+		externalParties = append(externalParties, entity)
 	}
 	t.changing.Unlock()
 
@@ -112,5 +112,5 @@ func (t *tracerBackend) ExternalPeers() []*metadata.Entity {
 			}
 		}
 	}
-	return slices.Concat(standIns, t.described)
+	return slices.Concat(externalParties, t.described)
 }

@@ -26,11 +26,12 @@ func (f *Federation) SetLike(ctx context.Context, party string, like mocks.Like)
 	f.changing.Lock()
 	defer f.changing.Unlock()
 	next := f.setup
-	next.likes, next.choices = with(next.likes, party, chosen), with(next.choices, party, choice)
+	next.likes, next.choices = withEntry(next.likes, party, chosen), withEntry(next.choices, party, choice)
 	return f.restart(ctx, next, nil)
 }
 
-func with[V any](old map[string]V, key string, value V) map[string]V {
+// withEntry returns a copy, since a failed restart goes back to the old map.
+func withEntry[V any](old map[string]V, key string, value V) map[string]V {
 	changed := map[string]V{}
 	maps.Copy(changed, old)
 	changed[key] = value

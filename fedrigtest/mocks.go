@@ -112,7 +112,7 @@ func Facebook(t T, clients ...mocks.Client) Mock {
 	})
 }
 
-// Twitter starts a mock of Twitter's OAuth 1.0a sign-in.
+// Twitter starts a mock of Twitter's sign-in, by OAuth 1.0a and 2.0.
 func Twitter(t T, clients ...mocks.Client) Mock {
 	t.Helper()
 	return serve(t, "Twitter", func(site mocks.Site, users mocks.Users) (http.Handler, error) {

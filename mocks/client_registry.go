@@ -2,7 +2,7 @@ package mocks
 
 import "crypto"
 
-// Registrar changes the clients of a provider that is running. The handlers of the facebook, twitter
+// Registrar changes the clients of a provider that is running. The handlers of the facebook, github, twitter
 // and oidc packages are Registrars. It is safe for concurrent use.
 type Registrar interface {
 	// Clients returns the registered clients, by ID.

@@ -21,12 +21,12 @@ type Conditions struct {
 
 // Apply returns a handler that serves under the conditions. A request that fails gets HTTP 503.
 func (c Conditions) Apply(handler http.Handler) http.Handler {
-	g := shaper.New(shaper.Conditions(c))
-	if g == nil {
+	shaped := shaper.New(shaper.Conditions(c))
+	if shaped == nil {
 		return handler
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if !g.Pass(r.Context(), func() { handler.ServeHTTP(w, r) }) {
+		if !shaped.Pass(r.Context(), func() { handler.ServeHTTP(w, r) }) {
 			http.Error(w, "This mock failed on purpose, as its error rate asks.", http.StatusServiceUnavailable)
 		}
 	})

@@ -43,7 +43,7 @@ type Config struct {
 type Server struct {
 	listener net.Listener
 	tree     *tree
-	gate     atomic.Pointer[shaper.Gate]
+	shaper   atomic.Pointer[shaper.Shaper]
 	log      *slog.Logger
 	stop     context.CancelFunc
 	running  sync.WaitGroup
@@ -74,7 +74,7 @@ func Start(config Config) (*Server, error) {
 func (s *Server) URL() string { return "ldap://" + s.listener.Addr().String() }
 
 // SetConditions replaces the conditions, for open connections too.
-func (s *Server) SetConditions(c mocks.Conditions) { s.gate.Store(shaper.New(shaper.Conditions(c))) }
+func (s *Server) SetConditions(c mocks.Conditions) { s.shaper.Store(shaper.New(shaper.Conditions(c))) }
 
 // Close drops every connection and frees the port. A second call does nothing.
 func (s *Server) Close() error {
@@ -100,7 +100,7 @@ func (s *Server) accept(ctx context.Context) {
 			defer func() { <-slots }()
 			defer conn.Close()
 			defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-			newConnection(conn, s.tree, func(bind func()) bool { return s.gate.Load().Pass(ctx, bind) }).serve()
+			newConnection(conn, s.tree, func(bind func()) bool { return s.shaper.Load().Pass(ctx, bind) }).serve()
 		})
 	}
 }

@@ -136,7 +136,7 @@ func (e *entry) drop(attribute string, goes func(value string) bool) {
 	e.attributes = slices.DeleteFunc(e.attributes, func(a mocks.Attribute) bool { return len(a.Values) == 0 })
 }
 
-// keep stores a draft as a user, without the attributes that every entry of that name has anyway.
+// keep stores a changed entry as a user, without the attributes that every entry of that name has anyway.
 func (t *tree) keep(username string, changed *entry) result {
 	user := mocks.User{Username: username}
 	bare := t.person(user)

@@ -27,7 +27,7 @@ type pendingAssertion struct {
 	next      int
 }
 
-// step has its say on an issue. It calls proceed, now or in a later request, or else it refuses.
+// step may change a pending assertion. It calls proceed, now or in a later request, or else it refuses.
 type step func(w http.ResponseWriter, r *http.Request, pending pendingAssertion)
 
 // filter narrows what an SP is told of a user on the back channel, where no step runs.

@@ -21,7 +21,7 @@ type Clock struct {
 	Offset float64 `json:"offset_seconds"`
 }
 
-// ReadClock returns the clock of a rig.
+// ReadClock returns the clock of a federation.
 func ReadClock(federation Federation) Clock {
 	offset := federation.ClockOffset()
 	return Clock{time.Now().Add(offset).UTC(), offset.Round(time.Millisecond).Seconds()}

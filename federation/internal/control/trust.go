@@ -11,7 +11,7 @@ import (
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 )
 
-// Document returns the metadata that the offer holds or describes, or nil if that is at its URL.
+// Document returns the metadata that the request holds or describes, or nil if that is at its URL.
 func (o TrustRequest) Document() ([]byte, error) {
 	ways := 0
 	for _, way := range []string{o.URL, o.Metadata, o.EntityID + o.ACS} {
@@ -39,7 +39,7 @@ func (o TrustRequest) Document() ([]byte, error) {
 
 func (a api) trusted(*http.Request) ([]Trust, error) { return listOf(a.federation.Trusted()), nil }
 
-// addTrust takes an Offer, or a metadata document as it stands.
+// addTrust takes a TrustRequest, or a metadata document as it stands.
 func (a api) addTrust(w http.ResponseWriter, r *http.Request) {
 	var offer TrustRequest
 	var added Trust

@@ -151,24 +151,24 @@ func (p *pool) dropIdle() {
 	}
 }
 
-// UnavailableError is a server that cannot be reached, or cannot serve.
-type UnavailableError struct {
+// unavailableError is a server that cannot be reached, or cannot serve.
+type unavailableError struct {
 	URL   string
 	Cause error
 }
 
-func newUnavailableError(url string, cause error) *UnavailableError {
+func newUnavailableError(url string, cause error) *unavailableError {
 	if failed, ok := errors.AsType[*net.OpError](cause); ok {
 		cause = failed.Err // without the socket addresses, which differ every time
 	}
-	return &UnavailableError{URL: url, Cause: cause}
+	return &unavailableError{URL: url, Cause: cause}
 }
 
-func (o *UnavailableError) Error() string {
+func (o *unavailableError) Error() string {
 	if errors.Is(o.Cause, context.DeadlineExceeded) {
 		return fmt.Sprintf("%v: %s did not answer in time", ErrUnavailable, o.URL)
 	}
 	return fmt.Sprintf("%v: %s: %v", ErrUnavailable, o.URL, o.Cause)
 }
 
-func (o *UnavailableError) Unwrap() []error { return []error{ErrUnavailable, o.Cause} }
+func (o *unavailableError) Unwrap() []error { return []error{ErrUnavailable, o.Cause} }

@@ -23,7 +23,7 @@ type Account struct {
 	Rules map[string]bool
 }
 
-// Entry is one user's accounts, in the order in which they were linked. It is empty for a stranger.
+// Entry is one user's accounts, in the order in which they were linked. It is empty for an unknown user.
 type Entry []Account
 
 func (e Entry) byID(id string) (Account, bool) {

@@ -69,7 +69,6 @@ func (s *Service) accountIn(answer sso.LoginResult) (Account, error) {
 	return Account{Identity: Identity{answer.IdP.EntityID, assertion.Subject.Value}, Level: loa.Level(level), Nickname: defaultNickname}, nil
 }
 
-// startSession starts a session.
 func (s *Service) startSession(w http.ResponseWriter, r *http.Request, questionID string, answer sso.LoginResult) {
 	account, err := s.accountIn(answer)
 	if err == nil && questionID != "" {

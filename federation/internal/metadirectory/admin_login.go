@@ -24,7 +24,7 @@ func newAdminLogin(config Config) adminLogin {
 	return adminLogin{config.Base, config.Site, config.AdminPassword, web.NewSessions[struct{}](config.Env, config.Base), web.NewFlows[string](config.Env, config.Base)}
 }
 
-func (d adminLogin) isLoggedIn(username, password string) bool {
+func (d adminLogin) isAdministrator(username, password string) bool {
 	return username == administrator && web.SameSecret(password, d.password)
 }
 
@@ -48,7 +48,7 @@ func (d adminLogin) guard(serve http.HandlerFunc) http.HandlerFunc {
 		username, password, scripted := r.BasicAuth()
 		id, _, found := d.sessions.Current(r)
 		switch reads := r.Method == http.MethodGet; {
-		case d.isLoggedIn(username, password), found && (reads || id.Posted(r)):
+		case d.isAdministrator(username, password), found && (reads || id.Posted(r)):
 			serve(w, r)
 		case scripted:
 			http.Error(w, page.WrongPassword, http.StatusForbidden)
@@ -72,7 +72,7 @@ func (d adminLogin) logIn(w http.ResponseWriter, r *http.Request) {
 		d.refuse(w, r, http.StatusBadRequest, "The login cannot go on", err)
 	case r.PostFormValue("cancel") != "":
 		web.Redirect(w, r, d.site.Portal)
-	case !d.isLoggedIn(r.PostFormValue("username"), r.PostFormValue("password")):
+	case !d.isAdministrator(r.PostFormValue("username"), r.PostFormValue("password")):
 		d.showForm(w, r, flow, page.WrongPassword)
 	default:
 		d.sessions.Start(w, r, struct{}{})

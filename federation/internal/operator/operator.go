@@ -45,7 +45,7 @@ type Operator struct {
 	started time.Time
 
 	registryPath string
-	// absent are entities that the ledger has as removed, and the scenario lacks.
+	// absent are entities that the stored registry has as removed, and the scenario lacks.
 	absent []string
 	// reloading keeps a slow answer from replacing a later one.
 	reloading sync.Mutex
@@ -56,7 +56,7 @@ type Operator struct {
 	byID        map[string]int
 	signer      signer
 	badMetadata badMetadata
-	// whole and export are the editions in print, and nil after a change.
+	// whole and export are the current publications, and nil after a change.
 	whole, export *publication
 }
 

@@ -71,7 +71,7 @@ func (a *Assembly) buildPDP(m *Member) (err error) {
 	m.Handler = built
 	if secure == nil {
 		built.Handler = built.server
-		return err
+		return nil
 	}
 	server := &http.Server{
 		Handler: a.Tap.Serve(m.Name, config.Base.Origin(), built.server), ReadHeaderTimeout: 30 * time.Second, ReadTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
@@ -82,7 +82,7 @@ func (a *Assembly) buildPDP(m *Member) (err error) {
 		_ = server.Close() // its only error is the listener's, which may be closed already
 		return nil
 	})
-	return err
+	return nil
 }
 
 func (a *Assembly) pdpConfig(m *Member) (pdp.Config, error) {

@@ -43,7 +43,7 @@ func NewOpenID(env ambient.Env, settings Settings) Provider {
 	}
 }
 
-// Begin keeps the discovered endpoint as the pending's Secret.
+// Begin keeps the discovered endpoint as PendingLogin.Secret.
 func (o *openID) Begin(ctx context.Context, attempt Attempt) (string, PendingLogin, error) {
 	c := newCall(ctx, o.env)
 	endpoint, _, _, err := openid.NewOpenID(c.client()).Discover(o.identifier)

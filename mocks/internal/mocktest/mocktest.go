@@ -1,4 +1,4 @@
-// Package mocktest sets the stage for tests of the mocks: a server on loopback,
+// Package mocktest has the fixtures for tests of the mocks: a server on loopback,
 // an application to return to, a clock, and users with browsers.
 package mocktest
 

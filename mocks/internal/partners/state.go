@@ -69,7 +69,7 @@ func (c *registry) decode(data []byte, kept *storedChanges) error {
 	return nil
 }
 
-// change edits a copy of the ledger, which takes effect only once it is stored.
+// change edits a copy of the stored changes, which takes effect only once it is stored.
 func (c *registry) change(edit func(*storedChanges) error) error {
 	c.changing.Lock()
 	defer c.changing.Unlock()

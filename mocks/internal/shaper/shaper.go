@@ -16,41 +16,41 @@ type Conditions struct {
 	Seed            uint64
 }
 
-// Gate stands before a mock's requests. It is safe for concurrent use.
-type Gate struct {
+// Shaper applies conditions to a mock's requests. It is safe for concurrent use.
+type Shaper struct {
 	conditions Conditions
 	slots      chan struct{}
 	mutex      sync.Mutex
 	random     *rand.Rand
 }
 
-// New returns a gate, or nil, which lets everything pass at once, if the conditions ask for nothing.
-func New(c Conditions) *Gate {
+// New returns a shaper, or nil, which lets everything pass at once, if the conditions ask for nothing.
+func New(c Conditions) *Shaper {
 	if c == (Conditions{Seed: c.Seed}) {
 		return nil
 	}
-	g := &Gate{conditions: c, random: rand.New(rand.NewPCG(c.Seed, 0))}
+	s := &Shaper{conditions: c, random: rand.New(rand.NewPCG(c.Seed, 0))}
 	if c.Concurrency > 0 {
-		g.slots = make(chan struct{}, c.Concurrency)
+		s.slots = make(chan struct{}, c.Concurrency)
 	}
-	return g
+	return s
 }
 
 // Pass waits for a slot and for the latency, and then serves. It reports false if the request is to fail instead.
-func (g *Gate) Pass(ctx context.Context, serve func()) bool {
-	if g == nil {
+func (s *Shaper) Pass(ctx context.Context, serve func()) bool {
+	if s == nil {
 		serve()
 		return true
 	}
-	if g.slots != nil {
+	if s.slots != nil {
 		select {
-		case g.slots <- struct{}{}:
-			defer func() { <-g.slots }()
+		case s.slots <- struct{}{}:
+			defer func() { <-s.slots }()
 		case <-ctx.Done():
 			return false
 		}
 	}
-	delay, fails := g.draw()
+	delay, fails := s.draw()
 	select {
 	case <-time.After(delay):
 	case <-ctx.Done():
@@ -62,9 +62,9 @@ func (g *Gate) Pass(ctx context.Context, serve func()) bool {
 	return !fails
 }
 
-func (g *Gate) draw() (delay time.Duration, fails bool) {
-	g.mutex.Lock()
-	defer g.mutex.Unlock()
-	c := g.conditions
-	return c.Latency + time.Duration((2*g.random.Float64()-1)*float64(c.Jitter)), g.random.Float64() < c.ErrorRate
+func (s *Shaper) draw() (delay time.Duration, fails bool) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	c := s.conditions
+	return c.Latency + time.Duration((2*s.random.Float64()-1)*float64(c.Jitter)), s.random.Float64() < c.ErrorRate
 }

@@ -1,5 +1,5 @@
-// Package signin is the login page and session of every mock provider: its password form,
-// its login session and its consent page.
+// Package signin is what every mock provider logs users in with: the password form, one-time
+// codes, passkeys, the login session and the consent page.
 package signin
 
 import (

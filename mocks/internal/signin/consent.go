@@ -46,7 +46,7 @@ type pendingConsent struct {
 	session web.SessionID
 }
 
-// NewConsent returns the consent page that follows a login at desk.
+// NewConsent returns the consent page that follows a login at the authenticator.
 func NewConsent(authenticator *Authenticator) *Consent {
 	return &Consent{
 		authenticator: authenticator,

@@ -1,4 +1,4 @@
-// Package social holds what the four social login mocks have in common.
+// Package social holds what the social login mocks have in common.
 package social
 
 import (
