@@ -83,7 +83,7 @@ func TestAWrongResponse(t *testing.T) {
 			{"no signatures", `(?s)<ds:Signature[ >].*?</ds:Signature>`, "", "cannot be trusted"},
 			{"other subject under the assertion's signature alone", `(?s)<ds:Signature[ >].*?</ds:Signature>(.*?)(</saml:NameID>)`, "${1}x$2", "ssertion cannot be trusted"},
 			{"second assertion", `(?s)<ds:Signature[ >].*?</ds:Signature>(.*?)(<saml:Assertion .*</saml:Assertion>)`, "$1$2$2", "expected one"},
-			{"expired", `(?s)IssueInstant="\d{4}(.*?)<ds:Signature[ >].*?</ds:Signature>(.*)`, `IssueInstant="2004$1$2`, "expired at 2004"},
+			{"expired", `(?s)IssueInstant="\d{4}(.*?)<ds:Signature[ >].*?</ds:Signature>(.*)`, `IssueInstant="2004$1$2`, "IssueInstant is 2004"},
 		}, unreadable...) {
 			t.Log(wrong.name)
 			u.post(wrong.rewrite(t, genuine, "SAMLResponse")).isRefused(wrong.want)
@@ -142,7 +142,7 @@ func TestAWrongRequest(t *testing.T) {
 				{"stranger", `</saml:Issuer>`, "x$0", "not trusted here"},
 				{"unlisted consumer", `/sp/acs"`, `/elsewhere"`, "no AssertionConsumerService"},
 				{"other destination", `/idp/sso"`, `/elsewhere"`, "Destination"},
-				{"expired", `IssueInstant="\d{4}`, `IssueInstant="2004`, "expired at 2004"},
+				{"expired", `IssueInstant="\d{4}`, `IssueInstant="2004`, "IssueInstant is 2004"},
 			}, unreadable...) {
 				t.Log(party, wrong.name)
 				u.post(wrong.rewrite(t, genuine, "SAMLRequest")).isRefused(wrong.want)

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -16,13 +17,15 @@ import (
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/files/userfile/filetest"
+	"github.com/fedrig/fedrig/internal/oidc"
+	"github.com/fedrig/fedrig/internal/state"
 )
 
 // capturedLogin is what a browser saw of a login at the proxy.
 type capturedLogin struct {
 	state, redirect, form, har string
-	// metadata is the address of the proxy's.
-	metadata string
+	// metadata is the address of the proxy's, and receiver and otherSP those of two sites'.
+	metadata, receiver, otherSP string
 }
 
 func captureLogin(t *testing.T) (c capturedLogin) {
@@ -70,6 +73,7 @@ func captureLogin(t *testing.T) (c capturedLogin) {
 	mutex.Lock()
 	defer mutex.Unlock()
 	c.har, c.metadata = `{"log": {"version": "1.2", "entries": [`+strings.Join(entries, ",\n")+`]}}`, f.Party("proxy").Metadata
+	c.receiver, c.otherSP = f.Party("form").Metadata, f.Party("library").Metadata
 	return c
 }
 
@@ -115,6 +119,18 @@ func TestDecode(t *testing.T) {
 		decode(t, 0, encoded, "--cert", filepath.Join(c.state, "logins4life", "north.rsa.pem")).logs("FAIL response.signature.valid", "expected the key of")
 		decode(t, 0, encoded, "--at", "2000-01-01T00:00:00Z").logs("FAIL response.")
 	})
+	t.Run("the receiver's metadata", func(t *testing.T) {
+		decode(t, 0, encoded, "--metadata", c.metadata, "--metadata", c.receiver).logs(" 0 did not")
+		decode(t, 0, encoded, "--metadata", c.metadata, "--metadata", c.otherSP).logs("FAIL response.conditions.audience", "FAIL response.message.destination")
+	})
+	t.Run("a HAR file's own time and failures", func(t *testing.T) {
+		stamps := regexp.MustCompile(`"startedDateTime": "\d{4}`)
+		early := filetest.Write(t, "early.har", stamps.ReplaceAllString(c.har, `"startedDateTime": "2001`))
+		runFedrig(t, 0, "check", "response", early, "--metadata", c.metadata).prints("when the capture says")
+		refused := `{"log": {"entries": [{"request": {"url": "https://sp.example/acs", "postData": {"text": %q}}, "response": {"status": %d, "content": {"text": "<h1>Stale request</h1>"}}}]}}`
+		decode(t, 0, filetest.Write(t, "refused.har", fmt.Sprintf(refused, c.form, 400))).logs(`answered with HTTP 400, "Stale request"`)
+		decode(t, 2, filetest.Write(t, "broken.har", fmt.Sprintf(refused, "", 500))).logs("https://sp.example/acs answered with HTTP 500")
+	})
 	t.Run("a HAR file", func(t *testing.T) {
 		if all := decode(t, 0, har).prints("=== 1. SAML: AuthnRequest", "=== 2. SAML: Response"); strings.Contains(all.stdout.String(), "=== 3") {
 			t.Errorf("a message that was handed over and delivered is one: %s", all)
@@ -135,4 +151,34 @@ func TestDecode(t *testing.T) {
 			decode(t, 2, arguments...).logs(want)
 		}
 	})
+}
+
+func TestOnlyTheKeysThatWereGivenVerifyAJWT(t *testing.T) {
+	root := t.TempDir()
+	folder, err := state.Open(root, "op")
+	noError(t, err)
+	var keys []oidc.Key
+	for _, name := range []string{"current", "stale"} {
+		pair, err := folder.Key(name, state.ECDSA)
+		noError(t, err)
+		key, err := oidc.NewKey(pair.Key)
+		noError(t, err)
+		keys = append(keys, key)
+	}
+	token, err := keys[0].Sign(keys[0].Header("JWT"), []byte(`{"iat": 1893456000}`))
+	noError(t, err)
+	keySet := func(key oidc.Key) string {
+		encoded, err := json.Marshal(oidc.PublicSet(key))
+		noError(t, err)
+		return filetest.Write(t, "keys.json", string(encoded))
+	}
+	decode := func(code int, arguments ...string) *invocation {
+		return runFedrig(t, code, append([]string{"decode", "--state", root}, arguments...)...)
+	}
+	decode(0, token, "--at", "2029-12-31T23:00:00Z").logs("verifies with op/current", "1h0m0s in the future")
+	decode(0, token, "--jwks", keySet(keys[0])).logs("ES256: verifies with the key set")
+	decode(0, token, "--jwks", keySet(keys[1])).logs("does not verify with the key set")
+	decode(0, token, "--cert", folder.Path("stale.ecdsa.pem")).logs("does not verify with the certificate")
+	decode(2, token, "--jwks", filetest.Write(t, "discovery.json", `{"jwks_uri": "https://op.example/keys"}`)).logs("give its jwks_uri")
+	decode(2, filetest.Write(t, "cut.txt", token[:strings.LastIndex(token, ".")])).logs("cut short")
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/fedrig/fedrig/federation"
+	"github.com/fedrig/fedrig/reports"
 	"github.com/fedrig/fedrig/suites"
 )
 
@@ -21,7 +22,10 @@ func TestBadInputLeavesNoEarlierVerdict(t *testing.T) {
 	}
 	runFedrig(t, 2, "trial", "absent.yaml", "--out", out)
 	previous := filepath.Join(out, "report.json.previous")
-	if restored := runFedrig(t, 0, "report", previous, "--out", out).report(out); len(restored.Checks) != 1 {
+	runFedrig(t, 0, "report", previous, "--out", out)
+	restored, err := reports.Read(out)
+	noError(t, err)
+	if len(restored.Checks) != 1 {
 		t.Errorf("got %d checks from what was set aside, want the earlier run's one", len(restored.Checks))
 	}
 	if _, err := os.Stat(previous); err == nil {

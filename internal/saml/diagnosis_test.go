@@ -91,7 +91,7 @@ func TestMistakesOfIntegratorsAreExplained(t *testing.T) {
 		{"the ACS of another binding", request(func(r *saml.AuthnRequest) { r.ACSURL = site + "/artifact" }), "that one is for HTTP-Artifact"},
 		{"an inner address as Destination", request(func(r *saml.AuthnRequest) { r.Destination = "https://idp.example:8443/sso" }), "differs only in the port"},
 		{"local time with a Z", request(func(r *saml.AuthnRequest) { r.IssueInstant = now.Add(2 * time.Hour) }), "2h0m0s ahead of this clock"},
-		{"a slow clock", request(func(r *saml.AuthnRequest) { r.IssueInstant = now.Add(-time.Hour) }), "Its IssueInstant is 2030-01-31T11:00:00Z"},
+		{"a slow clock", request(func(r *saml.AuthnRequest) { r.IssueInstant = now.Add(-time.Hour) }), "the message's IssueInstant is 2030-01-31T11:00:00Z"},
 		{"opening the endpoint by hand", receive(http.MethodGet, "", ""), "A login begins at the SP"},
 		{"a name in lower case", receive(http.MethodGet, "samlrequest=x", ""), `this GET has ["samlrequest"]`},
 		{"posting to a redirect's URL", receive(http.MethodPost, query, ""), "it is in the query"},

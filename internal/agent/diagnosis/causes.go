@@ -1,6 +1,7 @@
 package diagnosis
 
 import (
+	"cmp"
 	"crypto/x509"
 	"errors"
 	"fmt"
@@ -168,10 +169,15 @@ func loopbackAlias(e Evidence, _ Advice) Finding {
 		"Use one name in --url, in the target's settings and in its metadata."}
 }
 
-func withheldCookie(e Evidence, _ Advice) Finding {
+// withheldCookie also names what else is suspected, since many targets do without such a cookie.
+func withheldCookie(e Evidence, advice Advice) Finding {
 	for _, hop := range slices.Backward(e.Hops) {
 		for _, note := range hop.Withheld {
-			return Finding{reports.CookieLost, fmt.Sprintf("Browsers withhold the cookie %s from %s %s: %s.", note.Name, hop.Method, agent.WithoutQuery(hop.URL), note.Reason), cookieAdvice(note)}
+			found := Finding{reports.CookieLost, fmt.Sprintf("Browsers withhold the cookie %s from %s %s: %s.", note.Name, hop.Method, agent.WithoutQuery(hop.URL), note.Reason), cookieAdvice(note)}
+			if other := cmp.Or(slightClockSkew(e, advice), e.Suspected); other.Kind != "" {
+				found.NextStep += " If the login does not need it, look further. " + other.Cause + " " + other.NextStep
+			}
+			return found
 		}
 	}
 	return Finding{}
