@@ -121,7 +121,7 @@ func (r *Report) impactSummaries() (summaries []impactSummary) {
 }
 
 func (r *Report) summarize(impact Impact, causes []causeGroup) impactSummary {
-	var decided, found, accepted, undecided int
+	var decided, found, accepted, acceptedCritical, undecided int
 	for _, c := range r.Checks {
 		switch {
 		case c.Impact != impact || c.Status == Skip:
@@ -131,6 +131,9 @@ func (r *Report) summarize(impact Impact, causes []causeGroup) impactSummary {
 			undecided++
 		case c.accepted():
 			decided, accepted = decided+1, accepted+1
+			if c.Critical {
+				acceptedCritical++
+			}
 		default:
 			decided, found = decided+1, found+1
 		}
@@ -168,6 +171,9 @@ func (r *Report) summarize(impact Impact, causes []causeGroup) impactSummary {
 	}
 	if accepted > 0 {
 		summary.Answer += fmt.Sprintf("; %d accepted as known", accepted)
+	}
+	if acceptedCritical > 0 {
+		summary.Answer += fmt.Sprintf(", %d of them critical", acceptedCritical)
 	}
 	if undecided > 0 {
 		summary.Answer += fmt.Sprintf("; %d gave no answer", undecided)

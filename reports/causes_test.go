@@ -54,7 +54,7 @@ func TestEveryViewLeadsWithCausesAndFoldsFormalities(t *testing.T) {
 func TestATargetsWordsStayTextInMarkdown(t *testing.T) {
 	r := &reports.Report{Checks: []reports.Check{{ID: "sp.a.b", Status: reports.Fail, Cause: "[a](b) <img> @team", Message: "` <b>\n# @team"}}}
 	summary := read(t, write(t, r), "summary.md")
-	for _, want := range []string{"\\[a\\](b) \\<img\\> @\u2060team", "`` ` <b> # @team ``"} {
+	for _, want := range []string{"\\[a\\](b) \\<img\\> @\u2060team", "`` ` <b> | # @team ``"} {
 		if !strings.Contains(summary, want) {
 			t.Errorf("summary.md lacks %s:\n%s", want, summary)
 		}
@@ -86,5 +86,37 @@ func TestACauseCountsOnceAtItsGravestImpact(t *testing.T) {
 	r.Checks[0].Cause = "Ignores time"
 	if got, want := text(t, r), "formal     No further problem in 1 check; 1 finding of a graver problem\n"; !strings.Contains(got, want) {
 		t.Errorf("no %q in:\n%s", want, got)
+	}
+}
+
+func TestAnAcceptedCriticalFindingStaysInTheSummary(t *testing.T) {
+	report := &reports.Report{Checks: []reports.Check{{ID: "sp.a.b", Status: reports.Fail, Impact: reports.Security, Critical: true, Known: true}}}
+	var text strings.Builder
+	if err := report.WriteText(&text); err != nil || !strings.Contains(text.String(), "1 accepted as known, 1 of them critical") {
+		t.Errorf("got %v and:\n%s", err, text.String())
+	}
+}
+
+func TestARunThatTestedLessCannotRuleOutARegression(t *testing.T) {
+	with := func(status reports.Status, impact reports.Impact) *reports.Report {
+		return &reports.Report{FailOn: reports.Security, Checks: []reports.Check{{ID: "sp.a.b", Status: status, Impact: impact}}}
+	}
+	for says, c := range map[string]struct {
+		before, after *reports.Report
+		want          reports.Verdict
+	}{
+		"skip, was pass [security]": {with(reports.Pass, reports.Security), with(reports.Skip, reports.Security), reports.CouldNotTest},
+		"skip, was pass [formal]":   {with(reports.Pass, reports.Formal), with(reports.Skip, reports.Formal), reports.Passed},
+		"--fail-on does not cover":  {with(reports.Pass, reports.Formal), with(reports.Fail, reports.Formal), reports.Passed},
+		"connection refused":        {with(reports.Pass, reports.Security), &reports.Report{Errors: []string{"connection refused"}}, reports.CouldNotTest},
+	} {
+		comparison, err := reports.Compare([]*reports.Report{c.before, c.after})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var text strings.Builder
+		if err := comparison.WriteText(&text); err != nil || comparison.Verdict() != c.want || !strings.Contains(text.String(), says) {
+			t.Errorf("got %s, want %s and %q in:\n%s", comparison.Verdict(), c.want, says, text.String())
+		}
 	}
 }

@@ -2,12 +2,14 @@ package reports
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/fedrig/fedrig/internal/text/phrase"
 )
@@ -42,14 +44,25 @@ func Compare(all []*Report) (*Comparison, error) {
 		before := len(c.differences) + c.checks
 		c.addChecks(base, other)
 		c.addLoad(base, other)
-		if len(c.differences)+c.checks == before {
+		switch {
+		case len(c.differences)+c.checks > before:
+		case !base.finished() || !other.finished():
+			c.incomplete = true
+		default:
 			return nil, fmt.Errorf("%s and %s have no check and no whole load point in common: expected the same checks, or the same journey under the same load", base.source, other.source)
 		}
-		c.incomplete = c.incomplete || other.Interrupted || len(other.Errors) > 0
+		c.incomplete = c.incomplete || !other.finished()
+	}
+	for _, r := range all {
+		if !r.finished() {
+			c.notes = append(c.notes, fmt.Sprintf("%s did not finish: %s", r.source, cmp.Or(strings.Join(r.Errors, "; "), "it was interrupted.")))
+		}
 	}
 	c.testDifferences()
 	return c, nil
 }
+
+func (r *Report) finished() bool { return !r.Interrupted && len(r.Errors) == 0 }
 
 // Verdict is Failed if there is a regression, and CouldNotTest if one may be hidden: by a run that did not
 // finish, a check that could no longer be tested, or a load point that was run only once.

@@ -29,6 +29,8 @@ type checkChange struct {
 	// added are the findings that the baseline lacks.
 	added      []string
 	regression bool
+	// belowGate marks a finding of less impact than the run's --fail-on.
+	belowGate bool
 }
 
 func (c *Comparison) addChecks(base, other *Report) {
@@ -47,7 +49,9 @@ func (c *Comparison) addChecks(base, other *Report) {
 		change.baseName, change.otherName = base.source, other.source
 		gated := after.Impact.AtLeast(other.FailOn)
 		change.regression = len(change.added) > 0 && !after.accepted() && gated
-		c.incomplete = c.incomplete || after.Status == Error || after.Status == Unknown && before.Status == Pass && gated
+		change.belowGate = after.isFinding() && !gated
+		noLongerTested := before.Status == Pass && (after.Status == Unknown || after.Status == Skip)
+		c.incomplete = c.incomplete || after.Status == Error || noLongerTested && gated
 		c.changes = append(c.changes, change)
 	}
 	if len(unmatched) > 0 {
@@ -111,6 +115,8 @@ func (c checkChange) title() string {
 	switch {
 	case c.after.accepted():
 		title += ", accepted as known"
+	case c.belowGate:
+		title += ", which that run's --fail-on does not cover"
 	case c.regression && c.kind == changed:
 		title += ", with a new finding"
 	}

@@ -140,6 +140,6 @@ func (r *Report) textLoginFailures(out *bytes.Buffer) {
 
 func (r *Report) markdownLoginFailures(out *bytes.Buffer) {
 	for _, f := range r.LoginFailures {
-		fmt.Fprintf(out, "\n### Why the login failed\n\n%s\n\nNext step: %s\n", markdownCode(f.Cause), markdownCode(f.NextStep))
+		fmt.Fprintf(out, "\n### Why the login failed\n\n%s\n\nNext step: %s\n", markdownCode(f.Cause), codeSpan(f.NextStep, maxSummaryError))
 	}
 }

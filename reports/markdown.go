@@ -15,6 +15,8 @@ const (
 	maxSummaryItems    = 15
 	maxSummaryFindings = 4
 	maxSummaryText     = 300
+	// An error ends in what to do about it, and there are few.
+	maxSummaryError = 1000
 )
 
 // writeMarkdown writes the view for a CI job's summary or a pull request.
@@ -39,7 +41,7 @@ func (r *Report) writeMarkdown(w io.Writer) error {
 	if problems := r.problems(); len(problems) > 0 {
 		out.WriteString("\n### What went wrong\n\n")
 		markdownList(&out, "", problems, maxSummaryItems, func(x result) string {
-			return fmt.Sprintf("%s %s: %s", markdownText(string(x.Status)), markdownCode(x.Name), markdownCode(x.Message))
+			return fmt.Sprintf("%s %s: %s", markdownText(string(x.Status)), markdownCode(x.Name), codeSpan(x.Message, maxSummaryError))
 		})
 	}
 	r.markdownLoad(&out)
@@ -57,6 +59,9 @@ func (r *Report) markdownCauses(out *bytes.Buffer) {
 		var item bytes.Buffer
 		fmt.Fprintf(&item, "**%s** %s %s\n", markdownText(c.Title), markdownText(c.label()), markdownText(c.Consequence))
 		markdownList(&item, "  ", c.Findings, maxSummaryFindings, func(f finding) string { return markdownCode(f.ID) + ": " + markdownCode(f.Message) })
+		if hint := c.Findings[0].Hint; hint != "" {
+			fmt.Fprintf(&item, "  - Hint: %s\n", markdownText(hint))
+		}
 		return strings.TrimSuffix(item.String(), "\n")
 	})
 	if len(folded) > 0 {
@@ -102,12 +107,15 @@ var markdownSyntax = regexp.MustCompile("[\\\\`*_\\[\\]<>&|#~!$]")
 
 // markdownText keeps text from being read as markup. An escaped @ would still notify someone, so a word joiner follows it.
 func markdownText(text string) string {
-	return strings.ReplaceAll(markdownSyntax.ReplaceAllString(shorten(text), `\$0`), "@", "@\u2060")
+	return strings.ReplaceAll(markdownSyntax.ReplaceAllString(phrase.Shorten(oneLine(text), maxSummaryText), `\$0`), "@", "@\u2060")
 }
 
 // markdownCode is for a target's words: nothing in a code span becomes a link or a mention.
-func markdownCode(text string) string {
-	text, fence := shorten(text), "`"
+func markdownCode(text string) string { return codeSpan(text, maxSummaryText) }
+
+func codeSpan(text string, limit int) string {
+	lines := strings.FieldsFunc(text, func(r rune) bool { return r == '\n' })
+	text, fence := phrase.Shorten(oneLine(strings.Join(lines, " | ")), limit), "`"
 	if text == "" {
 		return ""
 	}
@@ -119,5 +127,3 @@ func markdownCode(text string) string {
 	}
 	return fence + text + fence
 }
-
-func shorten(text string) string { return phrase.Shorten(oneLine(text), maxSummaryText) }

@@ -63,8 +63,8 @@ func TestABaselineAcceptsItsFindingsAndNoWorseOnes(t *testing.T) {
 		t.Fatal(err)
 	}
 	written, err := os.ReadFile(file)
-	want := "# ours\n" + other + " # the clock is wrong\n# " + lookalike + ": a vendor's bug\n" + lookalike + ": expected no session, but "
-	if err != nil || !strings.HasPrefix(string(written), want) {
+	want := "# ours\n" + other + " # the clock is wrong\n# " + lookalike + ": a vendor's bug\n# " + lookalike + " is critical: "
+	if err != nil || !strings.HasPrefix(string(written), want) || !strings.Contains(string(written), "\n"+lookalike+": expected no session, but ") {
 		t.Fatalf("the file is (%v):\n%s", err, written)
 	}
 	options.Known = file

@@ -40,6 +40,7 @@ func WriteKnown(path string, report *reports.Report) error {
 		}
 		for _, finding := range result.Findings() {
 			if !kept.covers(result.ID, finding) {
+				kept = kept.warnedOf(result)
 				kept = append(kept, knownEntry{line: result.ID + ": " + finding, pattern: result.ID, finding: finding})
 			}
 		}
@@ -49,6 +50,15 @@ func WriteKnown(path string, report *reports.Report) error {
 		text.WriteString(entry.line + "\n")
 	}
 	return os.WriteFile(path, []byte(text.String()), 0o666)
+}
+
+// warnedOf adds a comment, once, for a reviewer who is about to accept a way to log in as someone else.
+func (k known) warnedOf(result reports.Check) known {
+	comment := "# " + result.ID + " is critical: " + result.Consequence
+	if !result.Critical || slices.ContainsFunc(k, func(entry knownEntry) bool { return entry.line == comment }) {
+		return k
+	}
+	return append(k, knownEntry{line: comment})
 }
 
 // isOutdatedBy reports whether an entry is stale, names a finding that has gone, or can now be tied to one.
