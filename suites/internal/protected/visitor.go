@@ -126,6 +126,9 @@ func (v Visitor) StartLogout(flag, fallback string) {
 	}
 }
 
+// HasLogoutControl reports whether the page has a link or button such as Log out.
+func (v Visitor) HasLogoutControl() bool { return logoutControl(v.Page()) != nil }
+
 var logoutLabel = regexp.MustCompile(`(?i)^\W*(log|sign)[ -]?(out|off)\b`)
 
 func logoutControl(page *agent.Page) *html.Node {

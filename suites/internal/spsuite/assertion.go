@@ -4,6 +4,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/beevik/etree"
+
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 	"github.com/fedrig/fedrig/suites/internal/cause"
 	"github.com/fedrig/fedrig/suites/internal/check"
@@ -277,7 +279,12 @@ func assertionChecks() []Check {
 			Requirement: "Two assertions, of which one has expired and the other is for another audience, give no session.",
 			Hint:        "Evaluate the conditions of each assertion by themselves, or refuse a Response with more than one.",
 			Fault:       "sp.pools-assertions",
-			Run:         refuses("an assertion for another audience beside an expired one for the SP", twoInvalidAssertions).on(preferPlain(responseOnly)...).run,
+			Run: func(t *check.T, lab *Lab) {
+				if lab.givesSession(t, func(d *responseBuilder) { expire(d, d.assertion) }) {
+					t.Skip("the SP takes an expired assertion by itself, as sp.time.expired shows, so its answer to two shows nothing")
+				}
+				refuses("an assertion for another audience beside an expired one for the SP", twoInvalidAssertions).on(preferPlain(responseOnly)...).run(t, lab)
+			},
 		},
 	}
 }
@@ -309,10 +316,14 @@ func replay(t *check.T, lab *Lab) {
 func twoInvalidAssertions(d *responseBuilder) {
 	expired := d.assertion.Copy()
 	expired.CreateAttr("ID", d.lab.idp.Env.XMLID())
-	for _, limited := range expired.FindElements(".//*[@NotOnOrAfter]") {
+	expire(d, expired)
+	setText(atAudience, otherSP)(d)
+	insertAfter(d.assertion, expired)
+}
+
+func expire(d *responseBuilder, assertion *etree.Element) {
+	for _, limited := range assertion.FindElements(".//*[@NotOnOrAfter]") {
 		limited.RemoveAttr("NotBefore")
 		limited.CreateAttr("NotOnOrAfter", d.now.Add(-beyondSkew).UTC().Format(time.RFC3339))
 	}
-	setText(atAudience, otherSP)(d)
-	insertAfter(d.assertion, expired)
 }

@@ -1,6 +1,7 @@
 package spsuite_test
 
 import (
+	"io"
 	"net/http"
 	"regexp"
 	"strings"
@@ -33,4 +34,36 @@ func TestLogoutIsStartedAsTheUserSays(t *testing.T) {
 	if _, err := suites.Run(t.Context(), options(target, id)); err == nil || !strings.Contains(err.Error(), "a whole http or https address") {
 		t.Errorf("for a path alone, got %v", err)
 	}
+}
+
+func TestALogoutThatStaysLocalMustEndTheSession(t *testing.T) {
+	t.Parallel()
+	const id = "sp.own-logout.ends-session"
+	endpoints := regexp.MustCompile(`<md:SingleLogoutService[^>]*>`)
+	for _, listsEndpoints := range []bool{true, false} {
+		for answer, want := range map[string]reports.Status{
+			"Goodbye": reports.Warn, "<form method=post>Are you sure? <button>Yes</button></form>": reports.Unknown, "": reports.Pass,
+		} {
+			target := serve(t, func(w http.ResponseWriter, r *http.Request, site http.Handler) {
+				if r.URL.Path == "/logout" && answer != "" {
+					w.Header().Set("Content-Type", "text/html")
+					_, _ = io.WriteString(w, answer)
+					return
+				}
+				recorded := record(r, site)
+				body := recorded.Body.String()
+				if !listsEndpoints {
+					body = endpoints.ReplaceAllString(body, "")
+				}
+				replay(w, recorded, recorded.Code, body)
+			}, "sp.logout-stays-local")
+			wantStatus(t, want, target, id)
+		}
+	}
+}
+
+func TestAnSPThatIgnoresExpiryIsNotBlamedForIgnoringTheAudience(t *testing.T) {
+	t.Parallel()
+	target := serve(t, func(w http.ResponseWriter, r *http.Request, site http.Handler) { site.ServeHTTP(w, r) }, "sp.accepts-expired", "sp.ignores-confirmation-time")
+	wantStatus(t, reports.Skip, target, "sp.assertion.each-by-itself")
 }

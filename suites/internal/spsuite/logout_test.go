@@ -24,8 +24,8 @@ func TestAnUnreadableLogoutMessageIsOneFinding(t *testing.T) {
 	})
 	wantStatus(t, reports.Fail, target, "sp.logout-response.is-sent")
 	wantStatus(t, reports.Warn, target, "sp.own-logout.reaches-idp")
-	wantStatus(t, reports.Pass, target, "sp.logout.by-redirect", "sp.logout.unsigned")
-	wantStatus(t, reports.Skip, target, "sp.logout-response.is-signed", "sp.own-logout.ends-session")
+	wantStatus(t, reports.Pass, target, "sp.logout.by-redirect", "sp.logout.unsigned", "sp.own-logout.ends-session")
+	wantStatus(t, reports.Skip, target, "sp.logout-response.is-signed")
 }
 
 func TestASOAPEndpointThatCannotBeReachedShowsNothing(t *testing.T) {

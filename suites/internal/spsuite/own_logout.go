@@ -2,10 +2,12 @@ package spsuite
 
 import (
 	"cmp"
+	"net/http"
 	"net/url"
 	"regexp"
 	"slices"
 
+	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/agent/probe"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
@@ -39,14 +41,11 @@ func ownLogoutChecks() []Check {
 			Level:       check.Should,
 			Impact:      check.Security,
 			Cause:       cause.SPLogoutIgnored,
-			Source:      "SAML Core 3.7",
-			Requirement: "The session is over once the IdP has answered the SP's LogoutRequest.",
+			Source:      "SAML Core 3.7; security advice for a logout that stays local",
+			Requirement: "The session is over once the user has logged out at the SP, and the IdP has answered any LogoutRequest.",
 			Hint:        "End the session on the server when the user logs out.",
 			Fault:       "sp.keeps-session",
-			Run: onOwnLogoutRequest(func(v *visitor, request *saml.Inbound) {
-				v.confirmLogout(request)
-				v.wantNoSession("the IdP's LogoutResponse")
-			}),
+			Run:         logoutEndsSession,
 		},
 		{
 			ID:          "sp.own-logout.ends-session-first",
@@ -175,6 +174,42 @@ func ownLogoutChecks() []Check {
 			}),
 		},
 	}
+}
+
+// logoutEndsSession also holds for an SP that lists no SingleLogoutService, if it has a logout of its own.
+func logoutEndsSession(t *check.T, lab *Lab) {
+	v, fallback := lab.loggedIn(t, lab.usualUser()), ""
+	if len(lab.sp.Logout) > 0 {
+		fallback = lab.logoutAddress(lab.logoutEndpoints(t, anyChannel...)[0].Location)
+	} else if lab.tested.Logout == "" && !v.HasLogoutControl() {
+		t.Skip("the SP lists no SingleLogoutService, and its page has no link or button such as Log out: name any with --logout")
+	}
+	before := len(v.AllReceived())
+	v.StartLogout(lab.tested.Logout, fallback)
+	if v.Received() == nil && v.HasLogoutControl() { // it may ask for confirmation
+		v.StartLogout("", "")
+	}
+	v.landing = v.Page()
+	switch request, instead := v.logoutMessage(before); {
+	case request != nil:
+		v.confirmLogout(request)
+		v.wantNoSession("the IdP's LogoutResponse")
+	case !v.HasSession():
+		t.Held()
+		lab.stillWorks(t)
+	case v.At(v.landing) != nil:
+		t.Skip("there is no LogoutRequest to answer: logging out ended at %s", instead)
+	case mayWait(v.landing):
+		t.Unknown("the session lasts, but logging out ended at %s, which may not be its end: give --logout the address that logs out", instead)
+	default:
+		v.wantNoSession("logging out, which sent no LogoutRequest")
+	}
+}
+
+// mayWait reports whether a page may still need the user or a script, or is an error.
+func mayWait(page *agent.Page) bool {
+	return page.Status >= http.StatusBadRequest || page.HasScript() ||
+		slices.ContainsFunc(page.Forms(), func(form *agent.Form) bool { return len(form.Buttons)+len(form.Scripted) > 0 })
 }
 
 // onOwnLogoutRequest checks the LogoutRequest that the SP sends when its user logs out.

@@ -9,6 +9,7 @@ import (
 	"github.com/fedrig/fedrig/internal/agent/probe"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
+	"github.com/fedrig/fedrig/internal/text/phrase"
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 	"github.com/fedrig/fedrig/internal/xml/xmlsec"
 	"github.com/fedrig/fedrig/suites/internal/bindingrules"
@@ -299,5 +300,5 @@ func (l *Lab) requireSignature(t *check.T, message *saml.Inbound) {
 	if errors.Is(err, xmlsec.ErrUnsupported) {
 		t.Unknown("the signature cannot be checked: %v", err)
 	}
-	t.Require(err == nil, "expected a signature by one of the %d signing keys in the SP's metadata, but %v", len(l.sp.Signing), err)
+	t.Require(err == nil, "expected a signature by a key in the SP's metadata, which has %s, but %v", phrase.Count(len(l.sp.Signing), "signing key"), err)
 }
