@@ -14,6 +14,12 @@ import (
 // explainNotFound adds the nearest right addresses to the router's bare answer to a wrong address or method.
 func explainNotFound(m *roles.Member, origin string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if strings.Contains(r.URL.Path, "//.well-known/") { // the router would redirect to the path without the party's prefix
+			cause := fmt.Sprintf("%s has two slashes in a row: expected the issuer %q, with no final slash", mismatch.Quote(origin+r.URL.EscapedPath()), m.URL)
+			page.NoteRefusal(w, cause)
+			http.Error(w, cause, http.StatusNotFound)
+			return
+		}
 		answer := &noRouteDetector{ResponseWriter: w}
 		m.Handler.ServeHTTP(answer, r)
 		if !answer.noRoute || r.Method == http.MethodOptions || strings.HasSuffix(r.URL.Path, "/favicon.ico") {
@@ -56,7 +62,11 @@ func (f *Federation) explainUnknownParty(routes *http.ServeMux) http.Handler {
 			known = sameEnd
 		}
 		address := f.runtime.Layout.Root.URL(path)
-		_, _ = fmt.Fprintf(w, "No party is served at %s: %s.\n", mismatch.Quote(address), mismatch.Expected(address, known...))
+		cause := fmt.Sprintf("no party is served at %s: %s", mismatch.Quote(address), mismatch.Expected(address, known...))
+		if !strings.HasSuffix(path, "/favicon.ico") { // the tracer sees only the parties' requests
+			f.runtime.Env.Log.Info("Request refused", "cause", cause)
+		}
+		_, _ = fmt.Fprintln(w, page.Sentence(cause))
 	})
 }
 

@@ -30,6 +30,7 @@ func TestAWrongAddressIsAnsweredWithTheRightOnes(t *testing.T) {
 		"/google/tokens": "/google/token", "/facebook/oauth/accesstoken": "/facebook/oauth/access_token", "/facebook/dialog": "/facebook/dialog/oauth",
 		"/twitter/oauth/authorise": "/twitter/oauth/authorize", "/twitter/account/verify_credentials": "/twitter/1.1/account/verify_credentials.json",
 		"/openid/serve": "/openid/server", "/.well-known/openid-configuration": "/google/.well-known/openid-configuration", "/gogle/token": "/google/token",
+		"/google//.well-known/openid-configuration": "/google",
 	} {
 		status, told := ask(f.URL() + wrong)
 		if status != http.StatusNotFound || !strings.Contains(told, `"`+f.URL()+right+`"`) {

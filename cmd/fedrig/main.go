@@ -2,9 +2,12 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"log"
 	"log/slog"
 	"os"
 	"os/signal"
@@ -86,7 +89,18 @@ func interruptible() context.Context {
 	return ctx
 }
 
+// withoutIdleNoise drops what net/http logs when a target sends more than its Content-Length, which is a whole page.
+type withoutIdleNoise struct{ io.Writer }
+
+func (w withoutIdleNoise) Write(line []byte) (int, error) {
+	if bytes.Contains(line, []byte("Unsolicited response received on idle HTTP channel")) {
+		return len(line), nil
+	}
+	return w.Writer.Write(line)
+}
+
 func main() {
+	log.SetOutput(withoutIdleNoise{os.Stderr})
 	err := newRoot().ExecuteContext(interruptible())
 	if code := exit(0); errors.As(err, &code) {
 		os.Exit(int(code))

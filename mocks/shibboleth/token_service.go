@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"github.com/beevik/etree"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/fedrig/fedrig/internal/saml/wstrust"
 	"github.com/fedrig/fedrig/internal/web/page"
 	"github.com/fedrig/fedrig/mocks"
+	"github.com/fedrig/fedrig/mocks/internal/signin"
 )
 
 // serveTokens is the token service of the CardSpace mapping.
@@ -45,7 +47,8 @@ func (a *aggregator) serveTokens(w http.ResponseWriter, r *http.Request) {
 // cardHolder checks the password in a token request.
 func (a *aggregator) cardHolder(ctx context.Context, request wstrust.Request) (mocks.User, error) {
 	user, err := a.store.Verify(ctx, request.Username, request.Password)
-	if errors.Is(err, mocks.ErrNoUser) {
+	takesPasswords := slices.ContainsFunc(a.authenticator.Methods, func(m signin.Method) bool { return m.Start == nil })
+	if errors.Is(err, mocks.ErrNoUser) || !takesPasswords {
 		return mocks.User{}, errors.New("the username or password is wrong")
 	} else if err != nil {
 		return mocks.User{}, fmt.Errorf("the user store could not be asked: %w", err)

@@ -24,7 +24,7 @@ func newMetrics() *Metrics {
 	}
 	m := &Metrics{
 		requests: counter("requests_total", "HTTP requests that a party answered.", "party", "code"),
-		logins:   counter("logins_total", "Logins that a SAML IdP or the proxy granted.", "party"),
+		logins:   counter("logins_total", "Logins that an IdP, an OpenID provider or the proxy granted.", "party"),
 		refusals: counter("refusals_total", "Requests that a party turned down with a cause.", "party"),
 		seconds: prometheus.NewHistogramVec(prometheus.HistogramOpts{
 			Namespace: "fedrig", Name: "request_seconds", Help: "Time that a party took to answer.",

@@ -17,6 +17,7 @@ import (
 	"github.com/fedrig/fedrig/internal/oidc"
 	"github.com/fedrig/fedrig/internal/vendors"
 	"github.com/fedrig/fedrig/internal/web"
+	"github.com/fedrig/fedrig/internal/web/page"
 )
 
 // Login is what the host says of a user.
@@ -113,6 +114,8 @@ func (p *Provider) Grant(w http.ResponseWriter, r *http.Request, request Request
 		p.Refuse(w, r, request, err)
 		return
 	}
+	page.NoteGrant(w)
+	p.config.Env.Log.Info("Login granted", "provider", p.config.Issuer, "login", login.ID, "client", client.ID)
 	p.respond(w, r, request, parameters)
 }
 

@@ -13,7 +13,6 @@ import (
 	"github.com/fedrig/fedrig/internal/identity/loa"
 	"github.com/fedrig/fedrig/internal/oidc/op"
 	"github.com/fedrig/fedrig/internal/web"
-	"github.com/fedrig/fedrig/internal/web/page"
 )
 
 const name = "oidc"
@@ -117,8 +116,6 @@ type responder struct {
 }
 
 func (a *responder) Grant(w http.ResponseWriter, r *http.Request, grant broker.Grant) {
-
-	page.NoteGrant(w) // it is not counted if the provider then refuses
 	a.provider.Grant(w, r, a.stored.Request, op.Login{
 		ID: a.stored.ID, Session: grant.Session, User: grant.User, AuthTime: grant.AuthTime, ACR: grant.Class, Claims: oidcconv.FromAttributes(grant.Attributes),
 	})
