@@ -88,13 +88,7 @@ func loginChecks() []Check {
 			Requirement: "RelayState cannot send the browser to another site.",
 			Hint:        "Treat RelayState as a key, or allow only the site's own addresses.",
 			Fault:       "sp.follows-relay-state",
-			Run: func(t *check.T, lab *Lab) {
-				const elsewhere = "https://elsewhere" + probe.Domain + "/"
-				v := lab.newVisitor(t)
-				v.answer(v.ask(), func(d *responseBuilder) { d.relayState = elsewhere })
-				t.Require(agent.WithoutQuery(v.landing.URL) != elsewhere, "the browser was sent to the RelayState %s: expected it to stay at the SP", elsewhere)
-				lab.stillWorks(t)
-			},
+			Run:         refusesForeignRelayState,
 		},
 		{
 			ID:          "sp.login.relay-state-scheme",
@@ -137,6 +131,22 @@ func (v *visitor) wantSession(after string) {
 		v.t.Abandon("expected a session, but %s ended at %s", after, v.landed())
 	}
 	v.t.Held()
+}
+
+func refusesForeignRelayState(t *check.T, lab *Lab) {
+	const elsewhere = "https://elsewhere" + probe.Domain + "/"
+	for _, form := range []struct {
+		what   string
+		change change
+	}{{"a Response", unchanged}, {"an unsolicited Response", unsolicited}} {
+		v := lab.newVisitor(t)
+		v.answer(v.ask(), form.change, func(d *responseBuilder) { d.relayState = elsewhere })
+		stayed := agent.WithoutQuery(v.landing.URL) != elsewhere
+		if !t.Require(stayed, "%s sent the browser to its RelayState %s: expected it to stay at the SP", form.what, elsewhere) {
+			break
+		}
+	}
+	lab.stillWorks(t)
 }
 
 func refusesScriptRelayState(t *check.T, lab *Lab) {
