@@ -127,7 +127,7 @@ func logoutChecks() []Check {
 			Requirement: "The session ends on a signed redirect whose escapes are in lower case.",
 			Hint:        "Verify the query's bytes as they came; never encode the values again.",
 			Fault:       "sp.refuses-lower-case-escapes",
-			Run:         endsDespite("a signed redirect whose escapes are in lower case", lowerCaseEscapes, metadata.Redirect),
+			Run:         verifiesLogout("a signed redirect whose escapes are in lower case", lowerCaseEscapes, metadata.Redirect),
 		},
 		{
 			ID:          "sp.logout.second-key",
@@ -140,7 +140,7 @@ func logoutChecks() []Check {
 			Fault:       "sp.uses-first-key-only",
 			Profiles:    []check.Profile{check.IIP},
 			Covers:      []string{"IIP-MD07"},
-			Run:         endsDespite("a LogoutRequest that is signed with the second key in the IdP's metadata", func(f *logoutRequest) { f.key = &f.lab.idp.Second }, anyChannel...),
+			Run:         verifiesLogout("a LogoutRequest that is signed with the second key in the IdP's metadata", func(f *logoutRequest) { f.key = &f.lab.idp.Second }, anyChannel...),
 		},
 		{
 			ID:          "sp.logout.encrypted-id",
@@ -246,7 +246,14 @@ func endsDespite(what string, edit func(*logoutRequest), bindings ...string) run
 		}
 		lab.stillWorks(t)
 		t.Require(!outlived, "expected the session to end, but it outlived %s, which led to %s", what, outcome)
-		if !outlived && f.key != &f.sent.key && lab.obeysForgedLogout(t, f.endpoint) {
+	}
+}
+
+// verifiesLogout is endsDespite for a request that is odd in its signature, which shows nothing at an SP that verifies none.
+func verifiesLogout(what string, edit func(*logoutRequest), bindings ...string) run {
+	return func(t *check.T, lab *Lab) {
+		endsDespite(what, edit, bindings...)(t, lab)
+		if !t.HasFindings() && lab.obeysForgedLogout(t, lab.logoutEndpoints(t, bindings...)[0]) {
 			t.Unknown("the SP also obeys a LogoutRequest that is signed with an unknown key, so whether it can verify this one cannot be seen")
 		}
 	}

@@ -42,3 +42,10 @@ func TestASOAPEndpointThatCannotBeReachedShowsNothing(t *testing.T) {
 	wantStatus(t, reports.Unknown, target, "sp.logout.by-soap", "sp.logout-response.is-sent")
 	wantStatus(t, reports.Pass, target, "sp.logout.by-redirect", "sp.logout.unsigned")
 }
+
+func TestTakingASignatureIsNoEvidenceWhereNoneIsVerified(t *testing.T) {
+	t.Parallel()
+	target := serve(t, direct, "sp.accepts-unsigned-logout")
+	wantStatus(t, reports.Unknown, target, "sp.logout.lower-case-escapes", "sp.logout.second-key")
+	wantStatus(t, reports.Pass, target, "sp.logout.encrypted-id")
+}
