@@ -166,11 +166,8 @@ func (a *Answer) Issue() {
 	if a.Wants(oidc.Token) {
 		inBrowser["access_token"], inBrowser["token_type"] = a.AccessToken, "Bearer"
 	}
-	if a.Claims != nil && a.Wants(oidc.IDToken) {
-		a.Claims.SetText("at_hash", oidc.HalfHash("RS256", a.AccessToken))
-		a.Claims.SetText("c_hash", oidc.HalfHash("RS256", a.Code))
-	}
 	if a.Claims != nil {
+		a.addHashes()
 		a.idToken = a.Encode(a.Header, a.Claims)
 		a.Reply.SetText("id_token", a.idToken)
 	}
@@ -186,6 +183,16 @@ func (a *Answer) Issue() {
 	for _, secret := range []string{a.Code, a.AccessToken, a.idToken} {
 		a.browser.Conceal(secret)
 		a.provider.answers.Put(secret, a)
+	}
+}
+
+// addHashes ties an ID token that goes through the browser to what comes beside it (Core 3.2.2.10, 3.3.2.11).
+func (a *Answer) addHashes() {
+	if a.Wants(oidc.IDToken) && a.Wants(oidc.Token) {
+		a.Claims.SetText("at_hash", oidc.HalfHash("RS256", a.AccessToken))
+	}
+	if a.Wants(oidc.IDToken) && a.Wants(oidc.Code) {
+		a.Claims.SetText("c_hash", oidc.HalfHash("RS256", a.Code))
 	}
 }
 
