@@ -116,41 +116,59 @@ func (h *HTTP) show(page *Page) {
 	}
 }
 
-// mayFrame applies frame-ancestors, or else X-Frame-Options.
 func (h *HTTP) mayFrame(got reply) bool {
-	sources, restricted := frameAncestors(got.header)
-	for outer := h.parent; restricted && outer != nil; outer = outer.parent {
-		if !slices.ContainsFunc(sources, func(source string) bool { return sourceAllows(source, outer.page.URL, got.url) }) {
+	for outer := h.parent; outer != nil; outer = outer.parent {
+		if !AllowsFraming(got.header, got.url, outer.page.URL) {
 			return false
 		}
 	}
 	return true
 }
 
-// frameAncestors returns who may frame a response, in the syntax of Content-Security-Policy, if it limits that at all.
-func frameAncestors(header http.Header) (sources []string, restricted bool) {
-	for directive := range strings.SplitSeq(strings.Join(header["Content-Security-Policy"], ";"), ";") {
-		if words := strings.Fields(strings.ToLower(directive)); len(words) > 0 && words[0] == "frame-ancestors" {
+// AllowsFraming reads a response's headers as a browser does: it enforces every policy, and any frame-ancestors overrides X-Frame-Options.
+func AllowsFraming(header http.Header, framed, ancestor *url.URL) bool {
+	overridden := false
+	for _, policy := range listIn(header, "Content-Security-Policy") {
+		sources, found := frameAncestors(policy)
+		if found && !slices.ContainsFunc(sources, func(source string) bool { return sourceAllows(source, ancestor, framed) }) {
+			return false
+		}
+		overridden = overridden || found
+	}
+	options := listIn(header, "X-Frame-Options")
+	refused := slices.Contains(options, "deny") || slices.Contains(options, "sameorigin") && SiteOf(ancestor, framed) != SameOrigin
+	return overridden || !refused
+}
+
+// listIn returns the comma-separated values of a header, in lower case.
+func listIn(header http.Header, name string) (values []string) {
+	for value := range strings.SplitSeq(strings.Join(header.Values(name), ","), ",") {
+		values = append(values, strings.ToLower(strings.TrimSpace(value)))
+	}
+	return values
+}
+
+// frameAncestors returns the sources of a policy's first such directive.
+func frameAncestors(policy string) (sources []string, found bool) {
+	for directive := range strings.SplitSeq(policy, ";") {
+		if words := strings.Fields(directive); len(words) > 0 && words[0] == "frame-ancestors" {
 			return words[1:], true
 		}
-	}
-	switch strings.ToLower(strings.TrimSpace(header.Get("X-Frame-Options"))) {
-	case "deny":
-		return nil, true
-	case "sameorigin":
-		return []string{"'self'"}, true
 	}
 	return nil, false
 }
 
 func sourceAllows(source string, ancestor, framed *url.URL) bool {
-	if source == "'self'" {
+	switch source {
+	case "'self'":
 		return SiteOf(ancestor, framed) == SameOrigin
+	case ancestor.Scheme + ":", "http:": // which matches https too
+		return true
 	}
 	if _, afterScheme, found := strings.Cut(source, "://"); found {
 		source = afterScheme
 	}
 	host, _, _ := strings.Cut(strings.TrimSuffix(source, "/"), ":")
 	suffix, isWildcard := strings.CutPrefix(host, "*")
-	return source == ancestor.Scheme+":" || host == ancestor.Hostname() || isWildcard && strings.HasSuffix(ancestor.Hostname(), suffix)
+	return host == ancestor.Hostname() || isWildcard && strings.HasSuffix(ancestor.Hostname(), suffix)
 }

@@ -4,7 +4,6 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -79,41 +78,6 @@ func (u user) loginPage() *agent.Page {
 	return u.Browser.Page()
 }
 
-// forbidsFraming reads the headers as a browser does: it enforces every policy, and any frame-ancestors overrides X-Frame-Options.
-func forbidsFraming(header http.Header) bool {
-	overridden := false
-	for _, policy := range listIn(header, "Content-Security-Policy") {
-		sources, found := frameAncestors(policy)
-		if found && !slices.ContainsFunc(sources, anySite.MatchString) {
-			return true
-		}
-		overridden = overridden || found
-	}
-	options := listIn(header, "X-Frame-Options")
-	return !overridden && (slices.Contains(options, "deny") || slices.Contains(options, "sameorigin"))
-}
-
-// anySite matches a source that names no host.
-var anySite = regexp.MustCompile(`^(https?:|(https?://)?\*(:.+)?)$`)
-
-// frameAncestors returns the sources of a policy's first such directive.
-func frameAncestors(policy string) (sources []string, found bool) {
-	for directive := range strings.SplitSeq(policy, ";") {
-		if words := strings.Fields(directive); len(words) > 0 && words[0] == "frame-ancestors" {
-			return words[1:], true
-		}
-	}
-	return nil, false
-}
-
-// listIn returns the comma-separated values of a header, in lower case.
-func listIn(header http.Header, name string) (values []string) {
-	for value := range strings.SplitSeq(strings.Join(header.Values(name), ","), ",") {
-		values = append(values, strings.ToLower(strings.TrimSpace(value)))
-	}
-	return values
-}
-
 func pageChecks() []Check {
 	return []Check{
 		{
@@ -141,11 +105,12 @@ func pageChecks() []Check {
 			Hint:        "Send Content-Security-Policy: frame-ancestors 'none', and X-Frame-Options: DENY for older browsers.",
 			Run: asNewUser(func(u user) {
 				seen := u.observe()
-				u.loginPage()
+				page := u.loginPage()
 				pages := seen.pages()
 				u.Given(len(pages) > 0, "the login page did not come as text/html")
 				shown := pages[len(pages)-1]
-				u.Require(forbidsFraming(shown.header), "%s has neither frame-ancestors nor X-Frame-Options that keeps other sites out", shown.endpoint)
+				otherSite, _ := url.Parse(elsewhere) // it is a constant
+				u.Require(!agent.AllowsFraming(shown.header, page.URL, otherSite), "%s has neither frame-ancestors nor X-Frame-Options that keeps other sites out", shown.endpoint)
 			}),
 		},
 		{
