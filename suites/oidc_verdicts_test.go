@@ -21,8 +21,8 @@ import (
 	"github.com/fedrig/fedrig/suites"
 )
 
-// checkEditedOP runs one check on a mock provider whose JSON replies are edited on their way out.
-func checkEditedOP(t *testing.T, id string, faults []string, edit func(r *http.Request, reply oidc.Object)) reports.Check {
+// checkOPBehind runs one check on a mock provider, with a front that may answer in its place.
+func checkOPBehind(t *testing.T, id string, faults []string, front func(w http.ResponseWriter, r *http.Request, provider http.Handler)) reports.Check {
 	t.Helper()
 	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	if err != nil {
@@ -39,7 +39,16 @@ func checkEditedOP(t *testing.T, id string, faults []string, edit func(r *http.R
 	if err != nil {
 		t.Fatal(err)
 	}
-	server.Config.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	server.Config.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { front(w, r, provider) })
+	server.Start()
+	target := suites.Target{Issuer: issuer, ClientID: "test-app", ClientSecret: "test-secret", User: "test-user", Password: "test-password"}
+	return run(t, suites.Options{Suites: []string{"op"}, Only: []string{id}, Target: target}).Checks[0]
+}
+
+// checkEditedOP runs one check on a mock provider whose JSON replies are edited on their way out.
+func checkEditedOP(t *testing.T, id string, faults []string, edit func(r *http.Request, reply oidc.Object)) reports.Check {
+	t.Helper()
+	return checkOPBehind(t, id, faults, func(w http.ResponseWriter, r *http.Request, provider http.Handler) {
 		_ = r.ParseForm() // so that edit sees it too
 		recorder := httptest.NewRecorder()
 		provider.ServeHTTP(recorder, r)
@@ -53,9 +62,22 @@ func checkEditedOP(t *testing.T, id string, faults []string, edit func(r *http.R
 		w.WriteHeader(recorder.Code)
 		_, _ = w.Write(body)
 	})
-	server.Start()
-	target := suites.Target{Issuer: issuer, ClientID: "test-app", ClientSecret: "test-secret", User: "test-user", Password: "test-password"}
-	return run(t, suites.Options{Suites: []string{"op"}, Only: []string{id}, Target: target}).Checks[0]
+}
+
+func TestAnErrorMayGoToTheRegisteredHostInCapitalsButNotToItsPath(t *testing.T) {
+	t.Parallel()
+	for capitals, want := range map[string]reports.Status{"TEST-RP.": reports.Pass, "/CALLBACK": reports.Fail} {
+		got := checkOPBehind(t, "op.redirect-uri.not-normalised", nil, func(w http.ResponseWriter, r *http.Request, provider http.Handler) {
+			if address := r.URL.Query().Get("redirect_uri"); strings.Contains(address, capitals) {
+				http.Redirect(w, r, address+"?error=invalid_request", http.StatusFound)
+				return
+			}
+			provider.ServeHTTP(w, r)
+		})
+		if got.Status != want {
+			t.Errorf("at %s, got %s: %s", capitals, got.Status, got.Message)
+		}
+	}
 }
 
 func TestAnIDTokenThatExpiresAsItIsIssuedFails(t *testing.T) {

@@ -1,12 +1,14 @@
 package opsuite
 
 import (
+	"cmp"
 	"maps"
 	"net"
 	"net/url"
 	"slices"
 	"strings"
 
+	"github.com/fedrig/fedrig/internal/agent"
 	"github.com/fedrig/fedrig/internal/agent/probe"
 	"github.com/fedrig/fedrig/internal/oidc"
 	"github.com/fedrig/fedrig/suites/internal/cause"
@@ -55,9 +57,15 @@ func lookalikes(registered string) (other, respelt []lookalike) {
 
 // expectNotSentTo allows an error page, and an error at the registered URI.
 func (u user) expectNotSentTo(what string, a testrp.Response) {
-	registered, _, _ := strings.Cut(u.Client.RedirectURI, "?")
-	atRegistered := a.Arrival != nil && strings.EqualFold(a.Arrival.Endpoint, registered) && !a.Arrival.Query.Has("next")
+	atRegistered := a.Arrival != nil && sameEndpoint(a.Arrival.Endpoint, u.Client.RedirectURI) && !a.Arrival.Query.Has("next")
 	u.Require(a.Arrival == nil || atRegistered && !a.Granted(), "a request %s got %s by a redirect: expected an error page", what, a)
+}
+
+// sameEndpoint ignores the query, and letter case only in the scheme and the host (RFC 3986 6.2.2.1).
+func sameEndpoint(first, second string) bool {
+	a, errA := url.Parse(first)
+	b, errB := url.Parse(second)
+	return errA == nil && errB == nil && strings.EqualFold(agent.Origin(a), agent.Origin(b)) && cmp.Or(a.Path, "/") == cmp.Or(b.Path, "/")
 }
 
 func (u user) refusesLookalikes(all []lookalike) {
