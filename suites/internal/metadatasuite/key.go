@@ -1,14 +1,17 @@
 package metadatasuite
 
 import (
+	"crypto/dsa" //nolint:staticcheck // only to measure such keys
 	"crypto/ecdsa"
 	"crypto/rsa"
 	"crypto/x509"
+	"math/big"
 	"slices"
 
 	"github.com/beevik/etree"
 
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
+	"github.com/fedrig/fedrig/internal/xml/xmlsec"
 	"github.com/fedrig/fedrig/suites/internal/cause"
 	"github.com/fedrig/fedrig/suites/internal/check"
 	"github.com/fedrig/fedrig/suites/internal/document"
@@ -17,10 +20,12 @@ import (
 const (
 	keyTag           = "md:KeyDescriptor"
 	interoperability = "SAML Metadata Interoperability 2.5.1"
+
+	minModulusBits = 2048
+	minCurveBits   = 256
 )
 
 func keyChecks() []Check {
-	sizes := eachCertificate(func(s *survey, c certificate) { s.keySize(c.el, c.Certificate) })
 	return []Check{
 		{
 			ID:          "metadata.key.readable",
@@ -85,10 +90,10 @@ func keyChecks() []Check {
 			Impact:      check.Security,
 			Cause:       cause.MetadataWeakKeys,
 			Source:      "saml2int SDP-MD06, SDP-MD07, as advice",
-			Requirement: "No key is weak: RSA has at least 2048 bits, and EC 256.",
+			Requirement: "No key is weak: RSA and DSA have at least 2048 bits, and EC 256.",
 			Hint:        "Roll over to a new key; 3072 bits is advised for RSA.",
 			Fault:       "metadata.short-rsa-key",
-			Run:         surveying("certificate", sizes),
+			Run:         surveying("key of a known size", keySizes(x509.RSA, x509.ECDSA, x509.DSA)),
 		},
 		{
 			ID:          "metadata.key.minimum-size",
@@ -101,7 +106,7 @@ func keyChecks() []Check {
 			Fault:       "metadata.short-ec-key",
 			Profiles:    []check.Profile{check.SAML2Int},
 			Covers:      []string{"SDP-MD06", "SDP-MD07"},
-			Run:         surveying("certificate", sizes),
+			Run:         surveying("RSA or EC key of a known size", keySizes(x509.RSA, x509.ECDSA)),
 		},
 		{
 			ID:          "metadata.key.certificate-current",
@@ -228,13 +233,46 @@ func eachCertificate(look func(*survey, certificate)) func(*survey) {
 	}
 }
 
+// keySizes measures the keys of some algorithms, in certificates and in KeyValues.
+func keySizes(algorithms ...x509.PublicKeyAlgorithm) func(*survey) {
+	return func(s *survey) {
+		for _, c := range s.keys() {
+			if c.err == nil && slices.Contains(algorithms, c.PublicKeyAlgorithm) {
+				s.keySize(c.el, c.Certificate)
+			}
+		}
+		for _, descriptor := range s.all(keyTag) {
+			if slices.Contains(algorithms, x509.RSA) {
+				s.modulusSize("RSA", find(descriptor, "ds:KeyInfo", "ds:KeyValue", "ds:RSAKeyValue", "ds:Modulus"))
+			}
+			if slices.Contains(algorithms, x509.DSA) {
+				s.modulusSize("DSA", find(descriptor, "ds:KeyInfo", "ds:KeyValue", "ds:DSAKeyValue", "ds:P"))
+			}
+		}
+	}
+}
+
 func (s *survey) keySize(el *etree.Element, c *x509.Certificate) {
 	switch key := c.PublicKey.(type) {
 	case *rsa.PublicKey:
-		s.require(key.N.BitLen() >= 2048, el, "the RSA key has %d bits: expected at least 2048", key.N.BitLen())
+		s.requireBits(el, "RSA", key.N.BitLen(), minModulusBits)
+	case *dsa.PublicKey:
+		s.requireBits(el, "DSA", key.P.BitLen(), minModulusBits)
 	case *ecdsa.PublicKey:
-		s.require(key.Params().BitSize >= 256, el, "the EC key has %d bits: expected at least 256", key.Params().BitSize)
+		s.requireBits(el, "EC", key.Params().BitSize, minCurveBits)
 	}
+}
+
+func (s *survey) modulusSize(algorithm string, moduli []*etree.Element) {
+	for _, el := range moduli {
+		if number, err := xmlsec.DecodeBase64(xmldoc.Text(el)); err == nil {
+			s.requireBits(el, algorithm, new(big.Int).SetBytes(number).BitLen(), minModulusBits)
+		}
+	}
+}
+
+func (s *survey) requireBits(el *etree.Element, algorithm string, bits, minimum int) {
+	s.require(bits >= minimum, el, "the %s key has %d bits: expected at least %d", algorithm, bits, minimum)
 }
 
 func hasKey(use string) func(*survey, *etree.Element) {
