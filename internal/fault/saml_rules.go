@@ -75,10 +75,3 @@ const (
 	FeedLastGood      Rule = "feed.last-good-copy"
 	RolloverAnnounced Rule = "rollover.announced"
 )
-
-// Rules for publishing an aggregate.
-const (
-	PublishSigned      Rule = "publish.signed"
-	PublishSeparateKey Rule = "publish.separate-key"
-	PublishLongKey     Rule = "publish.long-key"
-)

@@ -2,6 +2,7 @@ package catalogue
 
 import (
 	"crypto"
+	"crypto/x509"
 	"slices"
 	"strings"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/fault/hook"
 	"github.com/fedrig/fedrig/internal/xml/xmlsec"
 )
 
@@ -36,7 +38,7 @@ func metadataDocumentFaults() fault.Set {
 		{Name: "metadata.valid-for-decades", Effect: "The aggregate is valid for twenty years.", Edit: shiftTime(".", "validUntil", 20*365*24*time.Hour)},
 		{Name: "metadata.nested-lifetime", Effect: "Entities keep a cacheDuration of their own.", Edit: setAttr(mdEntity, "cacheDuration", "PT1H")},
 
-		without("metadata.unsigned", "The aggregate is not signed.", fault.PublishSigned),
+		{Name: "metadata.unsigned", Effect: "The aggregate is not signed.", Stage: fault.AfterSigning, Edit: remove("Signature")},
 		{Name: "metadata.altered-after-signing", Effect: "An endpoint is changed after the aggregate is signed.", Stage: fault.AfterSigning,
 			Edit: setAttr(".//AssertionConsumerService", "Location", "https://stranger.example/acs")},
 		{Name: "metadata.signs-whole-document", Effect: `The signature refers to URI="".`, Style: xmlsec.Style{WholeDocument: true}},
@@ -45,8 +47,10 @@ func metadataDocumentFaults() fault.Set {
 		{Name: "metadata.omits-enveloped-transform", Effect: "The signature lacks the enveloped transform.", Stage: fault.AfterSigning, Edit: dropEnvelopedTransform},
 		{Name: "metadata.adds-xpath-transform", Effect: "The signature has an XPath transform.", Stage: fault.AfterSigning, Edit: addXPathTransform},
 		{Name: "metadata.adds-signature-object", Effect: "The signature holds a ds:Object.", Stage: fault.AfterSigning, Edit: appendXML("Signature", "<ds:Object/>")},
-		without("metadata.signs-with-short-key", "The aggregate is signed with RSA-1024.", fault.PublishLongKey),
-		without("metadata.signs-with-entity-key", "The aggregate is signed with the IdP's own key.", fault.PublishSeparateKey),
+		decorated("metadata.signs-with-short-key", "The aggregate is signed with RSA-1024.",
+			change(func(keys *hook.AggregateKeys) { keys.Signer = selfSigned(shortRSA, x509.SHA256WithRSA, 10) })),
+		decorated("metadata.signs-with-entity-key", "The aggregate is signed with the IdP's own key.",
+			change(func(keys *hook.AggregateKeys) { keys.Signer = keys.Member })),
 	}
 }
 

@@ -21,12 +21,13 @@ func metadataKeyFaults() fault.Set {
 	const signing = mdIdP + "/KeyDescriptor[@use='signing']"
 	const certificate = signing + "/KeyInfo/X509Data/X509Certificate"
 	replace := func(generate func() (crypto.Signer, error), algorithm x509.SignatureAlgorithm, years int) edit {
-		return each(certificate, func(el *etree.Element) { el.SetText(selfSignedCertificate(generate, algorithm, years)) })
+		return each(certificate, func(el *etree.Element) {
+			el.SetText(base64.StdEncoding.EncodeToString(selfSigned(generate, algorithm, years).Certificate.Raw))
+		})
 	}
 	onCurve := func(curve elliptic.Curve) func() (crypto.Signer, error) {
 		return func() (crypto.Signer, error) { return ecdsa.GenerateKey(curve, rand.Reader) }
 	}
-	shortRSA := func() (crypto.Signer, error) { return rsa.GenerateKey(rand.Reader, 1024) }
 	return fault.Set{
 		{Name: "metadata.pem-armour", Effect: "The IdP's certificate keeps its BEGIN and END lines.", Edit: each(certificate, func(el *etree.Element) {
 			el.SetText("-----BEGIN CERTIFICATE-----\n" + el.Text() + "\n-----END CERTIFICATE-----")
@@ -54,16 +55,22 @@ func metadataKeyFaults() fault.Set {
 	}
 }
 
-// selfSignedCertificate returns the base64 of a self-signed certificate that ends some years from now.
-func selfSignedCertificate(generate func() (crypto.Signer, error), algorithm x509.SignatureAlgorithm, years int) string {
+func shortRSA() (crypto.Signer, error) { return rsa.GenerateKey(rand.Reader, 1024) }
+
+// selfSigned returns a new key, with a certificate that ends some years from now. It panics if the catalogue asks for what crypto/x509 cannot make.
+func selfSigned(generate func() (crypto.Signer, error), algorithm x509.SignatureAlgorithm, years int) xmlsec.KeyPair {
 	key, err := generate()
-	var der []byte
-	if err == nil {
-		template := &x509.Certificate{SignatureAlgorithm: algorithm, NotBefore: time.Now().AddDate(-2, 0, 0), NotAfter: time.Now().AddDate(years, 0, 0)}
-		der, err = x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
-	}
 	if err != nil {
-		panic(err) // the catalogue asks for what crypto/x509 cannot make
+		panic(err)
 	}
-	return base64.StdEncoding.EncodeToString(der)
+	template := &x509.Certificate{SignatureAlgorithm: algorithm, NotBefore: time.Now().AddDate(-2, 0, 0), NotAfter: time.Now().AddDate(years, 0, 0)}
+	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	if err != nil {
+		panic(err)
+	}
+	certificate, err := x509.ParseCertificate(der)
+	if err != nil {
+		panic(err)
+	}
+	return xmlsec.KeyPair{Key: key, Certificate: certificate}
 }

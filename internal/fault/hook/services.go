@@ -9,6 +9,7 @@ import (
 	"github.com/fedrig/fedrig/internal/saml/attrmap"
 	"github.com/fedrig/fedrig/internal/saml/feed"
 	"github.com/fedrig/fedrig/internal/saml/idwsf"
+	"github.com/fedrig/fedrig/internal/xml/xmlsec"
 	"github.com/fedrig/fedrig/mocks"
 )
 
@@ -38,6 +39,9 @@ type Export struct {
 	// Imported is what it has from other federations, and PassedOn the part that it exports again.
 	Imported, PassedOn []*feed.Snapshot
 }
+
+// AggregateKeys are the key that signs the metadata suite's built-in aggregate, and that of one entity in it.
+type AggregateKeys struct{ Signer, Member xmlsec.KeyPair }
 
 // JoinKey returns the key by which a metadirectory joins a registry's record to a person.
 type JoinKey func(registry, key string) string

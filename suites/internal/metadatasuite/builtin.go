@@ -2,7 +2,6 @@ package metadatasuite
 
 import (
 	"context"
-	"crypto/rsa"
 	"crypto/x509"
 	"encoding/xml"
 	"errors"
@@ -14,6 +13,7 @@ import (
 	"github.com/fedrig/fedrig/internal/ambient"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/fault/catalogue"
+	"github.com/fedrig/fedrig/internal/fault/hook"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/saml/refeds"
@@ -64,16 +64,9 @@ func publishBuiltIn(ctx context.Context, tested *target.Target) (string, []*x509
 		root.AddChild(register(entity))
 	}
 	var key xmlsec.KeyPair
-	address, err := tested.Host("metadata-federation", "Built-in federation", func(_ mocks.Env, _ mocks.Site, identity mocks.SAML) (_ http.Handler, err error) {
-		key = xmlsec.KeyPair{Key: identity.Entity.Key, Certificate: identity.Entity.Certificate}
-		switch {
-		case !faults.Holds(fault.PublishSeparateKey):
-			key = member
-		case !faults.Holds(fault.PublishLongKey):
-			if key, err = shortKey(tested.Env); err != nil {
-				return nil, err
-			}
-		}
+	address, err := tested.Host("metadata-federation", "Built-in federation", func(_ mocks.Env, _ mocks.Site, identity mocks.SAML) (http.Handler, error) {
+		own := xmlsec.KeyPair{Key: identity.Entity.Key, Certificate: identity.Entity.Certificate}
+		key = fault.Decorate(faults, hook.AggregateKeys{Signer: own, Member: member}).Signer
 		return serveSigned(root, key, faults, tested.Env)
 	})
 	return address, []*x509.Certificate{key.Certificate}, err
@@ -122,10 +115,8 @@ func extensionsOf(el *etree.Element) *etree.Element {
 func serveSigned(root *etree.Element, key xmlsec.KeyPair, faults fault.Set, env ambient.Env) (http.Handler, error) {
 	faults.Apply(fault.BeforeSigning, root)
 	root.IndentWithSettings(&etree.IndentSettings{Spaces: 2})
-	if faults.Holds(fault.PublishSigned) {
-		if err := xmlsec.Sign(root, faults.Restyle(key), env.Rand); err != nil {
-			return nil, err
-		}
+	if err := xmlsec.Sign(root, faults.Restyle(key), env.Rand); err != nil {
+		return nil, err
 	}
 	faults.Apply(fault.AfterSigning, root)
 	published := append([]byte(xml.Header), xmldoc.Bytes(root)...)
@@ -133,17 +124,4 @@ func serveSigned(root *etree.Element, key xmlsec.KeyPair, faults fault.Set, env 
 		w.Header().Set("Content-Type", metadata.ContentType)
 		_, _ = w.Write(published)
 	}), nil
-}
-
-func shortKey(env ambient.Env) (xmlsec.KeyPair, error) {
-	key, err := rsa.GenerateKey(env.Rand, 1024)
-	if err != nil {
-		return xmlsec.KeyPair{}, err
-	}
-	der, err := x509.CreateCertificate(env.Rand, &x509.Certificate{}, &x509.Certificate{}, key.Public(), key)
-	if err != nil {
-		return xmlsec.KeyPair{}, err
-	}
-	certificate, err := x509.ParseCertificate(der)
-	return xmlsec.KeyPair{Key: key, Certificate: certificate}, err
 }
