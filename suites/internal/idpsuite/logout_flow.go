@@ -1,6 +1,7 @@
 package idpsuite
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -35,6 +36,15 @@ type receivedLogout struct {
 type logout struct {
 	response
 	received []receivedLogout
+	// unanswered describes a LogoutRequest at which the test SPs stopped. It is a finding only for a check that needs more.
+	unanswered string
+}
+
+func (l logout) String() string {
+	if l.unanswered != "" {
+		return l.unanswered
+	}
+	return l.response.String()
 }
 
 func (l logout) succeeded() bool { return l.is("LogoutResponse") && l.status.Code == saml.Success }
@@ -89,9 +99,14 @@ func (u user) follow(request *outgoingMessage, first change) (l logout) {
 	}
 	for l.arrival != nil && l.is("LogoutRequest") {
 		if len(l.received) == maxLogoutRequests {
-			u.Abandon("the IdP is still sending LogoutRequests after %d: expected one for each SP", maxLogoutRequests)
+			l.unanswered = fmt.Sprintf("yet another LogoutRequest after %d", maxLogoutRequests)
+			break
 		}
-		sp := u.spAt(l.arrival)
+		sp, known := u.findSP(l.arrival)
+		if !known {
+			l.unanswered = fmt.Sprintf("a LogoutRequest to %s, which is no test SP's", l.arrival.Endpoint)
+			break
+		}
 		l.received = append(l.received, receivedLogout{sp, l.root, l.arrival})
 		binding := all()
 		if slices.Contains(offered(u.lab.idp.Logout), l.arrival.Message.Binding) {
@@ -136,7 +151,9 @@ func (u user) addFrames(l *logout, arrivals []*probe.Received) {
 		switch {
 		case !arrival.InFrame || arrival.Message == nil:
 		case arrival.Message.Root.Tag == "LogoutRequest":
-			l.received = append(l.received, receivedLogout{u.spAt(arrival), arrival.Message.Root, arrival})
+			if sp, known := u.findSP(arrival); known {
+				l.received = append(l.received, receivedLogout{sp, arrival.Message.Root, arrival})
+			}
 		case l.root == nil:
 			l.response = response{requestID: l.requestID, arrival: arrival}.holding(arrival.Message.Root)
 		}
@@ -163,14 +180,6 @@ func (u user) findSP(arrival *probe.Received) (probe.Party, bool) {
 		}
 	}
 	return probe.Party{}, false
-}
-
-func (u user) spAt(arrival *probe.Received) probe.Party {
-	sp, found := u.findSP(arrival)
-	if !found {
-		u.Abandon("a LogoutRequest went to %s: expected the SingleLogoutService of a test SP", arrival.Endpoint)
-	}
-	return sp
 }
 
 // expectLoggedOut wants Success. A page that is no error may be waiting for the user.
