@@ -8,6 +8,7 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/saml/sso"
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
@@ -94,6 +95,8 @@ func idpLogoutFaults() fault.Set {
 			message.InsertChildAt(1, xmldoc.Add(nil, "ds:Signature", "xmlns:ds", "http://www.w3.org/2000/09/xmldsig#"))
 		}),
 		editsOutgoing("idp.hides-partial-logout", "A LogoutResponse never says PartialLogout.", response, remove("Status/StatusCode/StatusCode")),
+		editsOutgoing("idp.partial-logout-as-error", "PartialLogout comes inside Responder, and not inside Success.", response,
+			setAttr("Status/StatusCode[StatusCode]", "Value", string(saml.Responder))),
 		reroutes("idp.logout-response-unsigned", "A LogoutResponse is not signed.", response, unsigned),
 		reroutes("idp.logout-response-by-post", "A LogoutResponse always goes by HTTP-POST.", response, byPOST),
 		reroutes("idp.logout-drops-relay-state", "A LogoutResponse comes without RelayState.", response, dropRelayState),

@@ -184,13 +184,30 @@ func propagationChecks() []Check {
 			Impact:      check.Security,
 			Cause:       cause.IdPLogoutUntruthful,
 			Source:      authorityRules,
-			Requirement: "If another SP fails to log out, or is not told, the first gets Success with PartialLogout.",
+			Requirement: "If another SP fails to log out, or is not told, the first gets PartialLogout.",
 			Hint:        partialHint,
 			Fault:       "idp.hides-partial-logout",
 			Run: asNewUser(func(u user) {
 				u.needBrowserLogout()
 				u.at(2).join()
 				u.expectPartial("a logout that the other SP did not confirm", u.follow(u.logoutRequest(u.join()), failing))
+			}),
+		},
+		{
+			ID:          "idp.propagation.partial-is-success",
+			Level:       check.Must,
+			Impact:      check.Formal,
+			Cause:       cause.IdPLogoutForm,
+			Source:      authorityRules,
+			Requirement: "If the session at the IdP is over, the top-level status is Success, even if another SP fails to log out.",
+			Hint:        partialHint,
+			Fault:       "idp.partial-logout-as-error",
+			Run: asNewUser(func(u user) {
+				u.needBrowserLogout()
+				u.needLogout()
+				u.at(2).join()
+				l := u.needAnswer(u.follow(u.logoutRequest(u.join()), failing))
+				u.Require(l.succeeded() || u.hasSession(), "the session is over, but a logout that the other SP did not confirm got the status %s: expected Success/PartialLogout", l.status)
 			}),
 		},
 		{
@@ -283,7 +300,12 @@ func (u user) expectTold(what string, l logout, others ...session) {
 	}
 }
 
+// expectPartial objects only to plain Success, since a logout that fails outright misleads nobody.
 func (u user) expectPartial(what string, l logout) {
-	u.needAnswer(l) // one that fails outright misleads nobody
-	u.Require(l.succeeded() && l.status.Detail == saml.PartialLogout, "%s got the status %s: expected Success/PartialLogout", what, l.status)
+	u.needAnswer(l)
+	partial := l.status.Detail == saml.PartialLogout
+	if !partial && !l.succeeded() {
+		u.Unknown("%s got the status %s, which says nothing of the other SP", what, l.status)
+	}
+	u.Require(partial, "%s got the status %s: expected Success/PartialLogout", what, l.status)
 }
