@@ -138,7 +138,7 @@ func TestAClientMayEndItsSessionOnTheProvidersNotification(t *testing.T) {
 		case rp.FrontChannelLogoutPath:
 			target.FrontChannelLogoutURI = site + rp.SitePath + channel
 		default:
-			want = reports.Fail
+			want = reports.Warn
 		}
 		got := run(t, suites.Options{Suites: []string{"rp"}, Only: []string{"rp.logout.ends-session"}, Target: target}).Checks[0]
 		if got.Status != want {

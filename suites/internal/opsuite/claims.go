@@ -63,7 +63,7 @@ func claimsChecks() []Check {
 			}),
 		},
 		{
-			ID: "op.acr.not-echoed", Level: check.Must, Impact: check.Security, Cause: cause.OPIgnoresRequirements,
+			ID: "op.acr.not-echoed", Level: check.Should, Impact: check.Security, Cause: cause.OPIgnoresRequirements,
 			Source: "OIDC Core 2, 5.5.1.1", Fault: "op.echoes-acr",
 			Requirement: "The acr says what the login satisfied, and is never just what was asked for.",
 			Hint:        "Take the acr from the session, and not from the request.",

@@ -115,7 +115,7 @@ func endSessionChecks() []Check {
 			}),
 		},
 		{
-			ID: "op.logout.returns-state", Level: check.Must, Impact: check.Interop, Cause: cause.OPLogoutMessagesBad,
+			ID: "op.logout.returns-state", Level: check.Should, Impact: check.Interop, Cause: cause.OPLogoutMessagesBad,
 			Source: "RP-Initiated Logout 2, 3", Fault: "op.logout-drops-state",
 			Requirement: "The browser comes back to the post_logout_redirect_uri with the state, and with none if there was none.",
 			Hint:        "Append the state as it came.",

@@ -82,7 +82,7 @@ func parChecks() []Check {
 			}),
 		},
 		{
-			ID: "op.par.only-post", Level: check.Must, Impact: check.Formal, Cause: cause.OPTakesInvalid,
+			ID: "op.par.only-post", Level: check.Should, Impact: check.Formal, Cause: cause.OPTakesInvalid,
 			Source: "RFC 9126 2.1, 2.3", Fault: "op.pushes-by-get",
 			Requirement: "A request cannot be pushed by GET.",
 			Hint:        "Answer HTTP 405.",

@@ -65,7 +65,7 @@ func pkceChecks() []Check {
 		},
 		{
 			ID: "op.pkce.any-verifier", Level: check.Must, Impact: check.Interop, Cause: cause.OPRefusesValid,
-			Source: "RFC 7636 4.1", Fault: "op.refuses-long-verifiers",
+			Source: "RFC 7636 4.1, 4.6", Fault: "op.refuses-long-verifiers",
 			Requirement: "Verifiers of 43 and of 128 characters are taken, with every character that is allowed.",
 			Hint:        "Allow 43 to 128 letters, digits, hyphens, full stops, underscores and tildes.",
 			Run: asUser(func(u user) {
@@ -82,7 +82,7 @@ func pkceChecks() []Check {
 		},
 		{
 			ID: "op.pkce.default-is-plain", Level: check.Must, Impact: check.Interop, Cause: cause.OPRefusesValid,
-			Source: "RFC 7636 4.3", Fault: "op.any-challenge-method",
+			Source: "RFC 7636 4.3, 4.6", Fault: "op.any-challenge-method",
 			Requirement: "Where plain is supported, a challenge with no method is a plain one.",
 			Hint:        "Take a missing code_challenge_method for plain.",
 			Run: asUser(func(u user) {

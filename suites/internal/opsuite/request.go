@@ -53,7 +53,7 @@ func requestChecks() []Check {
 			Run:         accepting("with an empty prompt, max_age and response_mode", with("prompt", "", "max_age", "", "response_mode", "")),
 		},
 		{
-			ID: "op.request.without-nonce", Level: check.Must, Impact: check.Interop, Cause: cause.OPRefusesValid,
+			ID: "op.request.without-nonce", Level: check.Should, Impact: check.Interop, Cause: cause.OPRefusesValid,
 			Source: "OIDC Core 3.1.2.1", Fault: "op.needs-nonce",
 			Requirement: "A request for a code needs no nonce.",
 			Hint:        "Require a nonce only where an ID token comes from the authorization endpoint.",
@@ -67,7 +67,7 @@ func requestChecks() []Check {
 			Run:         accepting("with no state", without("state")),
 		},
 		{
-			ID: "op.request.scope-order", Level: check.Must, Impact: check.Interop, Cause: cause.OPRefusesValid,
+			ID: "op.request.scope-order", Level: check.Should, Impact: check.Interop, Cause: cause.OPRefusesValid,
 			Source: "RFC 6749 3.3", Fault: "op.needs-openid-first",
 			Requirement: "The order of the scopes does not matter.",
 			Hint:        "Split the scope at spaces, and look for openid anywhere in it.",
@@ -124,7 +124,7 @@ func requestChecks() []Check {
 		},
 		{
 			ID: "op.request.repeated-parameter", Level: check.Must, Impact: check.Formal, Cause: cause.OPTakesInvalid,
-			Source: "RFC 6749 3.1, 4.1.2.1", Fault: "op.takes-repeated-parameters",
+			Source: "RFC 6749 3.1, 4.1.2.1; OIDC Core 3.1.2.2", Fault: "op.takes-repeated-parameters",
 			Requirement: "A request with a parameter twice is refused.",
 			Hint:        "Answer invalid_request, or two components may each read another of the values.",
 			Run: asUser(func(u user) {

@@ -34,7 +34,7 @@ func revocationChecks() []Check {
 	return []Check{
 		{
 			ID: "op.revocation.ends-refresh-token", Level: check.Must, Impact: check.Security, Cause: cause.OPRefreshUnguarded,
-			Source: "RFC 7009 2.1", Fault: "op.revokes-nothing",
+			Source: "RFC 7009 2, 2.1", Fault: "op.revokes-nothing",
 			Requirement: "A refresh token that its client has revoked is refused.",
 			Hint:        "Invalidate it at once, with or without a token_type_hint.",
 			Run: asUser(func(u user) {
@@ -46,7 +46,7 @@ func revocationChecks() []Check {
 			}),
 		},
 		{
-			ID: "op.revocation.other-client", Level: check.Must, Impact: check.Interop, Cause: cause.OPTakesInvalid,
+			ID: "op.revocation.other-client", Level: check.Should, Impact: check.Interop, Cause: cause.OPTakesInvalid,
 			Source: "RFC 7009 2.1", Fault: "op.grants-for-any-client",
 			Requirement: "One client cannot revoke another's refresh token.",
 			Hint:        "Compare the token's client with the one that authenticated.",

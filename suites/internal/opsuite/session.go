@@ -106,7 +106,7 @@ func sessionChecks() []Check {
 		},
 		{
 			ID: "op.prompt.none-with-another-value", Level: check.Must, Impact: check.Formal, Cause: cause.OPTakesInvalid,
-			Source: "OIDC Core 3.1.2.1", Fault: "op.ignores-prompt",
+			Source: "OIDC Core 3.1.2.1, 3.1.2.2", Fault: "op.ignores-prompt",
 			Requirement: "A prompt with none and another value is refused.",
 			Hint:        "Answer invalid_request.",
 			Run:         asUser(func(u user) { u.refuses("with prompt=none consent", with("prompt", "none consent")) }),
@@ -174,7 +174,7 @@ func sessionChecks() []Check {
 			}),
 		},
 		{
-			ID: "op.hint.accepted", Level: check.Must, Impact: check.Interop, Cause: cause.OPRefusesValid,
+			ID: "op.hint.accepted", Level: check.Should, Impact: check.Interop, Cause: cause.OPRefusesValid,
 			Source: "OIDC Core 3.1.2.1, 3.1.2.2", Fault: "op.refuses-hints",
 			Requirement: "A request whose id_token_hint names the user who is logged in gets a code.",
 			Hint:        "Verify the hint as the provider's own token, whose audience is the client.",

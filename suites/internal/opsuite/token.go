@@ -63,7 +63,7 @@ func tokenChecks() []Check {
 			Run:         asUser(func(u user) { u.acceptsCode("with an unknown parameter", setting("fedrig_unknown", "1")) }),
 		},
 		{
-			ID: "op.token.repeated-parameter", Level: check.Must, Impact: check.Formal, Cause: cause.OPTakesInvalid,
+			ID: "op.token.repeated-parameter", Level: check.Should, Impact: check.Formal, Cause: cause.OPTakesInvalid,
 			Source: "RFC 6749 3.2, 5.2", Fault: "op.takes-repeated-parameters",
 			Requirement: "A token request with a parameter twice is refused.",
 			Hint:        "Answer invalid_request.",

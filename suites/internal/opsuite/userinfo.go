@@ -119,7 +119,7 @@ func userInfoChecks() []Check {
 		},
 		{
 			ID: "op.userinfo.forged-token", Level: check.Must, Impact: check.Security, Cause: cause.OPTakesForgedTokens,
-			Source: "OIDC Core 5.3.3; RFC 6750 3.1", Fault: "op.takes-any-access-token",
+			Source: "OIDC Core 5.3.3; RFC 6749 7; RFC 6750 3.1", Fault: "op.takes-any-access-token",
 			Requirement: "UserInfo refuses an access token with one character changed, and an unsigned copy of one that is a JWT.",
 			Hint:        "Look the whole token up, or verify its signature by a fixed algorithm.",
 			Run: atUserInfo(func(u user) {
@@ -133,7 +133,7 @@ func userInfoChecks() []Check {
 		},
 		{
 			ID: "op.userinfo.id-token-is-no-access-token", Level: check.Must, Impact: check.Security, Cause: cause.OPGrantNotBound,
-			Source: "OIDC Core 5.3.1, 5.3.3", Fault: "op.takes-any-access-token",
+			Source: "OIDC Core 5.3.1, 5.3.3; RFC 6749 7", Fault: "op.takes-any-access-token",
 			Requirement: "UserInfo refuses an ID token, which travels in URLs as a hint.",
 			Hint:        "Tell the two apart by their type or their audience.",
 			Run: atUserInfo(func(u user) {

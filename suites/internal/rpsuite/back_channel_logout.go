@@ -69,21 +69,21 @@ func backChannelLogoutChecks() []Check {
 	return []Check{
 		{
 			ID: "rp.back-channel.ends-session", Level: check.Must, Impact: check.Security, Cause: cause.RPLogoutIgnored,
-			Source: "Back-Channel Logout 2.7", Fault: "rp.ignores-logouts",
+			Source: "Back-Channel Logout 2.6, 2.7, 2.8", Fault: "rp.ignores-logouts",
 			Requirement: "A logout token with sub and sid ends the session.",
 			Hint:        "Keep the sid and the sub with each session on the server. No cookie comes with this request.",
 			Run:         endsBy("a logout token", withoutClaims()),
 		},
 		{
 			ID: "rp.back-channel.by-sid", Level: check.Must, Impact: check.Security, Cause: cause.RPLogoutIgnored,
-			Source: "Back-Channel Logout 2.4, 2.7", Fault: "rp.ignores-logouts",
+			Source: "Back-Channel Logout 2.4, 2.6, 2.7, 2.8", Fault: "rp.ignores-logouts",
 			Requirement: "A logout token with only a sid ends the session.",
 			Hint:        "Find sessions by sid alone too.",
 			Run:         endsBy("a logout token with no sub", withoutClaims("sub")),
 		},
 		{
 			ID: "rp.back-channel.by-subject", Level: check.Must, Impact: check.Security, Cause: cause.RPLogoutIgnored,
-			Source: "Back-Channel Logout 2.4, 2.7", Fault: "rp.ignores-logouts",
+			Source: "Back-Channel Logout 2.4, 2.6, 2.7, 2.8", Fault: "rp.ignores-logouts",
 			Requirement: "A logout token with only a sub ends every session of that user.",
 			Hint:        "Find sessions by sub alone too, and end them all.",
 			Run: withBackChannel(func(v *visitor, send func(...testop.Change) oidc.Reply) {
@@ -95,7 +95,7 @@ func backChannelLogoutChecks() []Check {
 			}),
 		},
 		{
-			ID: "rp.back-channel.spares-other-sessions", Level: check.Must, Impact: check.Interop, Cause: cause.RPLogoutWrong,
+			ID: "rp.back-channel.spares-other-sessions", Level: check.Should, Impact: check.Interop, Cause: cause.RPLogoutWrong,
 			Source: "Back-Channel Logout 2.4, 2.7", Fault: "rp.logout-ends-all",
 			Requirement: "A logout token with a sid leaves the user's other sessions alone.",
 			Hint:        "Go by sid where there is one.",

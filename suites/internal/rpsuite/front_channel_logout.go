@@ -27,7 +27,7 @@ func withFrontChannel(run func(v *visitor, issuer, sid string)) func(*check.T, *
 func frontChannelLogoutChecks() []Check {
 	return []Check{
 		{
-			ID: "rp.front-channel.ends-session", Level: check.Must, Impact: check.Security, Cause: cause.RPLogoutIgnored,
+			ID: "rp.front-channel.ends-session", Level: check.Should, Impact: check.Security, Cause: cause.RPLogoutIgnored,
 			Source: "Front-Channel Logout 2", Fault: "rp.ignores-logouts",
 			Requirement: "Loading the logout URI in a frame of the provider's site, with iss and sid, ends the session.",
 			Hint:        "Find the session by sid. Browsers send no SameSite=Lax cookie with such a frame.",

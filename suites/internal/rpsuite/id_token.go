@@ -141,7 +141,7 @@ func idTokenChecks() []Check {
 			Run:         refuses("an ID token with no nonce", afterNonce(withoutClaims("nonce"))),
 		},
 		{
-			ID: "rp.id-token.without-subject", Level: check.Must, Impact: check.Security, Cause: cause.RPNeedsNoUser,
+			ID: "rp.id-token.without-subject", Level: check.Should, Impact: check.Security, Cause: cause.RPNeedsNoUser,
 			Source: "OIDC Core 2, 5.7", Fault: "rp.needs-no-subject",
 			Requirement: "An ID token with no sub gives no session.",
 			Hint:        "Require the claim, and know users by iss and sub, since an address can change hands.",

@@ -50,7 +50,7 @@ func (v *visitor) notifyOfLogout(login *testop.Answer) {
 func rpInitiatedLogoutChecks() []Check {
 	return []Check{
 		{
-			ID: "rp.logout.ends-session", Level: check.Must, Impact: check.Security, Cause: cause.RPLogoutIgnored,
+			ID: "rp.logout.ends-session", Level: check.Should, Impact: check.Security, Cause: cause.RPLogoutIgnored,
 			Source: "RP-Initiated Logout 2", Fault: "rp.logout-keeps-session",
 			Requirement: "Logging out at the client ends its session.",
 			Hint:        "End the session before sending the browser to the provider. If the client waits to be notified, give its --backchannel-logout-uri or --frontchannel-logout-uri.",

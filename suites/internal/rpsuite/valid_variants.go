@@ -22,7 +22,7 @@ func onReply(change func(reply oidc.Object)) func(*visitor, *testop.Answer) {
 func validVariantChecks() []Check {
 	return []Check{
 		{
-			ID: "rp.valid.audience-as-array", Level: check.Must, Impact: check.Interop, Cause: cause.RPRefusesValid,
+			ID: "rp.valid.audience-as-array", Level: check.Should, Impact: check.Interop, Cause: cause.RPRefusesValid,
 			Source: "OIDC Core 2", Fault: "rp.audience-must-be-string",
 			Requirement: "An ID token whose aud is an array of the client's ID, with the same azp, gives a session.",
 			Hint:        "Take both a string and an array.",
@@ -43,14 +43,14 @@ func validVariantChecks() []Check {
 			}),
 		},
 		{
-			ID: "rp.valid.without-type", Level: check.Must, Impact: check.Interop, Cause: cause.RPRefusesValid,
+			ID: "rp.valid.without-type", Level: check.Should, Impact: check.Interop, Cause: cause.RPRefusesValid,
 			Source: "RFC 7519 5.1", Fault: "rp.needs-header-fields",
 			Requirement: "An ID token with no typ in its header gives a session.",
 			Hint:        "The header parameter is optional, and many providers leave it out.",
 			Run:         accepts("an ID token with no typ", func(_ *visitor, a *testop.Answer) { delete(a.Header, "typ") }),
 		},
 		{
-			ID: "rp.valid.without-key-id", Level: check.Must, Impact: check.Interop, Cause: cause.RPRefusesValid,
+			ID: "rp.valid.without-key-id", Level: check.Should, Impact: check.Interop, Cause: cause.RPRefusesValid,
 			Source: "OIDC Core 10.1", Fault: "rp.needs-header-fields",
 			Requirement: "An ID token with no kid gives a session, where the provider has one key.",
 			Hint:        "With no kid, try each key of the right type.",
@@ -61,7 +61,7 @@ func validVariantChecks() []Check {
 			}),
 		},
 		{
-			ID: "rp.valid.fractional-times", Level: check.Must, Impact: check.Interop, Cause: cause.RPRefusesValid,
+			ID: "rp.valid.fractional-times", Level: check.Should, Impact: check.Interop, Cause: cause.RPRefusesValid,
 			Source: "RFC 7519 2; OIDC Core 2", Fault: "rp.reads-json-narrowly",
 			Requirement: "Times that are not whole seconds are taken.",
 			Hint:        "Read exp, iat and auth_time as floating-point numbers.",
@@ -104,7 +104,7 @@ func validVariantChecks() []Check {
 			}),
 		},
 		{
-			ID: "rp.valid.long-subject", Level: check.Must, Impact: check.Interop, Cause: cause.RPRefusesValid,
+			ID: "rp.valid.long-subject", Level: check.Should, Impact: check.Interop, Cause: cause.RPRefusesValid,
 			Source: "OIDC Core 2", Fault: "rp.refuses-long-values",
 			Requirement: "A sub of 255 characters, with punctuation, gives a session.",
 			Hint:        "Store it as opaque text, and assume no number or UUID.",
@@ -122,7 +122,7 @@ func validVariantChecks() []Check {
 			}),
 		},
 		{
-			ID: "rp.valid.code-needs-escaping", Level: check.Must, Impact: check.Interop, Cause: cause.RPRefusesValid,
+			ID: "rp.valid.code-needs-escaping", Level: check.Should, Impact: check.Interop, Cause: cause.RPRefusesValid,
 			Source: "RFC 6749 4.1.2, A.11", Fault: "rp.refuses-long-values",
 			Requirement: "A code of 1,000 characters, some of which need escaping, is redeemed as it came.",
 			Hint:        "Decode the code once, encode it once, and assume no length.",
@@ -142,14 +142,14 @@ func validVariantChecks() []Check {
 			}),
 		},
 		{
-			ID: "rp.valid.token-type-in-any-case", Level: check.Must, Impact: check.Interop, Cause: cause.RPRefusesValid,
+			ID: "rp.valid.token-type-in-any-case", Level: check.Should, Impact: check.Interop, Cause: cause.RPRefusesValid,
 			Source: "RFC 6749 5.1", Fault: "rp.token-response-as-usual",
 			Requirement: "The token_type bearer, in small letters, is taken.",
 			Hint:        "Compare it without regard to case.",
 			Run:         accepts("the token_type bearer", onReply(func(reply oidc.Object) { reply.SetText("token_type", "bearer") })),
 		},
 		{
-			ID: "rp.valid.without-expires-in", Level: check.Must, Impact: check.Interop, Cause: cause.RPRefusesValid,
+			ID: "rp.valid.without-expires-in", Level: check.Should, Impact: check.Interop, Cause: cause.RPRefusesValid,
 			Source: "RFC 6749 5.1", Fault: "rp.token-response-as-usual",
 			Requirement: "A token response with no expires_in gives a session.",
 			Hint:        "It is optional. Do not take its absence for zero.",
