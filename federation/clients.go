@@ -137,14 +137,14 @@ func (f *Federation) RemoveClient(party, id string) error {
 	return nil
 }
 
-func (r controlBackend) Clients(party string) (clients []control.Client, err error) {
-	registrar, err := r.registrarOf(r.running(), party)
+func (cb controlBackend) Clients(party string) (clients []control.Client, err error) {
+	registrar, err := cb.registrarOf(cb.running(), party)
 	if err != nil {
 		return nil, err
 	}
 	for _, client := range registrar.Clients() {
 		shown := control.ClientOf(client)
-		shown.Configured, shown.IsParty = r.configuredClient(party, client.ID)
+		shown.Configured, shown.IsParty = cb.configuredClient(party, client.ID)
 		clients = append(clients, shown)
 	}
 	return clients, nil

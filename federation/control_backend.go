@@ -19,24 +19,24 @@ import (
 // controlBackend is a federation as the control API and the console see it.
 type controlBackend struct{ *Federation }
 
-func (r controlBackend) Parties() (parties []control.Party) {
-	running := r.running()
+func (cb controlBackend) Parties() (parties []control.Party) {
+	running := cb.running()
 	for _, m := range running.Members {
-		parties = append(parties, r.controlParty(m))
+		parties = append(parties, cb.controlParty(m))
 	}
 	return parties
 }
 
-func (r controlBackend) Party(name string) (control.Party, []byte, error) {
-	running := r.running()
+func (cb controlBackend) Party(name string) (control.Party, []byte, error) {
+	running := cb.running()
 	m := running.Member(name)
 	switch {
 	case m == nil:
-		return control.Party{}, nil, r.noParty(name)
+		return control.Party{}, nil, cb.noParty(name)
 	case m.SAML == nil:
-		return r.controlParty(m), nil, nil
+		return cb.controlParty(m), nil, nil
 	}
-	return r.controlParty(m), m.SAML.Metadata(), nil
+	return cb.controlParty(m), m.SAML.Metadata(), nil
 }
 
 func (f *Federation) controlParty(m *roles.Member) control.Party {
@@ -69,58 +69,58 @@ func (f *Federation) checkServed(name string) error {
 	return nil
 }
 
-func (r controlBackend) Users(party string) (mocks.Users, error) { return r.usersOf(party) }
+func (cb controlBackend) Users(party string) (mocks.Users, error) { return cb.usersOf(party) }
 
 // FaultsOffered leaves out those whose every party is outside software or another process's.
-func (r controlBackend) FaultsOffered() fault.Set {
+func (cb controlBackend) FaultsOffered() fault.Set {
 	return slices.DeleteFunc(catalogue.All(), func(f fault.Fault) bool {
-		return !slices.ContainsFunc(r.runtime.Scenario.Parties, func(party *scenario.Party) bool {
-			return party.External == "" && r.runtime.Layout.Serves(party.Name) && party.IsBrokenBy(f)
+		return !slices.ContainsFunc(cb.runtime.Scenario.Parties, func(party *scenario.Party) bool {
+			return party.External == "" && cb.runtime.Layout.Serves(party.Name) && party.IsBrokenBy(f)
 		})
 	})
 }
 
-func (r controlBackend) SwitchFault(ctx context.Context, name string, on bool) error {
-	switched, err := r.runtime.Scenario.FindFault(name)
+func (cb controlBackend) SwitchFault(ctx context.Context, name string, on bool) error {
+	switched, err := cb.runtime.Scenario.FindFault(name)
 	if err != nil {
 		return control.NotFound("%w", err)
 	}
-	r.changing.Lock()
-	defer r.changing.Unlock()
+	cb.changing.Lock()
+	defer cb.changing.Unlock()
 	isSwitched := func(other fault.Fault) bool { return other.Name == name }
-	if slices.ContainsFunc(r.setup.faults, isSwitched) == on {
+	if slices.ContainsFunc(cb.setup.faults, isSwitched) == on {
 		return nil
 	}
-	next := r.setup
+	next := cb.setup
 	next.faults = slices.DeleteFunc(slices.Clone(next.faults), isSwitched)
 	if on {
 		next.faults = append(next.faults, switched)
 	}
 	slices.SortFunc(next.faults, func(a, b fault.Fault) int { return cmp.Compare(a.Name, b.Name) })
-	return r.restart(ctx, next, nil)
+	return cb.restart(ctx, next, nil)
 }
 
-func (r controlBackend) Conditions(party string) (scenario.Conditions, error) {
-	if err := r.checkServed(party); err != nil {
+func (cb controlBackend) Conditions(party string) (scenario.Conditions, error) {
+	if err := cb.checkServed(party); err != nil {
 		return scenario.Conditions{}, err
 	}
-	r.changing.Lock()
-	defer r.changing.Unlock()
-	c := r.setup.conditions[party]
+	cb.changing.Lock()
+	defer cb.changing.Unlock()
+	c := cb.setup.conditions[party]
 	return scenario.Conditions{
 		Latency: scenario.Duration(c.Latency), Jitter: scenario.Duration(c.Jitter), ErrorRate: scenario.Share(c.ErrorRate), Concurrency: scenario.Count(c.Concurrency),
 	}, nil
 }
 
-func (r controlBackend) PutConditions(party string, c scenario.Conditions) error {
-	if err := r.checkServed(party); err != nil {
+func (cb controlBackend) PutConditions(party string, c scenario.Conditions) error {
+	if err := cb.checkServed(party); err != nil {
 		return err
 	}
-	if err := r.runtime.Scenario.CheckConditions(party, c); err != nil {
+	if err := cb.runtime.Scenario.CheckConditions(party, c); err != nil {
 		return err
 	}
-	r.putConditions(party, c)
+	cb.putConditions(party, c)
 	return nil
 }
 
-func (r controlBackend) ClockOffset() time.Duration { return r.runtime.Clock.Offset() }
+func (cb controlBackend) ClockOffset() time.Duration { return cb.runtime.Clock.Offset() }

@@ -31,10 +31,10 @@ type externalTrust struct {
 	configured bool
 }
 
-func (o externalTrust) id() string { return strconv.FormatUint(o.number, 10) }
+func (t externalTrust) id() string { return strconv.FormatUint(t.number, 10) }
 
-func (o externalTrust) controlTrust(waiting string) control.Trust {
-	return control.Trust{ID: o.id(), Source: o.terms.Metadata, Configured: o.configured, Waiting: waiting, Entities: append([]control.Entity{}, o.entities...)}
+func (t externalTrust) controlTrust(waiting string) control.Trust {
+	return control.Trust{ID: t.id(), Source: t.terms.Metadata, Configured: t.configured, Waiting: waiting, Entities: append([]control.Entity{}, t.entities...)}
 }
 
 // Trust adds each SP in a metadata document as a client of the IdPs and the
@@ -135,20 +135,20 @@ func (f *Federation) configuredTrust() (read []externalTrust) {
 	return read
 }
 
-func (r controlBackend) Trusted() (all []control.Trust) {
-	r.changing.Lock()
-	defer r.changing.Unlock()
-	for _, o := range r.setup.trusted {
+func (cb controlBackend) Trusted() (all []control.Trust) {
+	cb.changing.Lock()
+	defer cb.changing.Unlock()
+	for _, o := range cb.setup.trusted {
 		all = append(all, o.controlTrust(""))
 	}
-	for _, pending := range r.awaited.list() {
+	for _, pending := range cb.awaited.list() {
 		all = append(all, pending.controlTrust(pending.cause))
 	}
 	return all
 }
 
-func (r controlBackend) AddTrust(ctx context.Context, offer control.TrustRequest) (_ control.Trust, err error) {
-	wanted := externalTrust{number: r.trustCount.Add(1), terms: r.termsOf(offer.URL)}
+func (cb controlBackend) AddTrust(ctx context.Context, offer control.TrustRequest) (_ control.Trust, err error) {
+	wanted := externalTrust{number: cb.trustCount.Add(1), terms: cb.termsOf(offer.URL)}
 	if wanted.document, err = offer.Document(); err != nil {
 		return control.Trust{}, err
 	}
@@ -159,9 +159,9 @@ func (r controlBackend) AddTrust(ctx context.Context, offer control.TrustRequest
 		}
 	}
 	if wanted.document == nil {
-		return r.trustSource(ctx, userfile.File{}, wanted, offer.Wait)
+		return cb.trustSource(ctx, userfile.File{}, wanted, offer.Wait)
 	}
-	if err := r.addTrust(ctx, &wanted); err != nil {
+	if err := cb.addTrust(ctx, &wanted); err != nil {
 		return control.Trust{}, fmt.Errorf("the metadata cannot be used: %w", err)
 	}
 	return wanted.controlTrust(""), nil
@@ -180,17 +180,17 @@ func (f *Federation) termsOf(address string) scenario.Trust {
 }
 
 // RemoveTrust restarts the parties, so that no session of that software lives on.
-func (r controlBackend) RemoveTrust(ctx context.Context, id string) error {
+func (cb controlBackend) RemoveTrust(ctx context.Context, id string) error {
 	meant := func(o externalTrust) bool { return o.id() == id }
-	r.changing.Lock()
-	defer r.changing.Unlock()
-	if r.awaited.withdraw(meant) {
+	cb.changing.Lock()
+	defer cb.changing.Unlock()
+	if cb.awaited.withdraw(meant) {
 		return nil
 	}
-	next := r.setup
+	next := cb.setup
 	next.trusted = slices.DeleteFunc(slices.Clone(next.trusted), meant)
-	if len(next.trusted) == len(r.setup.trusted) {
+	if len(next.trusted) == len(cb.setup.trusted) {
 		return control.NotFound("no trusted metadata has the ID %q", id)
 	}
-	return r.restart(ctx, next, nil)
+	return cb.restart(ctx, next, nil)
 }

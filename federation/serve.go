@@ -100,18 +100,18 @@ func (f *Federation) ready(ctx context.Context) error {
 	return running.DatabaseReady(ctx)
 }
 
-func (t *inFlight) enter() *atomic.Int64 {
-	count := &t.early
-	if t.draining.Load() {
-		count = &t.late
+func (f *inFlight) enter() *atomic.Int64 {
+	count := &f.early
+	if f.draining.Load() {
+		count = &f.late
 	}
 	count.Add(1)
 	return count
 }
 
 // drain keeps listening until the earlier requests are over, since they may still call other parties here.
-func (t *inFlight) drain(grace time.Duration) {
-	if t.server == nil {
+func (f *inFlight) drain(grace time.Duration) {
+	if f.server == nil {
 		return
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), cmp.Or(grace, defaultGrace))
@@ -121,18 +121,18 @@ func (t *inFlight) drain(grace time.Duration) {
 			time.Sleep(2 * time.Millisecond)
 		}
 	}
-	t.draining.Store(true)
-	await(&t.early)
+	f.draining.Store(true)
+	await(&f.early)
 	// Shutdown also waits for the connections that a browser opens ahead of need, so it gets only a moment more.
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		_ = t.server.Shutdown(ctx)
+		_ = f.server.Shutdown(ctx)
 	}()
-	await(&t.late)
+	await(&f.late)
 	select {
 	case <-stopped:
 	case <-time.After(defaultGrace):
 	}
-	_ = t.server.Close() // its only error is the listener's, which is closed
+	_ = f.server.Close() // its only error is the listener's, which is closed
 }

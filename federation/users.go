@@ -68,25 +68,25 @@ func (f *Federation) putUser(party string, user mocks.User) error {
 }
 
 // PutUser keeps the TOTP secret of a user that it replaces, since neither the API nor the console can send one.
-func (r controlBackend) PutUser(party string, user mocks.User) error {
-	r.editing.Lock()
-	defer r.editing.Unlock()
-	if old, err := control.FindUser(r, party, user.Username); err == nil {
+func (cb controlBackend) PutUser(party string, user mocks.User) error {
+	cb.editing.Lock()
+	defer cb.editing.Unlock()
+	if old, err := control.FindUser(cb, party, user.Username); err == nil {
 		user.TOTPSecret = old.TOTPSecret
 	}
-	return r.putUser(party, user)
+	return cb.putUser(party, user)
 }
 
-func (r controlBackend) EditUser(party, username string, edit func(*mocks.User) error) (mocks.User, error) {
-	r.editing.Lock()
-	defer r.editing.Unlock()
-	user, err := control.FindUser(r, party, username)
+func (cb controlBackend) EditUser(party, username string, edit func(*mocks.User) error) (mocks.User, error) {
+	cb.editing.Lock()
+	defer cb.editing.Unlock()
+	user, err := control.FindUser(cb, party, username)
 	user.Attributes = slices.Clone(user.Attributes)
 	if err == nil { // logins are reading the old ones
 		err = edit(&user)
 	}
 	if err == nil {
-		err = r.putUser(party, user)
+		err = cb.putUser(party, user)
 	}
 	return user, err
 }

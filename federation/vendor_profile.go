@@ -38,17 +38,17 @@ func withEntry[V any](old map[string]V, key string, value V) map[string]V {
 	return changed
 }
 
-func (r controlBackend) Like(party string) (control.Like, error) {
-	if err := r.checkServed(party); err != nil {
+func (cb controlBackend) Like(party string) (control.Like, error) {
+	if err := cb.checkServed(party); err != nil {
 		return control.Like{}, err
 	}
-	settings := r.runtime.Scenario.Party(party)
+	settings := cb.runtime.Scenario.Party(party)
 	if _, err := settings.Choose(vendors.Choice{}); err != nil {
 		return control.Like{}, err
 	}
-	r.changing.Lock()
-	defer r.changing.Unlock()
-	choice, running := r.setup.choices[party], r.current.Load()
+	cb.changing.Lock()
+	defer cb.changing.Unlock()
+	choice, running := cb.setup.choices[party], cb.current.Load()
 	shown := control.Like{
 		LikeChoice: control.LikeChoice{Profile: choice.Profile, Traits: append([]string{}, choice.Traits...)},
 		Title:      running.Like(running.Member(party)).Title, Offered: vendors.NamesFor[vendors.OIDC](),
@@ -60,13 +60,13 @@ func (r controlBackend) Like(party string) (control.Like, error) {
 }
 
 // PutLike takes no path: a caller of the API may not have files read.
-func (r controlBackend) PutLike(ctx context.Context, party string, choice control.LikeChoice) error {
-	now, err := r.Like(party)
+func (cb controlBackend) PutLike(ctx context.Context, party string, choice control.LikeChoice) error {
+	now, err := cb.Like(party)
 	if err != nil {
 		return err
 	}
 	if offered := slices.Concat(now.Offered, []string{vendors.Plain}); choice.Profile != "" && !slices.Contains(offered, choice.Profile) {
 		return mismatch.Of("the profile", choice.Profile, offered...)
 	}
-	return r.SetLike(ctx, party, mocks.Like(choice))
+	return cb.SetLike(ctx, party, mocks.Like(choice))
 }

@@ -44,15 +44,15 @@ func (f *failure) Error() string {
 	return f.action + ": " + text
 }
 
-func (c *userPool) failureOf(user *virtualUser, s *script, step int, reached *agent.Page, cause error) *failure {
+func (u *userPool) failureOf(user *virtualUser, s *script, step int, reached *agent.Page, cause error) *failure {
 	f := &failure{failureKind: kindOf(cause, reached), action: s.actions[step], cause: cause}
-	if len(c.workload.mix) > 1 {
+	if len(u.workload.mix) > 1 {
 		f.action = s.name + ": " + f.action
 	}
 	f.journey, f.step = s.name, step
-	f.secrets = append(network.HeaderSecrets(c.plan.Headers), user.account.Password, user.account.TOTPSecret, user.tokens.access, user.tokens.refresh)
-	if c.plan.external != nil {
-		f.secrets = append(f.secrets, c.plan.external.target().ClientSecret)
+	f.secrets = append(network.HeaderSecrets(u.plan.Headers), user.account.Password, user.account.TOTPSecret, user.tokens.access, user.tokens.refresh)
+	if u.plan.external != nil {
+		f.secrets = append(f.secrets, u.plan.external.target().ClientSecret)
 	}
 	if user.trail != nil {
 		f.evidence = diagnosis.Evidence{Hops: user.trail.Hops(), Page: reached, Secrets: slices.Concat(f.secrets, reached.AllSecrets())}

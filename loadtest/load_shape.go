@@ -51,9 +51,9 @@ func (p *Plan) warmUpShape(l level) shape {
 
 func (s shape) duration() time.Duration { return s[len(s)-1].from + s[len(s)-1].length }
 
-func (g segment) slope() float64 { return (g.end - g.start) / g.length.Seconds() }
+func (s segment) slope() float64 { return (s.end - s.start) / s.length.Seconds() }
 
-func (g segment) area() float64 { return (g.start + g.end) / 2 * g.length.Seconds() }
+func (s segment) area() float64 { return (s.start + s.end) / 2 * s.length.Seconds() }
 
 // activeFrom returns the first time, from a given one on, at which a user takes part: when the load is above the number of users before it.
 func (s shape) activeFrom(at time.Duration, user int) (time.Duration, bool) {

@@ -64,67 +64,67 @@ func (p *Plan) newMetrics(w workload) *metrics {
 }
 
 // stageAt returns nil if there are no stages. Only its name may be read during a run.
-func (t *metrics) stageAt(at time.Duration) *stageMetrics {
-	for i := range t.stages {
-		if at < t.stages[i].until || i == len(t.stages)-1 {
-			return &t.stages[i]
+func (m *metrics) stageAt(at time.Duration) *stageMetrics {
+	for i := range m.stages {
+		if at < m.stages[i].until || i == len(m.stages)-1 {
+			return &m.stages[i]
 		}
 	}
 	return nil
 }
 
-func (t *metrics) add(done journeyResult) {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
+func (m *metrics) add(done journeyResult) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
 	if done.failure != nil {
-		done.failure = t.addFailure(done.failure, 1)
+		done.failure = m.addFailure(done.failure, 1)
 	} else {
-		t.journeys.add(done.latency)
-		t.steps[done.mixIndex][0].add(done.latency)
+		m.journeys.add(done.latency)
+		m.steps[done.mixIndex][0].add(done.latency)
 		for i, took := range done.steps {
 			if took != skipped {
-				t.steps[done.mixIndex][1+i].add(took)
+				m.steps[done.mixIndex][1+i].add(took)
 			}
 		}
 	}
-	if stage := t.stageAt(done.due); stage != nil && done.failure != nil {
+	if stage := m.stageAt(done.due); stage != nil && done.failure != nil {
 		stage.Failed++
 	} else if stage != nil {
 		stage.times.add(done.latency)
 	}
-	t.samples = append(t.samples, done.sample)
+	m.samples = append(m.samples, done.sample)
 }
 
 // addFailure returns the first failure of that kind.
-func (t *metrics) addFailure(f *failure, count int) *failure {
-	i := slices.IndexFunc(t.failures, func(group *failureGroup) bool { return group.failureKind == f.failureKind })
+func (m *metrics) addFailure(f *failure, count int) *failure {
+	i := slices.IndexFunc(m.failures, func(group *failureGroup) bool { return group.failureKind == f.failureKind })
 	if i < 0 {
-		i, t.failures = len(t.failures), append(t.failures, &failureGroup{failure: f})
+		i, m.failures = len(m.failures), append(m.failures, &failureGroup{failure: f})
 	}
-	t.failures[i].count += count
-	return t.failures[i].failure
+	m.failures[i].count += count
+	return m.failures[i].failure
 }
 
-func (t *metrics) merge(other *metrics) {
-	t.journeys.merge(other.journeys)
-	for i, steps := range t.steps {
+func (m *metrics) merge(other *metrics) {
+	m.journeys.merge(other.journeys)
+	for i, steps := range m.steps {
 		for j, step := range steps {
 			step.merge(other.steps[i][j])
 		}
 	}
 	for i, stage := range other.stages {
-		t.stages[i].Failed += stage.Failed
-		t.stages[i].times.merge(stage.times)
+		m.stages[i].Failed += stage.Failed
+		m.stages[i].times.merge(stage.times)
 	}
 	for _, group := range other.failures {
-		_ = t.addFailure(group.failure, group.count)
+		_ = m.addFailure(group.failure, group.count)
 	}
 }
 
 // fillSummary fills in the point's counts and main percentiles.
-func (t *metrics) fillSummary(point *reports.LoadPoint) {
-	point.Logins, point.P50, point.P99 = t.journeys.count(), t.journeys.percentile(500), t.journeys.percentile(990)
-	for _, group := range t.failures {
+func (m *metrics) fillSummary(point *reports.LoadPoint) {
+	point.Logins, point.P50, point.P99 = m.journeys.count(), m.journeys.percentile(500), m.journeys.percentile(990)
+	for _, group := range m.failures {
 		point.Failed += group.count
 		if group.unsent {
 			point.Unsent += group.count
@@ -133,24 +133,24 @@ func (t *metrics) fillSummary(point *reports.LoadPoint) {
 }
 
 // fillDetail fills in the rest.
-func (t *metrics) fillDetail(point *reports.LoadPoint) {
-	for _, group := range t.failures {
+func (m *metrics) fillDetail(point *reports.LoadPoint) {
+	for _, group := range m.failures {
 		point.Failures = append(point.Failures, group.report())
 	}
 	slices.SortStableFunc(point.Failures, func(a, b reports.Failure) int { return b.Count - a.Count })
-	for _, s := range t.stages {
+	for _, s := range m.stages {
 		s.Logins, s.P50, s.P99 = s.times.count(), s.times.percentile(500), s.times.percentile(990)
 		point.Stages = append(point.Stages, s.LoadStage)
 	}
-	if t.journeys.count() == 0 {
+	if m.journeys.count() == 0 {
 		return
 	}
 	for _, permille := range []int{0, 250, 500, 750, 900, 950, 990, 999, 1000} {
-		point.Percentiles = append(point.Percentiles, reports.Percentile{Percent: float64(permille) / 10, MS: t.journeys.percentile(permille)})
+		point.Percentiles = append(point.Percentiles, reports.Percentile{Percent: float64(permille) / 10, MS: m.journeys.percentile(permille)})
 	}
-	for i, part := range t.workload.mix {
+	for i, part := range m.workload.mix {
 		for number, action := range append([]string{wholeJourney}, part.actions...) {
-			if h := t.steps[i][number]; h.count() > 0 && (number > 0 || len(t.workload.mix) > 1) {
+			if h := m.steps[i][number]; h.count() > 0 && (number > 0 || len(m.workload.mix) > 1) {
 				point.Steps = append(point.Steps, reports.LoadStep{
 					Journey: part.name, Number: number, Action: action, Count: h.count(),
 					P50: h.percentile(500), P90: h.percentile(900), P99: h.percentile(990), Max: h.percentile(1000),
@@ -160,8 +160,8 @@ func (t *metrics) fillDetail(point *reports.LoadPoint) {
 	}
 }
 
-func (t *metrics) exportStages() (all []reports.ShardStage) {
-	for _, s := range t.stages {
+func (m *metrics) exportStages() (all []reports.ShardStage) {
+	for _, s := range m.stages {
 		all = append(all, reports.ShardStage{LoadStage: s.LoadStage, Times: s.times.export()})
 	}
 	return all

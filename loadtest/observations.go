@@ -72,12 +72,12 @@ type observations struct {
 	mixes map[string]map[string]int
 }
 
-func (o *observations) add(run reports.LoadPoint, kept pacing, c *userPool, all *metrics) {
-	c.counters.drainInto(&o.counters)
-	o.seconds, o.longestTimeout = append(o.seconds, run.Seconds), max(o.longestTimeout, c.timeout)
+func (o *observations) add(run reports.LoadPoint, kept pacing, u *userPool, all *metrics) {
+	u.counters.drainInto(&o.counters)
+	o.seconds, o.longestTimeout = append(o.seconds, run.Seconds), max(o.longestTimeout, u.timeout)
 	o.journeys, o.late, o.unsent = o.journeys+run.Logins+run.Failed, o.late+kept.late, o.unsent+run.Unsent
-	o.peakUsers, o.accounts = max(o.peakUsers, kept.peakUsers), max(o.accounts, len(c.accounts.used))
-	if w := c.workload; len(w.mix) > 1 {
+	o.peakUsers, o.accounts = max(o.peakUsers, kept.peakUsers), max(o.accounts, len(u.accounts.used))
+	if w := u.workload; len(w.mix) > 1 {
 		if o.mixes == nil {
 			o.mixes = map[string]map[string]int{}
 		}

@@ -42,8 +42,8 @@ func (p *Plan) checkCodes() error {
 }
 
 // awaitCode waits until an account can log in at once. It reports false if ctx ends first.
-func (c *userPool) awaitCode(ctx context.Context, account int) bool {
-	a := c.accounts.account(account)
-	codes := c.target.codes.For(a.Username, a.TOTPSecret)
+func (u *userPool) awaitCode(ctx context.Context, account int) bool {
+	a := u.accounts.account(account)
+	codes := u.target.codes.For(a.Username, a.TOTPSecret)
 	return codes == nil || ambient.Sleep(ctx, time.Until(codes.ReadyAt())) == nil
 }

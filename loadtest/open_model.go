@@ -19,14 +19,14 @@ const (
 var errUnsent = errors.New("never sent: no user was free before the run's end")
 
 // runOpenModel times a journey from when it was due, however long it waited for a user.
-func (c *userPool) runOpenModel(ctx, starting context.Context, p phase) (kept pacing) {
-	shard, duration := c.plan.Shard, p.shape.duration()
+func (u *userPool) runOpenModel(ctx, starting context.Context, p phase) (kept pacing) {
+	shard, duration := u.plan.Shard, p.shape.duration()
 	unsent := &failure{failureKind: failureKind{unsent: true}, cause: errUnsent}
 	inTime, cancel := context.WithDeadline(starting, p.began.Add(duration+grace))
 	defer cancel()
-	busy := make(chan struct{}, shard.share(c.plan.maxUsers()))
+	busy := make(chan struct{}, shard.share(u.plan.maxUsers()))
 	var all sync.WaitGroup
-	for arrival, due := range p.shape.arrivals(c.plan.arrivalSource(c.seed, p.firstSerial)) {
+	for arrival, due := range p.shape.arrivals(u.plan.arrivalSource(u.seed, p.firstSerial)) {
 		if !shard.owns(arrival) {
 			continue
 		}
@@ -47,12 +47,12 @@ func (c *userPool) runOpenModel(ctx, starting context.Context, p phase) (kept pa
 		if time.Since(p.began) > due+lateAfter {
 			kept.late++
 		}
-		user, underWay := c.acquireUser()
+		user, underWay := u.acquireUser()
 		kept.peakUsers = max(kept.peakUsers, underWay)
-		next := c.nextJourney(user, p.firstSerial+arrival+1, c.accounts.takeNext)
+		next := u.nextJourney(user, p.firstSerial+arrival+1, u.accounts.takeNext)
 		all.Go(func() {
-			c.runTimedJourney(ctx, p, user, next, p.began.Add(due))
-			c.releaseUser(user)
+			u.runTimedJourney(ctx, p, user, next, p.began.Add(due))
+			u.releaseUser(user)
 			<-busy
 		})
 	}
@@ -61,19 +61,19 @@ func (c *userPool) runOpenModel(ctx, starting context.Context, p phase) (kept pa
 	return kept
 }
 
-func (c *userPool) acquireUser() (user *virtualUser, underWay int) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if len(c.idle) == 0 {
-		user := c.newUser(len(c.users))
-		c.users, c.idle = append(c.users, user), append(c.idle, user)
+func (u *userPool) acquireUser() (user *virtualUser, underWay int) {
+	u.mutex.Lock()
+	defer u.mutex.Unlock()
+	if len(u.idle) == 0 {
+		user := u.newUser(len(u.users))
+		u.users, u.idle = append(u.users, user), append(u.idle, user)
 	}
-	user, c.idle = c.idle[len(c.idle)-1], c.idle[:len(c.idle)-1]
-	return user, len(c.users) - len(c.idle)
+	user, u.idle = u.idle[len(u.idle)-1], u.idle[:len(u.idle)-1]
+	return user, len(u.users) - len(u.idle)
 }
 
-func (c *userPool) releaseUser(user *virtualUser) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	c.idle = append(c.idle, user)
+func (u *userPool) releaseUser(user *virtualUser) {
+	u.mutex.Lock()
+	defer u.mutex.Unlock()
+	u.idle = append(u.idle, user)
 }

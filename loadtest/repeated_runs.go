@@ -29,19 +29,19 @@ func newRepeatedRuns(w workload, l load) *repeatedRuns {
 }
 
 // keeps reports whether a run counts. One that an interruption cut short does only for want of a whole one.
-func (s *repeatedRuns) keeps(run reports.LoadPoint) bool {
-	return !run.Partial || run.Stopped || (len(s.runs) == 0 && run.Logins+run.Failed > 0)
+func (r *repeatedRuns) keeps(run reports.LoadPoint) bool {
+	return !run.Partial || run.Stopped || (len(r.runs) == 0 && run.Logins+run.Failed > 0)
 }
 
-func (s *repeatedRuns) add(run reports.LoadPoint, measured runMetrics) {
-	total := &s.total
-	if len(s.runs) == 0 {
-		s.pooled = s.plan.newMetrics(s.workload)
+func (r *repeatedRuns) add(run reports.LoadPoint, measured runMetrics) {
+	total := &r.total
+	if len(r.runs) == 0 {
+		r.pooled = r.plan.newMetrics(r.workload)
 		*total = reports.LoadPoint{Journey: run.Journey, Settings: run.Settings, Rate: run.Rate, Timeline: reports.Timeline(measured.slices, run.Seconds, runtime.NumCPU())}
 		total.Processes = make([]reports.Process, len(run.Processes))
 	}
-	s.runs = append(s.runs, run)
-	s.pooled.merge(measured.metrics)
+	r.runs = append(r.runs, run)
+	r.pooled.merge(measured.metrics)
 	total.Partial, total.Stopped = run.Partial, run.Stopped
 	total.Users, total.MemoryMB = max(total.Users, run.Users), max(total.MemoryMB, run.MemoryMB)
 	total.Seconds, total.CPUSeconds = total.Seconds+run.Seconds, total.CPUSeconds+run.CPUSeconds
@@ -57,24 +57,24 @@ func (s *repeatedRuns) add(run reports.LoadPoint, measured runMetrics) {
 }
 
 // finish lets the histograms go, lest later points be charged for them.
-func (s *repeatedRuns) finish() {
-	if s.pooled != nil {
-		s.pooled.fillSummary(&s.total)
-		s.pooled.fillDetail(&s.total)
-		s.pooled = nil
+func (r *repeatedRuns) finish() {
+	if r.pooled != nil {
+		r.pooled.fillSummary(&r.total)
+		r.pooled.fillDetail(&r.total)
+		r.pooled = nil
 	}
 }
 
-func (s *repeatedRuns) loadPoint() reports.LoadPoint {
-	s.finish()
-	setPercents(&s.total)
-	s.total.Thresholds = s.plan.Thresholds
-	s.total.SetPerSecond()
-	if planned := s.plan.repeats(); len(s.runs) < planned && !s.total.Stopped && s.plan.Shard.count() == 1 {
-		s.total.Warnings = append(s.total.Warnings, fmt.Sprintf("its figures are of only %d of the %d runs that were planned.", len(s.runs), planned))
+func (r *repeatedRuns) loadPoint() reports.LoadPoint {
+	r.finish()
+	setPercents(&r.total)
+	r.total.Thresholds = r.plan.Thresholds
+	r.total.SetPerSecond()
+	if planned := r.plan.repeats(); len(r.runs) < planned && !r.total.Stopped && r.plan.Shard.count() == 1 {
+		r.total.Warnings = append(r.total.Warnings, fmt.Sprintf("its figures are of only %d of the %d runs that were planned.", len(r.runs), planned))
 	}
-	if len(s.runs) > 1 {
-		s.total.SetRuns(s.runs)
+	if len(r.runs) > 1 {
+		r.total.SetRuns(r.runs)
 	}
-	return s.total
+	return r.total
 }

@@ -91,8 +91,8 @@ type scriptRunner struct {
 	user  journey.User
 }
 
-func (w *scriptRunner) runStep(ctx context.Context, step int) error {
-	w.user.Secrets = append(w.user.Secrets, w.user.SecretsOf(w.steps[step])...)
-	return w.user.Secrets.HideIn(w.user.Take(ctx, w.steps[step]))
+func (r *scriptRunner) runStep(ctx context.Context, step int) error {
+	r.user.Secrets = append(r.user.Secrets, r.user.SecretsOf(r.steps[step])...)
+	return r.user.Secrets.HideIn(r.user.Take(ctx, r.steps[step]))
 }
-func (w *scriptRunner) page() *agent.Page { return w.user.Driver.Page() }
+func (r *scriptRunner) page() *agent.Page { return r.user.Driver.Page() }

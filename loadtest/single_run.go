@@ -62,27 +62,27 @@ func (r *runner) runOnce(ctx context.Context, point *repeatedRuns, repeat, slot 
 }
 
 // warmUp reports false if its appointed time was missed.
-func (r *runner) warmUp(ctx context.Context, c *userPool, slot int) bool {
-	if c.plan.WarmUp == 0 {
+func (r *runner) warmUp(ctx context.Context, u *userPool, slot int) bool {
+	if u.plan.WarmUp == 0 {
 		return true
 	}
-	at, _ := c.plan.times(slot)
+	at, _ := u.plan.times(slot)
 	began, onTime := r.await(ctx, slot, at)
 	if onTime {
-		seen := r.observed[c.plan]
-		c.run(ctx, ctx, phase{began: began, shape: c.plan.warmUpShape(c.level), firstSerial: warmUpSerials, record: func(journeyResult) { seen.warmUps.Add(1) }})
+		seen := r.observed[u.plan]
+		u.run(ctx, ctx, phase{began: began, shape: u.plan.warmUpShape(u.level), firstSerial: warmUpSerials, record: func(journeyResult) { seen.warmUps.Add(1) }})
 	}
 	return onTime
 }
 
-func (r *runner) runCounted(ctx context.Context, c *userPool, point *repeatedRuns, repeat, slot int) (run reports.LoadPoint, measured runMetrics, err error) {
-	p, w := c.plan, c.workload
+func (r *runner) runCounted(ctx context.Context, u *userPool, point *repeatedRuns, repeat, slot int) (run reports.LoadPoint, measured runMetrics, err error) {
+	p, w := u.plan, u.workload
 	measured.metrics = p.newMetrics(w)
-	clear(c.accounts.used)
-	c.counters.reset()
+	clear(u.accounts.used)
+	u.counters.reset()
 	_, at := p.times(slot)
 	_ = ambient.Sleep(ctx, time.Until(at.Add(-remoteReadLead))) // with no appointed time, that is long past
-	usage := newResourceMonitor(ctx, c.target, r.targetSources)
+	usage := newResourceMonitor(ctx, u.target, r.targetSources)
 	began, onTime := r.await(ctx, slot, at)
 	if !onTime {
 		return run, measured, errRunSkipped
@@ -97,12 +97,12 @@ func (r *runner) runCounted(ctx context.Context, c *userPool, point *repeatedRun
 	starting, stop := context.WithCancel(ctx)
 	defer stop()
 	status, exported := r.watch(point.name(w), p, measured), r.exporter.forPoint(w.name, point.name(w))
-	kept := c.run(ctx, starting, phase{began: measured.began, shape: p.shape(c.level), record: func(done journeyResult) {
+	kept := u.run(ctx, starting, phase{began: measured.began, shape: p.shape(u.level), record: func(done journeyResult) {
 		measured.add(done)
 		status.add(done.sample)
 		exported.add(done.sample)
 		if r.Progress != nil {
-			r.Progress(w.name, c.level.users)
+			r.Progress(w.name, u.level.users)
 		}
 		if point.budget != nil && point.budget.spend(done.sample, repeat) {
 			stop()
@@ -110,7 +110,7 @@ func (r *runner) runCounted(ctx context.Context, c *userPool, point *repeatedRun
 	}})
 	measured.ended = time.Now()
 	run = reports.LoadPoint{
-		Journey: w.name, Settings: p.swept, Users: kept.peakUsers, Rate: p.Shard.shareOfRate(c.level.rate), Retries: int(c.counters.retries.count.Load()),
+		Journey: w.name, Settings: p.swept, Users: kept.peakUsers, Rate: p.Shard.shareOfRate(u.level.rate), Retries: int(u.counters.retries.count.Load()),
 		Partial: starting.Err() != nil, Stopped: starting.Err() != nil && ctx.Err() == nil,
 	}
 	err = usage.stop(&run)
@@ -118,14 +118,14 @@ func (r *runner) runCounted(ctx context.Context, c *userPool, point *repeatedRun
 	measured.fillSummary(&run)
 	p.fillRate(&run, measured.samples)
 	if len(p.Accounts) > 1 {
-		run.AccountsUsed = len(c.accounts.used)
+		run.AccountsUsed = len(u.accounts.used)
 	}
 	if repeat == 0 {
 		measured.slices = slicesOf(measured.samples, seconds(run.Seconds), usage.between)
 	}
 	run.Warnings = append(p.warnings(run, kept, measured.failures), sourceWarnings(run, r.targetSources)...)
 	if point.keeps(run) {
-		r.observed[p].add(run, kept, c, measured.metrics)
+		r.observed[p].add(run, kept, u, measured.metrics)
 	}
 	return run, measured, err
 }

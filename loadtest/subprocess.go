@@ -52,13 +52,13 @@ func startSubprocess(ctx context.Context, name, executable, database string, arg
 }
 
 // stop returns what the child logged.
-func (c *subprocess) stop() string {
-	_ = c.input.Close()
-	defer time.AfterFunc(5*time.Second, func() { _ = c.command.Process.Kill() }).Stop()
-	if err := c.command.Wait(); err != nil && c.log.text.Len() == 0 {
+func (s *subprocess) stop() string {
+	_ = s.input.Close()
+	defer time.AfterFunc(5*time.Second, func() { _ = s.command.Process.Kill() }).Stop()
+	if err := s.command.Wait(); err != nil && s.log.text.Len() == 0 {
 		return err.Error()
 	}
-	return strings.TrimPrefix(strings.TrimSpace(c.log.text.String()), "fedrig: ")
+	return strings.TrimPrefix(strings.TrimSpace(s.log.text.String()), "fedrig: ")
 }
 
 // headBuffer keeps the first of what is written to it.

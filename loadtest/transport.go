@@ -69,13 +69,13 @@ func sourceAddresses() int {
 }
 
 // RoundTrip also stops a redirect from leading the load elsewhere.
-func (n userTransport) RoundTrip(r *http.Request) (*http.Response, error) {
-	if !n.allowRemote && !n.network.IsLoopback(r.URL) {
+func (t userTransport) RoundTrip(r *http.Request) (*http.Response, error) {
+	if !t.allowRemote && !t.network.IsLoopback(r.URL) {
 		return nil, errNotLoopback
 	}
-	response, err := n.Transport.RoundTrip(n.network.WithHeaders(r))
+	response, err := t.Transport.RoundTrip(t.network.WithHeaders(r))
 	if err == nil {
-		n.seen.noteProtocol(response.TLS)
+		t.seen.noteProtocol(response.TLS)
 	}
 	return response, err
 }

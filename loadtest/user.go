@@ -33,29 +33,29 @@ type virtualUser struct {
 }
 
 // newUser makes this generator's nth user, counting from zero.
-func (c *userPool) newUser(nth int) *virtualUser {
-	return c.userAs(c.plan.Shard.globalIndex(nth) + 1)
+func (u *userPool) newUser(nth int) *virtualUser {
+	return u.userAs(u.plan.Shard.globalIndex(nth) + 1)
 }
 
-func (c *userPool) userAs(number int) *virtualUser {
-	user := &virtualUser{number: number, transport: c.shared}
-	if c.shared == nil {
-		user.transport = c.plan.newTransport(user.number, c.timeout, c.counters)
+func (u *userPool) userAs(number int) *virtualUser {
+	user := &virtualUser{number: number, transport: u.shared}
+	if u.shared == nil {
+		user.transport = u.plan.newTransport(user.number, u.timeout, u.counters)
 	}
 	return user
 }
 
 // runJourney makes one journey, and leaves its timing as a whole to the caller.
-func (c *userPool) runJourney(ctx context.Context, user *virtualUser, next plannedJourney) journeyResult {
-	timeout := c.timeout
+func (u *userPool) runJourney(ctx context.Context, user *virtualUser, next plannedJourney) journeyResult {
+	timeout := u.timeout
 	for _, pause := range next.pauses {
 		timeout += pause
 	}
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	s := c.workload.mix[next.part].script
+	s := u.workload.mix[next.part].script
 	done := journeyResult{mixIndex: next.part, steps: make([]time.Duration, len(s.actions))}
-	w := s.begin(journeyParams{c.target, c.transportOf(user), user.number, int(c.epoch) + next.serial, user.account, &user.tokens})
+	w := s.begin(journeyParams{u.target, u.transportOf(user), user.number, int(u.epoch) + next.serial, user.account, &user.tokens})
 	for i := range s.actions {
 		if i < s.setUp && next.reusesTokens {
 			done.steps[i] = skipped
@@ -65,7 +65,7 @@ func (c *userPool) runJourney(ctx context.Context, user *virtualUser, next plann
 		if nth := slices.Index(s.pausesBefore, i); nth >= 0 && next.pauses != nil {
 			_ = ambient.Sleep(ctx, next.pauses[nth]) // the step then fails
 			paused := time.Since(began)
-			c.counters.pauses.add(paused)
+			u.counters.pauses.add(paused)
 			done.untimed, began = done.untimed+paused, began.Add(paused)
 		}
 		err := w.runStep(ctx, i)
@@ -74,24 +74,24 @@ func (c *userPool) runJourney(ctx context.Context, user *virtualUser, next plann
 			done.untimed += done.steps[i]
 		}
 		if err != nil {
-			done.failure, user.tokens = c.failureOf(user, s, i, w.page(), err), tokens{}
+			done.failure, user.tokens = u.failureOf(user, s, i, w.page(), err), tokens{}
 			done.failure.timedOut = ctx.Err() != nil
 			break
 		}
 	}
 	if s.setUp > 0 && !next.reusesTokens {
-		c.counters.setUps.Add(1)
+		u.counters.setUps.Add(1)
 	}
 	return done
 }
 
-func (c *userPool) transportOf(user *virtualUser) (transport http.RoundTripper) {
+func (u *userPool) transportOf(user *virtualUser) (transport http.RoundTripper) {
 	transport = user.transport
 	if user.trail != nil {
 		transport = user.trail.Over(transport)
 	}
-	if c.plan.RetryAfter {
-		transport = retryingTransport{transport, c.counters}
+	if u.plan.RetryAfter {
+		transport = retryingTransport{transport, u.counters}
 	}
 	return transport
 }

@@ -63,53 +63,53 @@ type phase struct {
 type pacing struct{ peakUsers, late int }
 
 // run begins no journey once starting has ended, and cuts those under way short once ctx has.
-func (c *userPool) run(ctx, starting context.Context, p phase) pacing {
-	if c.level.rate > 0 {
-		return c.runOpenModel(ctx, starting, p)
+func (u *userPool) run(ctx, starting context.Context, p phase) pacing {
+	if u.level.rate > 0 {
+		return u.runOpenModel(ctx, starting, p)
 	}
-	return c.runClosedModel(ctx, starting, p)
+	return u.runClosedModel(ctx, starting, p)
 }
 
-func (c *userPool) close() {
-	if c.shared != nil {
-		c.shared.CloseIdleConnections()
+func (u *userPool) close() {
+	if u.shared != nil {
+		u.shared.CloseIdleConnections()
 		return
 	}
-	for _, user := range c.users {
+	for _, user := range u.users {
 		user.transport.CloseIdleConnections()
 	}
 }
 
 // preflight makes each journey with no load, and returns the failure of one that does not work.
-func (c *userPool) preflight(ctx context.Context) error {
+func (u *userPool) preflight(ctx context.Context) error {
 	// Few tries where a wrong password could lock an account; many where a mock fails on purpose.
 	tries := 1
-	if c.plan.Thresholds.ErrorRate > 0 {
+	if u.plan.Thresholds.ErrorRate > 0 {
 		tries = 3
 	}
-	for _, conditions := range c.plan.conditionsOf(c.workload) {
+	for _, conditions := range u.plan.conditionsOf(u.workload) {
 		if conditions.ErrorRate > 0 {
 			tries = 50
 		}
 	}
-	account := c.accounts.takeOwn(0)
-	defer c.accounts.release(account)
-	user := c.userAs(c.plan.Shard.preflightUser())
-	user.account = c.accounts.accounts[account]
+	account := u.accounts.takeOwn(0)
+	defer u.accounts.release(account)
+	user := u.userAs(u.plan.Shard.preflightUser())
+	user.account = u.accounts.accounts[account]
 	defer user.transport.CloseIdleConnections()
-	for part := range c.workload.mix {
+	for part := range u.workload.mix {
 		for try := 1; ; try++ {
-			c.awaitCode(ctx, account)
+			u.awaitCode(ctx, account)
 			user.trail = &agent.Trail{}
-			failed := c.runJourney(ctx, user, plannedJourney{part: part, serial: preflightSerials + c.plan.Shard.globalIndex(part*tries+try)}).failure
+			failed := u.runJourney(ctx, user, plannedJourney{part: part, serial: preflightSerials + u.plan.Shard.globalIndex(part*tries+try)}).failure
 			if failed == nil {
 				break
 			}
 			if try == tries || failed.timedOut {
-				if len(c.plan.Accounts) > 1 && c.workload.mix[part].needsAccount {
+				if len(u.plan.Accounts) > 1 && u.workload.mix[part].needsAccount {
 					failed.action = "as " + user.account.Username + ", " + failed.action
 				}
-				return untestableError{c.plan.explain(failed)}
+				return untestableError{u.plan.explain(failed)}
 			}
 		}
 	}
@@ -117,8 +117,8 @@ func (c *userPool) preflight(ctx context.Context) error {
 }
 
 // random depends on the journey's number and not on the order in which users happen to run.
-func (c *userPool) random(serial int) *rand.Rand {
-	return rand.New(rand.NewPCG(c.seed, uint64(serial)))
+func (u *userPool) random(serial int) *rand.Rand {
+	return rand.New(rand.NewPCG(u.seed, uint64(serial)))
 }
 
 // plannedJourney is what is settled before a journey begins.
@@ -131,33 +131,33 @@ type plannedJourney struct {
 }
 
 // nextJourney takes an account only for a journey that will log in with it.
-func (c *userPool) nextJourney(user *virtualUser, serial int, takeAccount func() int) plannedJourney {
-	random := c.random(serial)
-	next := plannedJourney{part: c.workload.pick(random), serial: serial, account: noAccount}
-	s := c.workload.mix[next.part]
+func (u *userPool) nextJourney(user *virtualUser, serial int, takeAccount func() int) plannedJourney {
+	random := u.random(serial)
+	next := plannedJourney{part: u.workload.pick(random), serial: serial, account: noAccount}
+	s := u.workload.mix[next.part]
 	next.reusesTokens = s.setUp > 0 && user.tokens.areFresh()
 	if s.needsAccount && !next.reusesTokens {
 		next.account = takeAccount()
 	}
-	for i := 0; i < len(s.pausesBefore) && c.plan.Pause > 0; i++ {
-		next.pauses = append(next.pauses, c.plan.ThinkDistribution.draw(random, c.plan.Pause))
+	for i := 0; i < len(s.pausesBefore) && u.plan.Pause > 0; i++ {
+		next.pauses = append(next.pauses, u.plan.ThinkDistribution.draw(random, u.plan.Pause))
 	}
 	return next
 }
 
 // runTimedJourney makes a journey and times it from due. One that an interruption cuts short is neither a login nor a failure.
 // It releases the account.
-func (c *userPool) runTimedJourney(ctx context.Context, p phase, user *virtualUser, next plannedJourney, due time.Time) {
-	defer c.accounts.release(next.account)
-	c.underWay.Add(1)
-	defer c.underWay.Add(-1)
-	user.account = c.accounts.account(next.account)
-	done := c.runJourney(ctx, user, next)
+func (u *userPool) runTimedJourney(ctx context.Context, p phase, user *virtualUser, next plannedJourney, due time.Time) {
+	defer u.accounts.release(next.account)
+	u.underWay.Add(1)
+	defer u.underWay.Add(-1)
+	user.account = u.accounts.account(next.account)
+	done := u.runJourney(ctx, user, next)
 	done.due, done.latency = due.Sub(p.began), time.Since(due)-done.untimed
 	if done.failure == nil || ctx.Err() == nil {
 		p.record(done)
 	}
-	if c.plan.NewConnections {
+	if u.plan.NewConnections {
 		user.transport.CloseIdleConnections()
 	}
 }

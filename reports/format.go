@@ -48,17 +48,17 @@ func decimalsOf(v float64) int {
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // details says all that is known of a result, a fact to a line.
-func (x result) details() string {
+func (r result) details() string {
 	var lines []string
-	if x.Message != "" {
-		lines = append(lines, strings.TrimRight(x.Message, "\n"))
+	if r.Message != "" {
+		lines = append(lines, strings.TrimRight(r.Message, "\n"))
 	}
 	facts := []fact{
-		{"Difference from the valid control", x.Difference}, {"Requirement", x.Subject}, {"Source", x.Source},
-		{"Impact", string(x.Impact)}, {"Consequence", x.Consequence}, {"Hint", x.Hint}, {"Rerun", x.Rerun},
+		{"Difference from the valid control", r.Difference}, {"Requirement", r.Subject}, {"Source", r.Source},
+		{"Impact", string(r.Impact)}, {"Consequence", r.Consequence}, {"Hint", r.Hint}, {"Rerun", r.Rerun},
 	}
 	for _, f := range facts {
-		if f.Value != "" && x.kind == checkKind {
+		if f.Value != "" && r.kind == checkKind {
 			lines = append(lines, f.Name+": "+f.Value)
 		}
 	}
@@ -66,9 +66,9 @@ func (x result) details() string {
 }
 
 // transcript is details, and then the decoded messages.
-func (x result) transcript() string {
-	parts := []string{x.details()}
-	for _, message := range x.Messages {
+func (r result) transcript() string {
+	parts := []string{r.details()}
+	for _, message := range r.Messages {
 		parts = append(parts, printable(message.Title+":\n"+strings.TrimRight(message.Text, "\n")))
 	}
 	return strings.Join(parts, "\n\n")

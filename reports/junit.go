@@ -82,8 +82,8 @@ func (r *Report) writeJUnit(w io.Writer) error {
 	return err
 }
 
-func (x result) junitSuiteName() string {
-	name, _, _ := strings.Cut(x.class, ".")
+func (r result) junitSuiteName() string {
+	name, _, _ := strings.Cut(r.class, ".")
 	return printable(name)
 }
 

@@ -28,7 +28,7 @@ type Process struct {
 }
 
 // isTarget also knows the name that --pid gives, since older reports have no other mark.
-func (x Process) isTarget() bool { return x.Target || strings.HasPrefix(x.Name, "pid ") }
+func (p Process) isTarget() bool { return p.Target || strings.HasPrefix(p.Name, "pid ") }
 
 var unmeasured = Process{CPUSeconds: math.NaN(), CPUPercent: math.NaN(), MemoryMB: math.NaN()}
 

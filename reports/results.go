@@ -125,8 +125,8 @@ func (r *Report) effectOf(s Status, impact Impact) effect {
 	}
 }
 
-func (x result) isFinding() bool {
-	return x.kind == checkKind && (x.Status == Fail || x.Status == Warn)
+func (r result) isFinding() bool {
+	return r.kind == checkKind && (r.Status == Fail || r.Status == Warn)
 }
 
 // problems returns what, beside the causes, stands between the run and a pass: the run's own

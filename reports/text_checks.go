@@ -28,14 +28,14 @@ func (r *Report) textChecks(out *bytes.Buffer) {
 	}
 }
 
-func (x result) groupKey() string {
-	switch x.Status {
+func (r result) groupKey() string {
+	switch r.Status {
 	case Pass:
-		return "pass " + x.class
+		return "pass " + r.class
 	case Skip:
-		return "skip " + x.class + " " + x.Message
+		return "skip " + r.class + " " + r.Message
 	default:
-		return x.Anchor
+		return r.Anchor
 	}
 }
 

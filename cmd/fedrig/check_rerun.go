@@ -60,9 +60,9 @@ func givenFlags(command *cobra.Command, names ...string) (words []string) {
 var needsNoQuotes = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
 
 // rerunCommand is the line for a POSIX shell that runs one check alone.
-func (j *runner) rerunCommand(id string) string {
+func (r *runner) rerunCommand(id string) string {
 	suite, _, _ := strings.Cut(id, ".")
-	words := slices.Concat([]string{"fedrig", "check", suite}, j.rerunFlags, []string{"--only", id})
+	words := slices.Concat([]string{"fedrig", "check", suite}, r.rerunFlags, []string{"--only", id})
 	for i, word := range words {
 		if !fromEnvironment.MatchString(word) && !needsNoQuotes.MatchString(word) {
 			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"

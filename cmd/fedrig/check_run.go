@@ -25,20 +25,20 @@ type silentT struct{}
 func (silentT) Fail() {}
 
 // checks can run once in a process, as Ginkgo can.
-func (j *runner) checks(options suites.Options) stage {
+func (r *runner) checks(options suites.Options) stage {
 	return func(ctx context.Context) error {
-		options.State, options.Faults, options.Timeout, options.Log = j.state, j.faults, j.timeout, j.log(slog.LevelError)
-		options.FailOn = j.report.FailOn
+		options.State, options.Faults, options.Timeout, options.Log = r.state, r.faults, r.timeout, r.log(slog.LevelError)
+		options.FailOn = r.report.FailOn
 		if len(options.Like) > 0 {
 			options.Profile = cmp.Or(options.Profile, "vendors")
 		}
 		if len(options.Only) == 0 {
-			j.report.Profile = cmp.Or(options.Profile, "core")
+			r.report.Profile = cmp.Or(options.Profile, "core")
 		}
 		session, err := suites.Open(ctx, options)
 		if errors.Is(err, suites.ErrCannotTest) {
-			j.report.Errors = append(j.report.Errors, strings.TrimPrefix(err.Error(), suites.ErrCannotTest.Error()+": "))
-			j.report.LoginFailures = suites.LoginFailures(err)
+			r.report.Errors = append(r.report.Errors, strings.TrimPrefix(err.Error(), suites.ErrCannotTest.Error()+": "))
+			r.report.LoginFailures = suites.LoginFailures(err)
 			return nil
 		}
 		if err != nil {
@@ -52,17 +52,17 @@ func (j *runner) checks(options suites.Options) stage {
 		defer bar.finish()
 		specs.Describe(ctx, session, func(result reports.Check) {
 			if result.Status != reports.Pass && result.Status != reports.Skip {
-				result.Rerun = j.rerunCommand(result.ID)
+				result.Rerun = r.rerunCommand(result.ID)
 			}
-			j.report.Checks = append(j.report.Checks, result)
+			r.report.Checks = append(r.report.Checks, result)
 			bar.add(1, result.ID)
 		})
 		formatter.ColorableStdOut, formatter.ColorableStdErr = io.Discard, io.Discard
 		config := types.NewDefaultSuiteConfig()
 		config.FailOnEmpty, config.Timeout = true, 0
 		ginkgo.RunSpecs(silentT{}, "fedrig", config, types.NewDefaultReporterConfig())
-		session.Complete(&j.report)
-		if ran := len(j.report.Checks); ran < selected {
+		session.Complete(&r.report)
+		if ran := len(r.report.Checks); ran < selected {
 			err = fmt.Errorf("only %d of %d checks ran", ran, selected)
 		}
 		return errors.Join(err, session.Close())

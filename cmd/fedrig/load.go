@@ -70,21 +70,21 @@ func newLoad(g *globals) *cobra.Command {
 	return command
 }
 
-func (j *runner) load(plan *loadtest.Plan, options loadtest.Options) stage {
+func (r *runner) load(plan *loadtest.Plan, options loadtest.Options) stage {
 	return func(ctx context.Context) error {
 		view := newLoadView(plan.Logins())
 		defer view.finish()
-		options.State, options.Faults, options.Timeout, options.Log = j.state, j.faults, j.timeout, j.log(slog.LevelError)
+		options.State, options.Faults, options.Timeout, options.Log = r.state, r.faults, r.timeout, r.log(slog.LevelError)
 		options.Status = view.show
-		results := &lazyFile{path: filepath.Join(j.out, "results.bin")}
-		if j.out != "" {
+		results := &lazyFile{path: filepath.Join(r.out, "results.bin")}
+		if r.out != "" {
 			options.Results = results
 		}
 		result, err := plan.Run(ctx, options)
-		if j.out != "" && err == nil && results.file == nil {
+		if r.out != "" && err == nil && results.file == nil {
 			_ = os.Remove(results.path) // an earlier run's, if there is one
 		}
-		report := &j.report
+		report := &r.report
 		report.Load, report.LoadMethod, report.MaxRates, report.Seed = result.Points, result.Method, result.MaxRates, plan.Seed
 		report.Errors, report.Shard = append(report.Errors, result.Errors...), result.Shard
 		report.LoginFailures, report.LoadSettings = result.LoginFailures, result.Settings

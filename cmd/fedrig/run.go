@@ -36,7 +36,7 @@ func newRun(g *globals) *cobra.Command {
 }
 
 // stagesOf reads every file first, so that a slip in the last costs no waiting.
-func (j *runner) stagesOf(s federation.Scenario, driver trials.Options) ([]stage, error) {
+func (r *runner) stagesOf(s federation.Scenario, driver trials.Options) ([]stage, error) {
 	var stages []stage
 	world, err := scenario.Handle(s).Open()
 	if err != nil {
@@ -50,7 +50,7 @@ func (j *runner) stagesOf(s federation.Scenario, driver trials.Options) ([]stage
 		}
 	}
 	if len(selection.Suites) > 0 {
-		stages = append(stages, j.checks(selection))
+		stages = append(stages, r.checks(selection))
 	}
 	// Before the trials, whose screenshots would count as the load's memory.
 	plan, err := loadtest.Of(s)
@@ -58,14 +58,14 @@ func (j *runner) stagesOf(s federation.Scenario, driver trials.Options) ([]stage
 		return nil, err
 	}
 	if plan != nil {
-		stages = append(stages, j.load(plan, loadtest.Options{})) // in this process, which keeps the run short
+		stages = append(stages, r.load(plan, loadtest.Options{})) // in this process, which keeps the run short
 	}
 	set, err := trials.Of(s)
 	if err != nil {
 		return nil, err
 	}
 	if len(set.Names()) > 0 {
-		stages = append(stages, j.trials(set, driver))
+		stages = append(stages, r.trials(set, driver))
 	}
 	if len(stages) == 0 {
 		return nil, fmt.Errorf("scenario %s names no suites, trials or load plan under `run`: serve it with `fedrig up`", s.Name())

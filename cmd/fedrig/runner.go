@@ -42,11 +42,11 @@ func newRunner(g *globals, command *cobra.Command, defaultOut, timeoutUsage stri
 }
 
 // addGateFlags adds the flags that say which findings fail a run.
-func (j *runner) addGateFlags(command *cobra.Command) {
-	command.Flags().BoolVar(&j.report.Strict, "strict", false, "count warn and unknown as failures")
+func (r *runner) addGateFlags(command *cobra.Command) {
+	command.Flags().BoolVar(&r.report.Strict, "strict", false, "count warn and unknown as failures")
 	command.Flags().Func("fail-on", "fail on each fail or warn of this `impact` or a graver one, and on no other: security, interop or formal",
 		func(name string) (err error) {
-			j.report.FailOn, err = reports.ParseImpact(name)
+			r.report.FailOn, err = reports.ParseImpact(name)
 			return err
 		})
 }
@@ -56,22 +56,22 @@ const previousReport = "report.json.previous"
 
 // removeOldReport removes an earlier verdict, which would otherwise stand if this run stops at bad input.
 // A folder that cannot be written is reported when it is.
-func (j *runner) removeOldReport() {
-	if j.out == "" {
+func (r *runner) removeOldReport() {
+	if r.out == "" {
 		return
 	}
-	_ = os.Rename(filepath.Join(j.out, "report.json"), filepath.Join(j.out, previousReport))
+	_ = os.Rename(filepath.Join(r.out, "report.json"), filepath.Join(r.out, previousReport))
 	for _, name := range []string{"report.json", "junit.xml", "report.html", "summary.md"} {
-		_ = os.Remove(filepath.Join(j.out, name))
+		_ = os.Remove(filepath.Join(r.out, name))
 	}
 }
 
 // run runs the stages and reports, also after an interruption. An error before any result is bad input.
-func (j *runner) run(ctx context.Context, s federation.Scenario, stages ...stage) error {
-	if err := j.prepare(s); err != nil {
+func (r *runner) run(ctx context.Context, s federation.Scenario, stages ...stage) error {
+	if err := r.prepare(s); err != nil {
 		return err
 	}
-	report := &j.report
+	report := &r.report
 	report.Started, report.Machine = time.Now(), systemInfo()
 	for i, next := range stages {
 		err := next(ctx)
@@ -87,31 +87,31 @@ func (j *runner) run(ctx context.Context, s federation.Scenario, stages ...stage
 		}
 	}
 	report.Seconds = time.Since(report.Started).Seconds()
-	if j.writeKnown != "" {
-		if err := suites.WriteKnown(j.writeKnown, report); err != nil {
-			report.Errors = append(report.Errors, fmt.Sprintf("--write-known: %s was not written: %v", j.writeKnown, err))
+	if r.writeKnown != "" {
+		if err := suites.WriteKnown(r.writeKnown, report); err != nil {
+			report.Errors = append(report.Errors, fmt.Sprintf("--write-known: %s was not written: %v", r.writeKnown, err))
 		} else {
-			report.Notes = append(report.Notes, fmt.Sprintf("The findings are in %[1]s: accept them with --known %[1]s.", j.writeKnown))
+			report.Notes = append(report.Notes, fmt.Sprintf("The findings are in %[1]s: accept them with --known %[1]s.", r.writeKnown))
 		}
 	}
-	return j.writeReport()
+	return r.writeReport()
 }
 
-func (j *runner) prepare(s federation.Scenario) error {
-	if j.timeout < 0 {
-		return fmt.Errorf("--timeout is %s: expected a time such as 30s", j.timeout)
+func (r *runner) prepare(s federation.Scenario) error {
+	if r.timeout < 0 {
+		return fmt.Errorf("--timeout is %s: expected a time such as 30s", r.timeout)
 	}
-	j.report.Faults = j.faults
+	r.report.Faults = r.faults
 	if world, err := scenario.Handle(s).Open(); err == nil { // a check needs no scenario
-		for _, name := range j.faults {
+		for _, name := range r.faults {
 			if err := world.CheckFault(name); err != nil {
 				return err
 			}
 		}
-		j.report.Scenario, j.report.Faults = s.Name(), world.FaultNames(j.faults)
+		r.report.Scenario, r.report.Faults = s.Name(), world.FaultNames(r.faults)
 	}
-	if j.out != "" {
-		if err := os.MkdirAll(j.out, 0o755); err != nil {
+	if r.out != "" {
+		if err := os.MkdirAll(r.out, 0o755); err != nil {
 			return fmt.Errorf("--out: %w", err)
 		}
 	}
@@ -119,18 +119,18 @@ func (j *runner) prepare(s federation.Scenario) error {
 }
 
 // printFailedLogins names the saved pages, which without --out go to a temporary folder.
-func (j *runner) printFailedLogins() {
-	folder := j.out
-	if folder == "" && slices.ContainsFunc(j.report.LoginFailures, func(f reports.LoginFailure) bool { return len(f.HTML) > 0 }) {
+func (r *runner) printFailedLogins() {
+	folder := r.out
+	if folder == "" && slices.ContainsFunc(r.report.LoginFailures, func(f reports.LoginFailure) bool { return len(f.HTML) > 0 }) {
 		var err error
 		if folder, err = os.MkdirTemp("", "fedrig-login-"); err == nil {
-			err = j.report.SaveFailedLogins(folder)
+			err = r.report.SaveFailedLogins(folder)
 		}
 		if err != nil {
 			fmt.Fprintln(os.Stderr, "fedrig: the last page could not be saved:", err)
 		}
 	}
-	for _, failure := range j.report.LoginFailures {
+	for _, failure := range r.report.LoginFailures {
 		for _, name := range []string{failure.Page, failure.Screenshot} {
 			if name != "" {
 				fmt.Fprintln(os.Stderr, "The last page:", filepath.Join(folder, name))
@@ -139,16 +139,16 @@ func (j *runner) printFailedLogins() {
 	}
 }
 
-func (j *runner) writeReport() error {
-	err := j.report.WriteText(os.Stdout)
-	if j.out != "" {
-		if err = j.report.Write(j.out); err == nil {
-			fmt.Println("Report:", filepath.Join(j.out, "report.html"))
-			_ = os.Remove(filepath.Join(j.out, previousReport)) // there may be none
+func (r *runner) writeReport() error {
+	err := r.report.WriteText(os.Stdout)
+	if r.out != "" {
+		if err = r.report.Write(r.out); err == nil {
+			fmt.Println("Report:", filepath.Join(r.out, "report.html"))
+			_ = os.Remove(filepath.Join(r.out, previousReport)) // there may be none
 		}
 	}
-	j.printFailedLogins()
-	code := j.report.Verdict().ExitCode()
+	r.printFailedLogins()
+	code := r.report.Verdict().ExitCode()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "fedrig: the report could not be written:", err)
 		code = cmp.Or(code, exitCouldNotTest)

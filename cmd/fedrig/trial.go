@@ -45,16 +45,16 @@ func driverFlags(command *cobra.Command) *trials.Options {
 	return options
 }
 
-func (j *runner) trials(set *trials.Set, options trials.Options) stage {
+func (r *runner) trials(set *trials.Set, options trials.Options) stage {
 	return func(ctx context.Context) error {
 		bar := newProgress("trial steps", max(set.Steps(), 1))
 		defer bar.finish()
-		options.State, options.Faults, options.Timeout, options.Log = j.state, j.faults, j.timeout, j.log(slog.LevelError)
+		options.State, options.Faults, options.Timeout, options.Log = r.state, r.faults, r.timeout, r.log(slog.LevelError)
 		options.Progress = func(trial string, steps int) { bar.add(steps, trial) }
 		result, err := set.Run(ctx, options)
-		j.report.Trials = result.Trials
+		r.report.Trials = result.Trials
 		if result.Fallback != "" {
-			j.report.Notes = append(j.report.Notes, result.Fallback)
+			r.report.Notes = append(r.report.Notes, result.Fallback)
 		}
 		return err
 	}

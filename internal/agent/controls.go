@@ -92,11 +92,11 @@ type notFoundError struct {
 	page          *Page
 }
 
-func (m notFoundError) Error() string {
-	return fmt.Sprintf("%v %s on %s", m.kind, describeControl(m.label, m.within), m.page)
+func (e notFoundError) Error() string {
+	return fmt.Sprintf("%v %s on %s", e.kind, describeControl(e.label, e.within), e.page)
 }
 
-func (m notFoundError) Unwrap() error { return m.kind }
+func (e notFoundError) Unwrap() error { return e.kind }
 
 func describeControl(label, within string) string {
 	if within == "" {

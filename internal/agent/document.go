@@ -60,69 +60,69 @@ type ancestry struct {
 	inNoscript  bool
 }
 
-func (x *indexer) walk(parent *html.Node, around ancestry) {
+func (i *indexer) walk(parent *html.Node, around ancestry) {
 	for n := range parent.ChildNodes() {
 		if n.Type != html.ElementNode {
 			continue
 		}
-		if id := attr(n, "id"); id != "" && x.byID[id] == nil {
-			x.byID[id] = n
+		if id := attr(n, "id"); id != "" && i.byID[id] == nil {
+			i.byID[id] = n
 		}
 		if n.Namespace != "" {
-			x.walk(n, around)
+			i.walk(n, around)
 		} else if n.Data != "template" {
-			x.walk(n, x.note(n, around))
+			i.walk(n, i.note(n, around))
 		}
 	}
 }
 
 // note returns the ancestry of the element's children.
-func (x *indexer) note(n *html.Node, around ancestry) ancestry {
+func (i *indexer) note(n *html.Node, around ancestry) ancestry {
 	switch n.Data {
 	case "form":
-		x.forms, around.form = append(x.forms, n), n
+		i.forms, around.form = append(i.forms, n), n
 	case "label":
-		x.captions, around.label = append(x.captions, n), n
+		i.captions, around.label = append(i.captions, n), n
 	case "noscript":
 		around.inNoscript = true
 	case "input", "button", "select", "textarea":
-		x.fields, x.owners[n], x.labels[n] = append(x.fields, n), around.form, around.label
+		i.fields, i.owners[n], i.labels[n] = append(i.fields, n), around.form, around.label
 	case "iframe", "frame":
 		if !around.inNoscript {
-			x.frames = append(x.frames, n)
+			i.frames = append(i.frames, n)
 		}
 	case "body":
 		if code := attr(n, "onload"); code != "" {
-			x.scripts, x.hasScript = append(x.scripts, code), true
+			i.scripts, i.hasScript = append(i.scripts, code), true
 		}
 	case "script":
 		if kind := inputType(n); kind == "" || kind == "module" || strings.Contains(kind, "script") {
-			x.scripts, x.hasScript = append(x.scripts, childText(n)), true
+			i.scripts, i.hasScript = append(i.scripts, childText(n)), true
 		}
 	case "base":
-		x.noteBase(n)
+		i.noteBase(n)
 	case "meta":
 		if !around.inNoscript {
-			x.noteMeta(n)
+			i.noteMeta(n)
 		}
 	}
 	return around
 }
 
-func (x *indexer) noteBase(n *html.Node) {
-	x.baseTarget = cmp.Or(x.baseTarget, attr(n, "target"))
-	if reference, has := Attr(n, "href"); has && x.base == nil {
-		declared, _ := resolve(x.address, reference, "") // one that is not valid leaves the page's own
-		x.base = cmp.Or(declared, x.address)
+func (i *indexer) noteBase(n *html.Node) {
+	i.baseTarget = cmp.Or(i.baseTarget, attr(n, "target"))
+	if reference, has := Attr(n, "href"); has && i.base == nil {
+		declared, _ := resolve(i.address, reference, "") // one that is not valid leaves the page's own
+		i.base = cmp.Or(declared, i.address)
 	}
 }
 
-func (x *indexer) noteMeta(n *html.Node) {
+func (i *indexer) noteMeta(n *html.Node) {
 	if strings.EqualFold(attr(n, "http-equiv"), "refresh") {
-		x.refresh = cmp.Or(x.refresh, attr(n, "content"))
+		i.refresh = cmp.Or(i.refresh, attr(n, "content"))
 	}
 	if strings.EqualFold(attr(n, "name"), "referrer") {
-		x.referrerPolicy = cmp.Or(parseReferrerPolicy(attr(n, "content")), x.referrerPolicy)
+		i.referrerPolicy = cmp.Or(parseReferrerPolicy(attr(n, "content")), i.referrerPolicy)
 	}
 }
 

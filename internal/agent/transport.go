@@ -43,36 +43,36 @@ var (
 )
 
 // RoundTrip implements http.RoundTripper. Like net/http it repeats only a GET, and only if a kept connection gave no answer at all.
-func (l *Transport) RoundTrip(r *http.Request) (*http.Response, error) {
-	if (r.URL.Scheme != "http" && r.URL.Scheme != "https") || !ownTransport || l.isProxied(r) {
-		return l.Transport.RoundTrip(r)
+func (t *Transport) RoundTrip(r *http.Request) (*http.Response, error) {
+	if (r.URL.Scheme != "http" && r.URL.Scheme != "https") || !ownTransport || t.isProxied(r) {
+		return t.Transport.RoundTrip(r)
 	}
 	address := [2]string{r.URL.Scheme, r.URL.Host}
-	if conn := l.swapIdle(address, nil); conn != nil && !isIdleConnUsable(socketOf(conn)) {
+	if conn := t.swapIdle(address, nil); conn != nil && !isIdleConnUsable(socketOf(conn)) {
 		_ = conn.Close()
 	} else if conn != nil {
-		response, heard, err := l.send(r, address, conn)
+		response, heard, err := t.send(r, address, conn)
 		if heard || r.Method != http.MethodGet || r.ContentLength != 0 || r.Context().Err() != nil {
 			return response, err
 		}
 	}
-	conn, err := l.dial(r.Context(), r.URL)
+	conn, err := t.dial(r.Context(), r.URL)
 	if err != nil {
 		return nil, err
 	}
-	response, _, err := l.send(r, address, conn)
+	response, _, err := t.send(r, address, conn)
 	return response, err
 }
 
-func (l *Transport) dial(ctx context.Context, target *url.URL) (net.Conn, error) {
+func (t *Transport) dial(ctx context.Context, target *url.URL) (net.Conn, error) {
 	if target.Scheme == "http" {
-		return l.DialContext(ctx, "tcp", net.JoinHostPort(target.Hostname(), cmp.Or(target.Port(), "80")))
+		return t.DialContext(ctx, "tcp", net.JoinHostPort(target.Hostname(), cmp.Or(target.Port(), "80")))
 	}
-	socket, err := l.DialContext(ctx, "tcp", net.JoinHostPort(target.Hostname(), cmp.Or(target.Port(), "443")))
+	socket, err := t.DialContext(ctx, "tcp", net.JoinHostPort(target.Hostname(), cmp.Or(target.Port(), "443")))
 	if err != nil {
 		return nil, err
 	}
-	config := cmp.Or(l.TLSClientConfig.Clone(), &tls.Config{})
+	config := cmp.Or(t.TLSClientConfig.Clone(), &tls.Config{})
 	config.ServerName, config.NextProtos = cmp.Or(config.ServerName, target.Hostname()), nil
 	conn := tls.Client(socket, config)
 	if err := conn.HandshakeContext(ctx); err != nil {
@@ -89,36 +89,36 @@ func socketOf(conn net.Conn) net.Conn {
 	return conn
 }
 
-func (l *Transport) isProxied(r *http.Request) bool {
-	if l.Proxy == nil {
+func (t *Transport) isProxied(r *http.Request) bool {
+	if t.Proxy == nil {
 		return false
 	}
-	proxy, err := l.Proxy(r)
+	proxy, err := t.Proxy(r)
 	return proxy != nil || err != nil
 }
 
 // swapIdle exchanges the idle connection to an address. Either may be nil.
-func (l *Transport) swapIdle(address [2]string, conn net.Conn) net.Conn {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	conn, l.idle[address] = l.idle[address], conn
+func (t *Transport) swapIdle(address [2]string, conn net.Conn) net.Conn {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	conn, t.idle[address] = t.idle[address], conn
 	return conn
 }
 
 // CloseIdleConnections closes those of the Transport too.
-func (l *Transport) CloseIdleConnections() {
-	l.Transport.CloseIdleConnections()
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for conn := range maps.Values(l.idle) {
+func (t *Transport) CloseIdleConnections() {
+	t.Transport.CloseIdleConnections()
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for conn := range maps.Values(t.idle) {
 		if conn != nil {
 			_ = conn.Close()
 		}
 	}
-	clear(l.idle)
+	clear(t.idle)
 }
 
-func (l *Transport) send(r *http.Request, address [2]string, conn net.Conn) (response *http.Response, heard bool, err error) {
+func (t *Transport) send(r *http.Request, address [2]string, conn net.Conn) (response *http.Response, heard bool, err error) {
 	stop := context.AfterFunc(r.Context(), func() { _ = socketOf(conn).Close() })
 	writeErr := writeRequest(r, conn) // a server may answer, and close, before it has read everything
 	if _, ofSocket := errors.AsType[*net.OpError](writeErr); writeErr != nil && !ofSocket {
@@ -130,7 +130,7 @@ func (l *Transport) send(r *http.Request, address [2]string, conn net.Conn) (res
 	release := func(reusable bool) {
 		spare := conn
 		if stop() && reusable && reader.Buffered() == 0 {
-			spare = l.swapIdle(address, conn)
+			spare = t.swapIdle(address, conn)
 		}
 		if spare != nil {
 			_ = spare.Close()

@@ -57,49 +57,49 @@ type decodedText struct {
 	offsets []int
 }
 
-func (u decodedText) offset(i int) int {
-	if u.offsets == nil {
+func (t decodedText) offset(i int) int {
+	if t.offsets == nil {
 		return i
 	}
-	return u.offsets[i]
+	return t.offsets[i]
 }
 
-func (u decodedText) unescape(e escape) decodedText {
+func (t decodedText) unescape(e escape) decodedText {
 	var text strings.Builder
-	offsets := make([]int, 0, len(u.text)+1)
-	for i := 0; i < len(u.text); {
+	offsets := make([]int, 0, len(t.text)+1)
+	for i := 0; i < len(t.text); {
 		decoded, length := "", 0
-		if u.text[i] == e.lead {
-			decoded, length = e.read(u.text[i:])
+		if t.text[i] == e.lead {
+			decoded, length = e.read(t.text[i:])
 		}
 		if length == 0 {
-			decoded, length = u.text[i:i+1], 1
+			decoded, length = t.text[i:i+1], 1
 		}
 		text.WriteString(decoded)
 		for range len(decoded) {
-			offsets = append(offsets, u.offset(i))
+			offsets = append(offsets, t.offset(i))
 		}
 		i += length
 	}
-	return decodedText{text.String(), append(offsets, u.offset(len(u.text)))}
+	return decodedText{text.String(), append(offsets, t.offset(len(t.text)))}
 }
 
 // find returns where in the original the words stand in a row, with separators between them.
-func (u decodedText) find(words []string) (spans []span) {
+func (t decodedText) find(words []string) (spans []span) {
 	for from := 0; ; {
-		i := strings.Index(u.text[from:], words[0])
+		i := strings.Index(t.text[from:], words[0])
 		if i < 0 {
 			return spans
 		}
 		start := from + i
-		rest, found := u.text[start+len(words[0]):], true
+		rest, found := t.text[start+len(words[0]):], true
 		for _, word := range words[1:] {
 			trimmed := strings.TrimLeftFunc(rest, isSeparator)
 			found = found && len(trimmed) < len(rest) && strings.HasPrefix(trimmed, word)
 			rest = strings.TrimPrefix(trimmed, word)
 		}
 		if found {
-			spans = append(spans, span{u.offset(start), u.offset(len(u.text) - len(rest))})
+			spans = append(spans, span{t.offset(start), t.offset(len(t.text) - len(rest))})
 		}
 		from = start + 1
 	}

@@ -64,21 +64,21 @@ func decodePart(part string) (Object, error) {
 }
 
 // Algorithm returns the header's alg.
-func (t JWT) Algorithm() string { return t.Header.Text("alg") }
+func (j JWT) Algorithm() string { return j.Header.Text("alg") }
 
 // HasMAC reports whether it is signed with a client's secret.
-func (t JWT) HasMAC() bool { return strings.HasPrefix(t.Algorithm(), "HS") }
+func (j JWT) HasMAC() bool { return strings.HasPrefix(j.Algorithm(), "HS") }
 
 // Verify validates the signature with one of some public keys. It never takes a key from the token.
-func (t JWT) Verify(keys []jose.JSONWebKey) error {
-	if !slices.Contains(Asymmetric, jose.SignatureAlgorithm(t.Algorithm())) {
-		return fmt.Errorf("its alg is %s: expected a signature by a public key, such as RS256", t.Header.Show("alg"))
+func (j JWT) Verify(keys []jose.JSONWebKey) error {
+	if !slices.Contains(Asymmetric, jose.SignatureAlgorithm(j.Algorithm())) {
+		return fmt.Errorf("its alg is %s: expected a signature by a public key, such as RS256", j.Header.Show("alg"))
 	}
-	signed, err := jose.ParseSignedCompact(t.Raw, Asymmetric)
+	signed, err := jose.ParseSignedCompact(j.Raw, Asymmetric)
 	if err != nil {
 		return fmt.Errorf("its signature cannot be read: %w", err)
 	}
-	id, tried := t.Header.Text("kid"), false
+	id, tried := j.Header.Text("kid"), false
 	for _, key := range keys {
 		if id != "" && key.KeyID != id && key.KeyID != "" || key.Use == "enc" || !key.IsPublic() {
 			continue
@@ -91,15 +91,15 @@ func (t JWT) Verify(keys []jose.JSONWebKey) error {
 	if tried {
 		return fmt.Errorf("its signature does not verify with the key %.100q", id)
 	}
-	return fmt.Errorf("%w its signature, whose kid is %s", ErrUnknownKey, t.Header.Show("kid"))
+	return fmt.Errorf("%w its signature, whose kid is %s", ErrUnknownKey, j.Header.Show("kid"))
 }
 
 // VerifyMAC validates a token that is signed with a client's secret (Core 10.1).
-func (t JWT) VerifyMAC(secret string) error {
-	dot := strings.LastIndexByte(t.Raw, '.')
-	expected := base64.RawURLEncoding.EncodeToString(MAC(t.Algorithm(), []byte(secret), []byte(t.Raw[:dot])))
-	if secret == "" || !t.HasMAC() || !hmac.Equal([]byte(expected), []byte(t.Raw[dot+1:])) {
-		return fmt.Errorf("its %s signature does not verify with the client's secret", t.Algorithm())
+func (j JWT) VerifyMAC(secret string) error {
+	dot := strings.LastIndexByte(j.Raw, '.')
+	expected := base64.RawURLEncoding.EncodeToString(MAC(j.Algorithm(), []byte(secret), []byte(j.Raw[:dot])))
+	if secret == "" || !j.HasMAC() || !hmac.Equal([]byte(expected), []byte(j.Raw[dot+1:])) {
+		return fmt.Errorf("its %s signature does not verify with the client's secret", j.Algorithm())
 	}
 	return nil
 }

@@ -25,20 +25,20 @@ func DefaultMode(responseType []string) string {
 }
 
 // Send writes the redirect or the form.
-func (a Response) Send(w http.ResponseWriter, r *http.Request) {
-	switch a.Mode {
+func (response Response) Send(w http.ResponseWriter, r *http.Request) {
+	switch response.Mode {
 	case FormPost:
 		var fields []page.Field
-		for _, name := range slices.Sorted(maps.Keys(a.Parameters)) {
-			for _, value := range a.Parameters[name] {
+		for _, name := range slices.Sorted(maps.Keys(response.Parameters)) {
+			for _, value := range response.Parameters[name] {
 				fields = append(fields, page.Field{Name: name, Value: value})
 			}
 		}
-		page.AutoPost(w, a.RedirectURI, fields...)
+		page.AutoPost(w, response.RedirectURI, fields...)
 	case Fragment:
-		web.Redirect(w, r, a.RedirectURI+"#"+a.Parameters.Encode())
+		web.Redirect(w, r, response.RedirectURI+"#"+response.Parameters.Encode())
 	default:
-		web.Redirect(w, r, web.WithQuery(a.RedirectURI, a.Parameters.Encode()))
+		web.Redirect(w, r, web.WithQuery(response.RedirectURI, response.Parameters.Encode()))
 	}
 }
 

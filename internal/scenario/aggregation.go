@@ -27,7 +27,7 @@ type SPAggregation struct {
 }
 
 // ByLinking reports whether the linking service asks the linked IdPs for the site.
-func (g *SPAggregation) ByLinking() bool { return g.By.Value == string(RoleLinking) }
+func (a *SPAggregation) ByLinking() bool { return a.By.Value == string(RoleLinking) }
 
 // LinkingService returns the name of the linking service that an IdP or a site uses, or "".
 func (p *Party) LinkingService() string {

@@ -17,25 +17,25 @@ type VendorProfile[T vendors.Traits] struct {
 	Like vendors.Like
 }
 
-func (l *VendorProfile[T]) isSet() bool { return l.Profile.Value != "" || len(l.Changes.Keys()) > 0 }
+func (v *VendorProfile[T]) isSet() bool { return v.Profile.Value != "" || len(v.Changes.Keys()) > 0 }
 
-func (l *VendorProfile[T]) read(s *Scenario, p *Party) (err error) {
-	if l.isSet() && p.External != "" {
+func (v *VendorProfile[T]) read(s *Scenario, p *Party) (err error) {
+	if v.isSet() && p.External != "" {
 		return p.Line.Errorf("%s is outside software: expected no like or traits", p.Name)
 	}
 	if chosen, found := s.chosen[p.Name]; found {
-		l.Like = chosen
+		v.Like = chosen
 		return nil
 	}
-	if !l.isSet() {
+	if !v.isSet() {
 		return nil
 	}
-	if l.Like, err = vendors.LikeFor[T](l.Profile.Value, s.File); err != nil {
-		return l.Profile.At.Errorf("%w", err)
+	if v.Like, err = vendors.LikeFor[T](v.Profile.Value, s.File); err != nil {
+		return v.Profile.At.Errorf("%w", err)
 	}
-	traits := vendors.TraitsOf[T](&l.Like)
-	err = l.Changes.Validate(*traits)
-	*traits = l.Changes.Apply(*traits)
+	traits := vendors.TraitsOf[T](&v.Like)
+	err = v.Changes.Validate(*traits)
+	*traits = v.Changes.Apply(*traits)
 	return err
 }
 

@@ -64,53 +64,53 @@ func (OIDC) protocol() string { return "OpenID Connect" }
 // requiredClaims are those without which there is no ID token (OIDC Core 2).
 var requiredClaims = []string{"iss", "sub", "aud", "exp", "iat"}
 
-func (t OIDC) validate() error {
-	for _, entry := range t.Paths.Value {
+func (o OIDC) validate() error {
+	for _, entry := range o.Paths.Value {
 		if !strings.HasPrefix(entry.Key, "/") {
 			return entry.At.Errorf("the path is %q: expected one that begins with /", entry.Key)
 		}
 	}
-	for _, entry := range t.Added.Value {
+	for _, entry := range o.Added.Value {
 		if oidc.IsTokenClaim(entry.Key) {
 			return entry.At.Errorf("the claim %s is the protocol's own: expected one about the user or the tenant", entry.Key)
 		}
 	}
-	for _, list := range []Trait[[]string]{t.Omitted, t.Optional, t.NotInIDToken} {
+	for _, list := range []Trait[[]string]{o.Omitted, o.Optional, o.NotInIDToken} {
 		if i := slices.IndexFunc(list.Value, func(name string) bool { return slices.Contains(requiredClaims, name) }); i >= 0 {
 			return list.At.Errorf("every ID token has %s: expected other claims", list.Value[i])
 		}
 	}
-	for _, lifetime := range []Trait[time.Duration]{t.TokenLifetime, t.RefreshLifetime} {
+	for _, lifetime := range []Trait[time.Duration]{o.TokenLifetime, o.RefreshLifetime} {
 		if IsSet(lifetime) && (lifetime.Value < time.Second || lifetime.Value > 30*24*time.Hour) {
 			return lifetime.At.Errorf("the lifetime is %s: expected one from 1s to 720h", lifetime.Value)
 		}
 	}
-	if t.GroupsForm.Value == "repeated" {
-		return t.GroupsForm.At.Errorf("a claim cannot be repeated: expected values, comma-joined or semicolon-joined")
+	if o.GroupsForm.Value == "repeated" {
+		return o.GroupsForm.At.Errorf("a claim cannot be repeated: expected values, comma-joined or semicolon-joined")
 	}
-	if oidc.IsTokenClaim(t.GroupsName.Value) {
-		return t.GroupsName.At.Errorf("the claim %s is the protocol's own: expected another name", t.GroupsName.Value)
+	if oidc.IsTokenClaim(o.GroupsName.Value) {
+		return o.GroupsName.At.Errorf("the claim %s is the protocol's own: expected another name", o.GroupsName.Value)
 	}
-	return t.Groups.validate()
+	return o.Groups.validate()
 }
 
 // Scopes returns the words of a scope, as the vendor reads them.
-func (t OIDC) Scopes(scope string) []string {
+func (o OIDC) Scopes(scope string) []string {
 	words := oidc.Words(scope)
 	for i, word := range words {
-		if at := slices.IndexFunc(t.ScopeAliases.Value, func(alias yamlfile.Entry[string]) bool { return alias.Key == word }); at >= 0 {
-			words[i] = t.ScopeAliases.Value[at].Value
+		if at := slices.IndexFunc(o.ScopeAliases.Value, func(alias yamlfile.Entry[string]) bool { return alias.Key == word }); at >= 0 {
+			words[i] = o.ScopeAliases.Value[at].Value
 		}
 	}
-	if t.ImpliesOpenID.Value && (slices.Contains(words, "email") || slices.Contains(words, "profile")) {
+	if o.ImpliesOpenID.Value && (slices.Contains(words, "email") || slices.Contains(words, "profile")) {
 		words = append(words, oidc.ScopeOpenID)
 	}
 	return words
 }
 
 // Refuses returns why a request gets invalid_scope, or nil.
-func (t OIDC) Refuses(scope string) *Refused {
-	refused := slices.DeleteFunc(oidc.Words(scope), func(word string) bool { return !slices.Contains(t.RefuseScopes.Value, word) })
+func (o OIDC) Refuses(scope string) *Refused {
+	refused := slices.DeleteFunc(oidc.Words(scope), func(word string) bool { return !slices.Contains(o.RefuseScopes.Value, word) })
 	if len(refused) == 0 {
 		return nil
 	}
@@ -119,16 +119,16 @@ func (t OIDC) Refuses(scope string) *Refused {
 }
 
 // Lifetime returns that of an ID token and an access token.
-func (t OIDC) Lifetime(usual time.Duration) time.Duration {
-	return cmp.Or(t.TokenLifetime.Value, usual)
+func (o OIDC) Lifetime(usual time.Duration) time.Duration {
+	return cmp.Or(o.TokenLifetime.Value, usual)
 }
 
 // ShapeDiscovery changes a discovery document.
-func (t OIDC) ShapeDiscovery(document oidc.Object) {
-	for _, name := range t.Discovery.Value.Omit {
+func (o OIDC) ShapeDiscovery(document oidc.Object) {
+	for _, name := range o.Discovery.Value.Omit {
 		delete(document, name)
 	}
-	for _, list := range t.Discovery.Value.Lists {
+	for _, list := range o.Discovery.Value.Lists {
 		oidc.Set(document, list.Key, list.Value)
 	}
 }

@@ -16,8 +16,8 @@ type Delivery struct {
 }
 
 // ShapeIDToken changes the claims of an ID token, which has all that was released of the user.
-func (t OIDC) ShapeIDToken(claims oidc.Object, a Account, how Delivery) {
-	for _, entry := range t.Added.Value {
+func (o OIDC) ShapeIDToken(claims oidc.Object, a Account, how Delivery) {
+	for _, entry := range o.Added.Value {
 		claims.SetAttribute(entry.Key, a.expand(entry.Value, claims.Texts)...)
 	}
 	hashes := oidc.Object{}
@@ -27,31 +27,31 @@ func (t OIDC) ShapeIDToken(claims oidc.Object, a Account, how Delivery) {
 		}
 	}
 	if !how.Alone {
-		deleteClaims(claims, t.NotInIDToken.Value)
+		deleteClaims(claims, o.NotInIDToken.Value)
 	}
-	t.shapeUser(claims, a)
+	o.shapeUser(claims, a)
 	maps.Copy(claims, hashes)
-	if audiences := claims.Texts("aud"); t.SingleAudience.Value && len(audiences) == 1 {
+	if audiences := claims.Texts("aud"); o.SingleAudience.Value && len(audiences) == 1 {
 		claims.SetText("aud", audiences[0])
 	}
-	if _, bare, found := strings.Cut(claims.Text("iss"), "://"); t.BareIssuer.Value && found {
+	if _, bare, found := strings.Cut(claims.Text("iss"), "://"); o.BareIssuer.Value && found {
 		claims.SetText("iss", bare)
 	}
 }
 
 // ShapeUserInfo changes an answer of the UserInfo endpoint.
-func (t OIDC) ShapeUserInfo(claims oidc.Object, a Account) {
-	t.shapeUser(claims, a)
+func (o OIDC) ShapeUserInfo(claims oidc.Object, a Account) {
+	o.shapeUser(claims, a)
 	for name := range claims {
-		if IsSet(t.UserInfo) && name != "sub" && !slices.Contains(t.UserInfo.Value, name) {
+		if IsSet(o.UserInfo) && name != "sub" && !slices.Contains(o.UserInfo.Value, name) {
 			delete(claims, name)
 		}
 	}
 }
 
 // ShapeAccessToken changes the claims of a JWT access token, where that trait is set.
-func (t OIDC) ShapeAccessToken(claims oidc.Object, a Account) {
-	shape := t.AccessToken.Value
+func (o OIDC) ShapeAccessToken(claims oidc.Object, a Account) {
+	shape := o.AccessToken.Value
 	claims.SetText("aud", shape.Audience)
 	claims.SetText("azp", a.Audience)
 	if shape.Roles != "" {
@@ -70,29 +70,29 @@ func deleteClaims(claims oidc.Object, names []string) {
 	}
 }
 
-func (t OIDC) shapeUser(claims oidc.Object, a Account) {
-	deleteClaims(claims, t.Omitted.Value)
+func (o OIDC) shapeUser(claims oidc.Object, a Account) {
+	deleteClaims(claims, o.Omitted.Value)
 	for _, standard := range oidc.StandardClaims {
-		if slices.Contains(t.IgnoredScopes.Value, standard.Scope) {
+		if slices.Contains(o.IgnoredScopes.Value, standard.Scope) {
 			delete(claims, standard.Name)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(claims)) {
-		if t.Groups != (Groups{}) && t.IsGroups(name) {
-			t.shapeGroups(claims, name, a)
+		if o.Groups != (Groups{}) && o.IsGroups(name) {
+			o.shapeGroups(claims, name, a)
 		}
 	}
 }
 
 // shapeGroups makes a link a distributed claim (OIDC Core 5.6.2).
-func (t OIDC) shapeGroups(claims oidc.Object, own string, a Account) {
-	values, link := t.values(a, claims.Texts(own))
+func (o OIDC) shapeGroups(claims oidc.Object, own string, a Account) {
+	values, link := o.values(a, claims.Texts(own))
 	delete(claims, own)
-	switch name := cmp.Or(t.GroupsName.Value, own); {
+	switch name := cmp.Or(o.GroupsName.Value, own); {
 	case link != "":
 		oidc.Set(claims, "_claim_names", map[string]string{name: "src1"})
 		oidc.Set(claims, "_claim_sources", map[string]map[string]string{"src1": {"endpoint": link}})
-	case t.separator() != "":
+	case o.separator() != "":
 		claims.SetText(name, first(values))
 	case len(values) > 0:
 		oidc.Set(claims, name, values)

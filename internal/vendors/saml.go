@@ -107,28 +107,28 @@ type Logout struct {
 
 func (SAML) protocol() string { return "SAML" }
 
-func (t SAML) validate() error {
-	switch times, prefixes := t.Times.Value, t.Prefixes.Value; {
-	case IsSet(t.Times) && (times.Confirmation <= 0 || times.Conditions <= max(times.NotBefore, 0)):
-		return t.Times.At.Errorf("the assertion would never be valid: expected conditions and confirmation above 0s, and not-before below conditions")
-	case IsSet(t.NameID) && len(t.NameID.Value) == 0:
-		return t.NameID.At.Errorf("name-id is empty: expected at least one format with its value")
-	case IsSet(t.Methods) && len(t.Methods.Value) == 0:
-		return t.Methods.At.Errorf("methods is empty: expected at least one title with its class")
+func (s SAML) validate() error {
+	switch times, prefixes := s.Times.Value, s.Prefixes.Value; {
+	case IsSet(s.Times) && (times.Confirmation <= 0 || times.Conditions <= max(times.NotBefore, 0)):
+		return s.Times.At.Errorf("the assertion would never be valid: expected conditions and confirmation above 0s, and not-before below conditions")
+	case IsSet(s.NameID) && len(s.NameID.Value) == 0:
+		return s.NameID.At.Errorf("name-id is empty: expected at least one format with its value")
+	case IsSet(s.Methods) && len(s.Methods.Value) == 0:
+		return s.Methods.At.Errorf("methods is empty: expected at least one title with its class")
 	case prefixes.Protocol.or("samlp") == prefixes.Assertion.or("saml") && prefixes.Protocol != none:
-		return t.Prefixes.At.Errorf("both prefixes are %s: expected one each", prefixes.Protocol.or("samlp"))
-	case t.GroupsLimit.Value.Then == "link" && t.GroupsLimit.Value.Attribute == "":
-		return t.GroupsLimit.At.Errorf("then is link: expected attribute too, which is the name of the one that holds the link")
-	case IsSet(t.EntityID) && t.EntityIDFor("any") == "":
-		return t.EntityID.At.Errorf("the entity ID is %q: expected no other placeholder than {tenant} and {tenant-digits}", t.EntityID.Value)
+		return s.Prefixes.At.Errorf("both prefixes are %s: expected one each", prefixes.Protocol.or("samlp"))
+	case s.GroupsLimit.Value.Then == "link" && s.GroupsLimit.Value.Attribute == "":
+		return s.GroupsLimit.At.Errorf("then is link: expected attribute too, which is the name of the one that holds the link")
+	case IsSet(s.EntityID) && s.EntityIDFor("any") == "":
+		return s.EntityID.At.Errorf("the entity ID is %q: expected no other placeholder than {tenant} and {tenant-digits}", s.EntityID.Value)
 	}
-	return t.Groups.validate()
+	return s.Groups.validate()
 }
 
 // EntityIDFor returns the entity ID of a party, or "" if no trait gives one. Each name gets a tenant of its own.
-func (t SAML) EntityIDFor(name string) string {
+func (s SAML) EntityIDFor(name string) string {
 	a := Account{Issuer: name}
-	id := strings.NewReplacer("{tenant}", a.value("tenant"), "{tenant-digits}", a.value("tenant-digits")).Replace(string(t.EntityID.Value))
+	id := strings.NewReplacer("{tenant}", a.value("tenant"), "{tenant-digits}", a.value("tenant-digits")).Replace(string(s.EntityID.Value))
 	if strings.ContainsAny(id, "{}") {
 		return ""
 	}
@@ -136,17 +136,17 @@ func (t SAML) EntityIDFor(name string) string {
 }
 
 // Query returns that of the single sign-on URL, or "".
-func (t SAML) Query(entityID string) string {
-	return Account{Issuer: entityID}.text(string(t.SSOQuery.Value))
+func (s SAML) Query(entityID string) string {
+	return Account{Issuer: entityID}.text(string(s.SSOQuery.Value))
 }
 
 // LogoutBindings returns those of some bindings that the IdP uses for logout, in their order.
-func (t SAML) LogoutBindings(bindings ...string) (used []string) {
-	if !IsSet(t.Logout) {
+func (s SAML) LogoutBindings(bindings ...string) (used []string) {
+	if !IsSet(s.Logout) {
 		return bindings
 	}
 	for _, wanted := range bindings {
-		for _, offered := range t.Logout.Value.Bindings {
+		for _, offered := range s.Logout.Value.Bindings {
 			if offered.uri() == wanted {
 				used = append(used, wanted)
 			}
@@ -156,17 +156,17 @@ func (t SAML) LogoutBindings(bindings ...string) (used []string) {
 }
 
 // AnswerBindings is LogoutBindings for a LogoutResponse.
-func (t SAML) AnswerBindings(bindings ...string) []string {
-	if fixed := t.Logout.Value.Answers; fixed != "" {
+func (s SAML) AnswerBindings(bindings ...string) []string {
+	if fixed := s.Logout.Value.Answers; fixed != "" {
 		return []string{fixed.uri()}
 	}
-	return t.LogoutBindings(bindings...)
+	return s.LogoutBindings(bindings...)
 }
 
 // RequestBindings is LogoutBindings for a LogoutRequest.
-func (t SAML) RequestBindings(bindings ...string) []string {
-	if t.Logout.Value.OnlyAnswers {
+func (s SAML) RequestBindings(bindings ...string) []string {
+	if s.Logout.Value.OnlyAnswers {
 		return nil
 	}
-	return t.LogoutBindings(bindings...)
+	return s.LogoutBindings(bindings...)
 }

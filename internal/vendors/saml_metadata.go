@@ -50,16 +50,16 @@ var spareCertificate = sync.OnceValue(func() *x509.Certificate {
 })
 
 // ShapeEntity changes what the metadata of an IdP says.
-func (t SAML) ShapeEntity(entity *metadata.Entity) {
-	role, shape := entity.IdP, t.Metadata.Value
-	role.SignedRequests = IsSet(t.RefuseUnsigned) && !t.RefuseUnsigned.Value.off
-	role.Logout = slices.DeleteFunc(role.Logout, func(e metadata.Endpoint) bool { return len(t.LogoutBindings(e.Binding)) == 0 })
+func (s SAML) ShapeEntity(entity *metadata.Entity) {
+	role, shape := entity.IdP, s.Metadata.Value
+	role.SignedRequests = IsSet(s.RefuseUnsigned) && !s.RefuseUnsigned.Value.off
+	role.Logout = slices.DeleteFunc(role.Logout, func(e metadata.Endpoint) bool { return len(s.LogoutBindings(e.Binding)) == 0 })
 	for i, login := range role.Login {
-		if query := t.Query(entity.ID); query != "" && login.Binding != metadata.SOAP {
+		if query := s.Query(entity.ID); query != "" && login.Binding != metadata.SOAP {
 			role.Login[i].Location = web.WithQuery(login.Location, query)
 		}
 	}
-	if !IsSet(t.Metadata) {
+	if !IsSet(s.Metadata) {
 		return
 	}
 	all := role.Login
@@ -95,9 +95,9 @@ func (t SAML) ShapeEntity(entity *metadata.Entity) {
 }
 
 // WriteMetadata returns the document of an EntityDescriptor.
-func (t SAML) WriteMetadata(root *etree.Element, key xmlsec.KeyPair, a Account) ([]byte, error) {
-	shape := t.Metadata.Value
-	if !IsSet(t.Metadata) {
+func (s SAML) WriteMetadata(root *etree.Element, key xmlsec.KeyPair, a Account) ([]byte, error) {
+	shape := s.Metadata.Value
+	if !IsSet(s.Metadata) {
 		return metadata.Indented(root), nil
 	}
 	root.RemoveAttr("cacheDuration")

@@ -62,62 +62,62 @@ func firstBroken(rules ...requestRule) *Refused {
 }
 
 // Refuses returns why a request gets no login page, or nil. One with no ID stands for an unsolicited login.
-func (t SAML) Refuses(request saml.ValidRequest) *Refused {
+func (s SAML) Refuses(request saml.ValidRequest) *Refused {
 	scoping, context := request.Scoping, request.RequestedContext
-	_, offered := t.nameIDFor(request.Format)
+	_, offered := s.nameIDFor(request.Format)
 	acs, _ := url.Parse(request.ACS)
 	return firstBroken(
-		requestRule{t.RefuseUnsigned, request.ID != "" && !request.Signed, "the request is not signed", "Sign each AuthnRequest."},
-		requestRule{t.RefuseDigitID, strings.IndexAny(request.ID, "0123456789") == 0, "the request's ID begins with a digit", "Begin each ID with a letter or _."},
-		requestRule{t.RefuseSubject, request.Subject != saml.NameID{}, "the request has a Subject", "Leave the Subject out."},
+		requestRule{s.RefuseUnsigned, request.ID != "" && !request.Signed, "the request is not signed", "Sign each AuthnRequest."},
+		requestRule{s.RefuseDigitID, strings.IndexAny(request.ID, "0123456789") == 0, "the request's ID begins with a digit", "Begin each ID with a letter or _."},
+		requestRule{s.RefuseSubject, request.Subject != saml.NameID{}, "the request has a Subject", "Leave the Subject out."},
 		requestRule{
-			t.RefuseScoping, scoping.ProxyCount != nil || len(scoping.IdPs)+len(scoping.Requesters) > 0,
+			s.RefuseScoping, scoping.ProxyCount != nil || len(scoping.IdPs)+len(scoping.Requesters) > 0,
 			"the request has a ProxyCount, an IDPList or a RequesterID", "Leave the Scoping out.",
 		},
 		requestRule{
-			t.RefuseComparison, context != nil && cmp.Or(context.Comparison, loa.Exact) != loa.Exact,
+			s.RefuseComparison, context != nil && cmp.Or(context.Comparison, loa.Exact) != loa.Exact,
 			"the Comparison of the RequestedAuthnContext is not exact", leaveContextOut,
 		},
 		requestRule{
-			t.RefuseOtherNameID, IsSet(t.NameID) && !offered,
+			s.RefuseOtherNameID, IsSet(s.NameID) && !offered,
 			fmt.Sprintf("the request asks for the NameID format %.100s", request.Format), "Leave the Format out of the NameIDPolicy.",
 		},
 		// A site on loopback is a developer's copy, whose scheme says nothing of the real one's.
-		requestRule{t.RefuseHTTP, acs != nil && acs.Scheme == "http" && !ambient.IsLoopback(acs.Hostname()), "the ACS URL is not https", "Serve the ACS over https."},
-		requestRule{t.RefuseUnderscore, strings.Contains(request.ACS, "_"), "the ACS URL has an underscore", "Move the ACS to a URL with none."},
-		requestRule{t.RefuseNoKey, saml.RecipientOf(request.SP) == nil, "the SP's metadata has no key to encrypt to", "Publish an RSA encryption key."},
+		requestRule{s.RefuseHTTP, acs != nil && acs.Scheme == "http" && !ambient.IsLoopback(acs.Hostname()), "the ACS URL is not https", "Serve the ACS over https."},
+		requestRule{s.RefuseUnderscore, strings.Contains(request.ACS, "_"), "the ACS URL has an underscore", "Move the ACS to a URL with none."},
+		requestRule{s.RefuseNoKey, saml.RecipientOf(request.SP) == nil, "the SP's metadata has no key to encrypt to", "Publish an RSA encryption key."},
 	)
 }
 
 const leaveContextOut = "Leave the RequestedAuthnContext out, and let the customer's policy choose how users log in."
 
 // DecidesContext reports whether the class follows the user's method whatever is requested.
-func (t SAML) DecidesContext() bool {
-	return IsSet(t.Methods) && (t.IgnoresContext.Value || IsSet(t.RefuseOtherContext) && !t.RefuseOtherContext.Value.off)
+func (s SAML) DecidesContext() bool {
+	return IsSet(s.Methods) && (s.IgnoresContext.Value || IsSet(s.RefuseOtherContext) && !s.RefuseOtherContext.Value.off)
 }
 
 // Method returns the one with a title, or else the default.
-func (t SAML) Method(title string) Method {
-	methods := append(slices.Clip(t.Methods.Value), Method{})
-	return methods[max(slices.IndexFunc(t.Methods.Value, func(m Method) bool { return strings.EqualFold(m.Title, title) }), 0)]
+func (s SAML) Method(title string) Method {
+	methods := append(slices.Clip(s.Methods.Value), Method{})
+	return methods[max(slices.IndexFunc(s.Methods.Value, func(m Method) bool { return strings.EqualFold(m.Title, title) }), 0)]
 }
 
 // RefusesMethod returns why a user who has logged in by a method gets no assertion, or nil.
-func (t SAML) RefusesMethod(title string, requested *loa.RequestedContext) *Refused {
-	if requested == nil || !t.DecidesContext() {
+func (s SAML) RefusesMethod(title string, requested *loa.RequestedContext) *Refused {
+	if requested == nil || !s.DecidesContext() {
 		return nil
 	}
-	method := t.Method(title)
+	method := s.Method(title)
 	met := slices.ContainsFunc(requested.Classes, func(class string) bool {
 		return uri(class) == method.Class || slices.Contains(method.Meets, uri(class))
 	})
 	cause := fmt.Sprintf("the RequestedAuthnContext is %.300s, which is not how the user logged in", strings.Join(requested.Classes, " or "))
-	return firstBroken(requestRule{t.RefuseOtherContext, !met, cause, leaveContextOut})
+	return firstBroken(requestRule{s.RefuseOtherContext, !met, cause, leaveContextOut})
 }
 
 // nameIDFor returns the default, and false, for a format that is not on offer.
-func (t SAML) nameIDFor(format string) (NameID, bool) {
-	offered := append(slices.Clip(t.NameID.Value), NameID{})
-	i := slices.IndexFunc(t.NameID.Value, func(id NameID) bool { return id.Format.uri() == format })
+func (s SAML) nameIDFor(format string) (NameID, bool) {
+	offered := append(slices.Clip(s.NameID.Value), NameID{})
+	i := slices.IndexFunc(s.NameID.Value, func(id NameID) bool { return id.Format.uri() == format })
 	return offered[max(i, 0)], i >= 0 || format == "" || format == saml.Unspecified
 }

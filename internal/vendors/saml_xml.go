@@ -17,17 +17,17 @@ import (
 const nsSchema = "http://www.w3.org/2001/XMLSchema"
 
 // Styled returns a key that signs as the vendor does.
-func (t SAML) Styled(key xmlsec.KeyPair) xmlsec.KeyPair {
+func (s SAML) Styled(key xmlsec.KeyPair) xmlsec.KeyPair {
 	style := &key.Style
-	if IsSet(t.Hash) {
-		style.Hash = map[hash]crypto.Hash{"sha1": crypto.SHA1, "sha256": crypto.SHA256}[t.Hash.Value]
+	if IsSet(s.Hash) {
+		style.Hash = map[hash]crypto.Hash{"sha1": crypto.SHA1, "sha256": crypto.SHA256}[s.Hash.Value]
 		style.Digest = style.Hash
 	}
-	style.Prefix = string(t.SignaturePrefix.Value)
+	style.Prefix = string(s.SignaturePrefix.Value)
 	if style.Prefix == none {
 		style.Prefix = xmlsec.DefaultNamespace
 	}
-	switch t.KeyInfo.Value {
+	switch s.KeyInfo.Value {
 	case none:
 		style.NoKeyInfo = true
 	case "default-namespace":
@@ -39,58 +39,58 @@ func (t SAML) Styled(key xmlsec.KeyPair) xmlsec.KeyPair {
 }
 
 // Protect returns how a Response to an SP is signed, encrypted and spelt.
-func (t SAML) Protect(usual saml.Protection, sp *metadata.Role) saml.Protection {
+func (s SAML) Protect(usual saml.Protection, sp *metadata.Role) saml.Protection {
 	p := usual
-	if IsSet(t.Sign) {
-		p.SignResponse, p.SignAssertion = t.Sign.Value != "assertion", t.Sign.Value != "response"
+	if IsSet(s.Sign) {
+		p.SignResponse, p.SignAssertion = s.Sign.Value != "assertion", s.Sign.Value != "response"
 	}
-	p.SignAssertion = p.SignAssertion || t.SignAssertionIfWanted.Value && sp.WantAssertionsSigned
+	p.SignAssertion = p.SignAssertion || s.SignAssertionIfWanted.Value && sp.WantAssertionsSigned
 	switch {
-	case t.Encrypt.Value == none:
+	case s.Encrypt.Value == none:
 		p.Recipient = nil
-	case IsSet(t.Encrypt):
-		p.Recipient, p.Cipher = saml.RecipientOf(sp), t.Encrypt.Value.uri()
+	case IsSet(s.Encrypt):
+		p.Recipient, p.Cipher = saml.RecipientOf(sp), s.Encrypt.Value.uri()
 	}
-	p.KeyBesideData, p.Respell = t.KeyBesideData.Value, t.Respell
+	p.KeyBesideData, p.Respell = s.KeyBesideData.Value, s.Respell
 	return p
 }
 
 // Respell changes the XML of a message that is not yet signed.
-func (t SAML) Respell(root *etree.Element) {
-	if t.Consent.Value != "" {
-		root.CreateAttr("Consent", string(t.Consent.Value))
+func (s SAML) Respell(root *etree.Element) {
+	if s.Consent.Value != "" {
+		root.CreateAttr("Consent", string(s.Consent.Value))
 	}
 	assertions := xmldoc.Children(root, saml.NSAssertion, "Assertion")
 	for _, el := range append(slices.Clip(assertions), root) {
-		if issuer := xmldoc.Child(el, saml.NSAssertion, "Issuer"); issuer != nil && t.IssuerFormat.Value {
+		if issuer := xmldoc.Child(el, saml.NSAssertion, "Issuer"); issuer != nil && s.IssuerFormat.Value {
 			issuer.CreateAttr("Format", "urn:oasis:names:tc:SAML:2.0:nameid-format:entity")
 		}
 	}
 	for _, assertion := range assertions {
 		authn := xmldoc.Child(assertion, saml.NSAssertion, "AuthnStatement")
 		for _, statement := range xmldoc.Children(assertion, saml.NSAssertion, "AttributeStatement") {
-			t.respellAttributes(statement)
-			if t.AttributesFirst.Value && authn != nil {
+			s.respellAttributes(statement)
+			if s.AttributesFirst.Value && authn != nil {
 				assertion.InsertChildAt(authn.Index(), statement)
 			}
 		}
 	}
-	if prefixes := t.Prefixes.Value; IsSet(t.Prefixes) {
+	if prefixes := s.Prefixes.Value; IsSet(s.Prefixes) {
 		setPrefixes(root, prefixes.Declared, map[string]string{saml.NSProtocol: prefixes.Protocol.or("samlp"), saml.NSAssertion: prefixes.Assertion.or("saml")})
 	}
 }
 
-func (t SAML) respellAttributes(statement *etree.Element) {
+func (s SAML) respellAttributes(statement *etree.Element) {
 	for _, attribute := range statement.ChildElements() {
-		if IsSet(t.NameFormat) {
+		if IsSet(s.NameFormat) {
 			attribute.RemoveAttr("FriendlyName")
-			attribute.CreateAttr("NameFormat", "urn:oasis:names:tc:SAML:2.0:attrname-format:"+string(t.NameFormat.Value))
+			attribute.CreateAttr("NameFormat", "urn:oasis:names:tc:SAML:2.0:attrname-format:"+string(s.NameFormat.Value))
 		}
-		if t.NameFormat.Value == none {
+		if s.NameFormat.Value == none {
 			attribute.RemoveAttr("NameFormat")
 		}
 		for _, value := range attribute.ChildElements() {
-			holder := map[valueTypes]*etree.Element{"declared-on-value": value, "declared-on-assertion": statement.Parent()}[t.ValueTypes.Value]
+			holder := map[valueTypes]*etree.Element{"declared-on-value": value, "declared-on-assertion": statement.Parent()}[s.ValueTypes.Value]
 			if holder != nil && len(value.ChildElements()) == 0 {
 				holder.CreateAttr("xmlns:xs", nsSchema)
 				holder.CreateAttr("xmlns:xsi", xmldoc.NSInstance)

@@ -81,9 +81,9 @@ func (g grammar) check(el *etree.Element) error {
 	return g.checkChildren(el, rule.childTerms)
 }
 
-func (p content) checkAttributes(el *etree.Element) error {
-	allowed := p.attributeTerms
-	open := p.children == anything || termOf(allowed, anything) >= 0
+func (c content) checkAttributes(el *etree.Element) error {
+	allowed := c.attributeTerms
+	open := c.children == anything || termOf(allowed, anything) >= 0
 	for _, attr := range el.Attr {
 		if attr.Space == "" && attr.Key != "xmlns" && !open && termOf(allowed, attr.Key) < 0 {
 			return errorAt(el, "attribute %s of <%s> is not supported", attr.Key, el.Tag)

@@ -106,18 +106,18 @@ func (n *node) candidates(e *evaluation) candidates {
 	return candidates{n.children, x.targets}
 }
 
-func (x *valueIndex) choose(e *evaluation, children []*node) (chosen []*node, narrowed bool) {
-	texts := e.request.Texts(x.attribute)
+func (v *valueIndex) choose(e *evaluation, children []*node) (chosen []*node, narrowed bool) {
+	texts := e.request.Texts(v.attribute)
 	// An absent attribute may yet be found, or be missing in error.
-	if len(texts) == 0 || len(x.always) > len(children)/2 {
+	if len(texts) == 0 || len(v.always) > len(children)/2 {
 		return nil, false
 	}
-	positions := slices.Clone(x.always)
+	positions := slices.Clone(v.always)
 	for _, text := range texts {
-		if x.attribute.Type != String {
+		if v.attribute.Type != String {
 			text = datatype.Collapse(text)
 		}
-		positions = append(positions, x.byText[text]...)
+		positions = append(positions, v.byText[text]...)
 		if len(positions) > max(minIndexed, len(children)/2) {
 			return nil, false
 		}

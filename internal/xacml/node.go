@@ -13,7 +13,7 @@ const eitherEffect effects = 1<<Permit | 1<<Deny
 
 func only(effect Decision) effects { return 1 << effect }
 
-func (s effects) has(effect Decision) bool { return s&only(effect) != 0 }
+func (e effects) has(effect Decision) bool { return e&only(effect) != 0 }
 
 // outcome is the value of a node.
 type outcome struct {

@@ -13,29 +13,29 @@ import (
 	"github.com/fedrig/fedrig/mocks/internal/signin"
 )
 
-func (g *releaseEngine) setUpTrail() error {
-	if g.Audit == nil {
+func (e *releaseEngine) setUpTrail() error {
+	if e.Audit == nil {
 		return nil
 	}
-	g.trail = fault.Decorate(g.shared.Faults, g.Audit.Trail)
-	sheet.Routes(g.shared.Routes, audittrail.Path, g.forUser("To read the audit trail.", g.showTrail))
-	g.link("Audit trail", audittrail.Path)
-	return audittrail.Check(g.Audit)
+	e.trail = fault.Decorate(e.shared.Faults, e.Audit.Trail)
+	sheet.Routes(e.shared.Routes, audittrail.Path, e.forUser("To read the audit trail.", e.showTrail))
+	e.link("Audit trail", audittrail.Path)
+	return audittrail.Check(e.Audit)
 }
 
-func (g *releaseEngine) record(ctx context.Context, entry mocks.TrailEntry, released saml.Attributes) error {
-	if g.Audit == nil {
+func (e *releaseEngine) record(ctx context.Context, entry mocks.TrailEntry, released saml.Attributes) error {
+	if e.Audit == nil {
 		return nil
 	}
-	entry.At, entry.Attributes = g.shared.Env.Now(), audittrail.Plain(released)
-	if err := g.trail.Record(ctx, entry); err != nil {
-		return g.unavailable(err)
+	entry.At, entry.Attributes = e.shared.Env.Now(), audittrail.Plain(released)
+	if err := e.trail.Record(ctx, entry); err != nil {
+		return e.unavailable(err)
 	}
 	return nil
 }
 
 // auditRelease records the assertion once it has its NameID, and before it is sent.
-func (g *releaseEngine) auditRelease(w http.ResponseWriter, r *http.Request, pending pendingAssertion) {
+func (e *releaseEngine) auditRelease(w http.ResponseWriter, r *http.Request, pending pendingAssertion) {
 	ctx := context.WithoutCancel(r.Context()) // a later step may end in another request
 	entry := mocks.TrailEntry{
 		User: pending.grant.User, Peer: pending.request.Issuer, Level: pending.session.Level.String(),
@@ -43,17 +43,17 @@ func (g *releaseEngine) auditRelease(w http.ResponseWriter, r *http.Request, pen
 	}
 	pending.grant.Edits = append(slices.Clip(pending.grant.Edits), func(assertion *saml.Assertion) error {
 		entry.NameID = assertion.Subject.Value
-		return g.record(ctx, entry, assertion.Attributes)
+		return e.record(ctx, entry, assertion.Attributes)
 	})
-	g.proceed(w, r, pending)
+	e.proceed(w, r, pending)
 }
 
-func (g *releaseEngine) showTrail(w http.ResponseWriter, r *http.Request, session signin.Session) {
+func (e *releaseEngine) showTrail(w http.ResponseWriter, r *http.Request, session signin.Session) {
 	held := attributesOf(session.User)
 	lacks := func(needed mocks.Attribute) bool { return !held.Has(needed.Name, needed.Values) }
-	if slices.ContainsFunc(g.Audit.Auditors, lacks) && g.shared.Faults.Holds(fault.AuditForAuditors) {
-		sheet.Refuse(w, g.authenticator.FrameFor(session, ""))
+	if slices.ContainsFunc(e.Audit.Auditors, lacks) && e.shared.Faults.Holds(fault.AuditForAuditors) {
+		sheet.Refuse(w, e.authenticator.FrameFor(session, ""))
 		return
 	}
-	audittrail.Show(w, r, g.party, g.Audit.Trail, "SP", "What was released about whom, newest first. Search for a NameID from a site's trail to learn who it was.")
+	audittrail.Show(w, r, e.party, e.Audit.Trail, "SP", "What was released about whom, newest first. Search for a NameID from a site's trail to learn who it was.")
 }

@@ -39,8 +39,8 @@ func (c Consent) covers(wanted Consent) bool {
 	return len(beyond) == 0 && (c.Identifier || !wanted.Identifier)
 }
 
-func (g *releaseEngine) consentOf(ctx context.Context, username, sp string) (consent Consent, given bool, err error) {
-	all, err := g.Consents.Consents(ctx, username)
+func (e *releaseEngine) consentOf(ctx context.Context, username, sp string) (consent Consent, given bool, err error) {
+	all, err := e.Consents.Consents(ctx, username)
 	if i := slices.IndexFunc(all, func(c Consent) bool { return c.SP == sp }); i >= 0 {
 		return all[i], true, err
 	}

@@ -23,32 +23,32 @@ var reviewPage = page.Define[reviewView](`
 {{else}}<p>You share nothing with any service.</p>{{end}}
 <p class="muted">Once you withdraw, the service is told nothing more until you agree again. It keeps what it has been told.</p>`)
 
-func (g *releaseEngine) review(w http.ResponseWriter, r *http.Request, session signin.Session) {
-	frame := g.authenticator.FrameFor(session, "What you share")
-	consents, err := g.Consents.Consents(r.Context(), g.consentOwner(session))
+func (e *releaseEngine) review(w http.ResponseWriter, r *http.Request, session signin.Session) {
+	frame := e.authenticator.FrameFor(session, "What you share")
+	consents, err := e.Consents.Consents(r.Context(), e.consentOwner(session))
 	if err != nil {
-		web.ShowUnavailable(w, g.shared.Env.Log, frame.Site, err)
+		web.ShowUnavailable(w, e.shared.Env.Log, frame.Site, err)
 		return
 	}
-	reviewPage.Render(w, frame, reviewView{consents, g.shared.Base.URL(consentsPath), session.ID.CSRFToken()})
+	reviewPage.Render(w, frame, reviewView{consents, e.shared.Base.URL(consentsPath), session.ID.CSRFToken()})
 }
 
-func (g *releaseEngine) withdraw(w http.ResponseWriter, r *http.Request) {
-	session, _ := g.authenticator.Current(r)
+func (e *releaseEngine) withdraw(w http.ResponseWriter, r *http.Request) {
+	session, _ := e.authenticator.Current(r)
 	if !session.ID.Posted(r) {
-		g.authenticator.Refuse(w, r, http.StatusForbidden, "Nothing was withdrawn", errors.New("the form did not come from a page of your session here"))
+		e.authenticator.Refuse(w, r, http.StatusForbidden, "Nothing was withdrawn", errors.New("the form did not come from a page of your session here"))
 		return
 	}
 	sp := r.PostFormValue("sp")
-	_, given, err := g.consentOf(r.Context(), g.consentOwner(session), sp)
+	_, given, err := e.consentOf(r.Context(), e.consentOwner(session), sp)
 	if given {
-		if err = g.Consents.Withdraw(r.Context(), g.consentOwner(session), sp); err == nil {
-			err = g.record(r.Context(), mocks.TrailEntry{User: session.User.Username, Peer: sp, Outcome: "withdrawn"}, nil)
+		if err = e.Consents.Withdraw(r.Context(), e.consentOwner(session), sp); err == nil {
+			err = e.record(r.Context(), mocks.TrailEntry{User: session.User.Username, Peer: sp, Outcome: "withdrawn"}, nil)
 		}
 	}
 	if err != nil {
-		web.ShowUnavailable(w, g.shared.Env.Log, g.authenticator.Frame(r, "").Site, err)
+		web.ShowUnavailable(w, e.shared.Env.Log, e.authenticator.Frame(r, "").Site, err)
 		return
 	}
-	web.Redirect(w, r, g.shared.Base.URL(consentsPath))
+	web.Redirect(w, r, e.shared.Base.URL(consentsPath))
 }

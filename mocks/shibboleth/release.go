@@ -53,44 +53,44 @@ func (i *IdP) setUpGovernance(config Config) error {
 }
 
 // loginSteps let through what both the policy and the user allow.
-func (g *releaseEngine) loginSteps() fault.Table[step] {
+func (e *releaseEngine) loginSteps() fault.Table[step] {
 	return fault.Table[step]{
-		{Do: g.addSubjectID},
-		{Rule: fault.ReleasePolicyAtLogin, Do: g.applyPolicy},
-		{Do: g.preferTransient},
-		{Rule: fault.ConsentInteractive, Do: g.consentStep(true)},
-		{Rule: fault.ConsentNonInteractive, Do: g.consentStep(false)},
-		{Do: g.auditRelease},
+		{Do: e.addSubjectID},
+		{Rule: fault.ReleasePolicyAtLogin, Do: e.applyPolicy},
+		{Do: e.preferTransient},
+		{Rule: fault.ConsentInteractive, Do: e.consentStep(true)},
+		{Rule: fault.ConsentNonInteractive, Do: e.consentStep(false)},
+		{Do: e.auditRelease},
 	}
 }
 
-func (g *releaseEngine) addSubjectID(w http.ResponseWriter, r *http.Request, pending pendingAssertion) {
-	pending.available = g.withSubjectID(pending.grant.Attributes, pending.request.SP, pending.grant.User)
-	pending.grant.Attributes, pending.grounds = pending.available, g.Policy.describe()
-	g.proceed(w, r, pending)
+func (e *releaseEngine) addSubjectID(w http.ResponseWriter, r *http.Request, pending pendingAssertion) {
+	pending.available = e.withSubjectID(pending.grant.Attributes, pending.request.SP, pending.grant.User)
+	pending.grant.Attributes, pending.grounds = pending.available, e.Policy.describe()
+	e.proceed(w, r, pending)
 }
 
-func (g *releaseEngine) applyPolicy(w http.ResponseWriter, r *http.Request, pending pendingAssertion) {
-	pending.grant.Attributes = g.permitted(pending.grant.Attributes, pending.request.SP, pending.request.Attributes)
-	g.proceed(w, r, pending)
+func (e *releaseEngine) applyPolicy(w http.ResponseWriter, r *http.Request, pending pendingAssertion) {
+	pending.grant.Attributes = e.permitted(pending.grant.Attributes, pending.request.SP, pending.request.Attributes)
+	e.proceed(w, r, pending)
 }
 
 // preferTransient does as an IdP without a policy does: an SP that gets the identifier attribute it asked for needs no lasting NameID.
-func (g *releaseEngine) preferTransient(w http.ResponseWriter, r *http.Request, pending pendingAssertion) {
+func (e *releaseEngine) preferTransient(w http.ResponseWriter, r *http.Request, pending pendingAssertion) {
 	sp := *pending.request.SP
-	if slices.ContainsFunc(g.withSubjectID(nil, &sp, ""), func(id saml.Attribute) bool { return pending.grant.Attributes.Has(id.Name, nil) }) {
+	if slices.ContainsFunc(e.withSubjectID(nil, &sp, ""), func(id saml.Attribute) bool { return pending.grant.Attributes.Has(id.Name, nil) }) {
 		sp.Formats = append(slices.Clip(sp.Formats), saml.Transient)
 		pending.request.SP = &sp
 	}
-	g.proceed(w, r, pending)
+	e.proceed(w, r, pending)
 }
 
 // consentStep covers either the logins that can be shown a page, or those that cannot.
-func (g *releaseEngine) consentStep(interactive bool) step {
-	decide := fault.Decorate[hook.ReleaseDecision](g.shared.Faults, func(release hook.Release) saml.Attributes { return release.Permitted })
+func (e *releaseEngine) consentStep(interactive bool) step {
+	decide := fault.Decorate[hook.ReleaseDecision](e.shared.Faults, func(release hook.Release) saml.Attributes { return release.Permitted })
 	return func(w http.ResponseWriter, r *http.Request, pending pendingAssertion) {
-		if g.Consents != nil && pending.interactive == interactive {
-			consent, covered := g.obtainConsent(w, r, pending)
+		if e.Consents != nil && pending.interactive == interactive {
+			consent, covered := e.obtainConsent(w, r, pending)
 			if !covered {
 				return
 			}
@@ -98,24 +98,24 @@ func (g *releaseEngine) consentStep(interactive bool) step {
 			pending.grant.Attributes = decide(release)
 			pending.grounds += ", and consent given at " + stamp(consent.At)
 		}
-		g.proceed(w, r, pending)
+		e.proceed(w, r, pending)
 	}
 }
 
 // answerQuery can ask nobody, so it keeps to what the user has agreed to before.
-func (g *releaseEngine) answerQuery(ctx context.Context, sp *metadata.Role, user mocks.User, attributes saml.Attributes) (saml.Attributes, error) {
-	attributes, grounds := g.withSubjectID(attributes, sp, user.Username), g.Policy.describe()
+func (e *releaseEngine) answerQuery(ctx context.Context, sp *metadata.Role, user mocks.User, attributes saml.Attributes) (saml.Attributes, error) {
+	attributes, grounds := e.withSubjectID(attributes, sp, user.Username), e.Policy.describe()
 	applyPolicy := func() error {
-		attributes = g.permitted(attributes, sp, nil)
+		attributes = e.permitted(attributes, sp, nil)
 		return nil
 	}
 	applyConsent := func() error {
-		if g.Consents == nil {
+		if e.Consents == nil {
 			return nil
 		}
-		consent, given, err := g.consentOf(ctx, user.Username, sp.EntityID)
+		consent, given, err := e.consentOf(ctx, user.Username, sp.EntityID)
 		if err != nil {
-			return g.unavailable(err)
+			return e.unavailable(err)
 		}
 		attributes = attributes.Keep(consent.allows)
 		grounds += ", and consent given at " + stamp(consent.At)
@@ -124,18 +124,18 @@ func (g *releaseEngine) answerQuery(ctx context.Context, sp *metadata.Role, user
 		}
 		return nil
 	}
-	err := g.shared.Faults.Validate(fault.Validations{{Rule: fault.ReleasePolicyOnQuery, Do: applyPolicy}, {Rule: fault.ConsentOnQuery, Do: applyConsent}})
+	err := e.shared.Faults.Validate(fault.Validations{{Rule: fault.ReleasePolicyOnQuery, Do: applyPolicy}, {Rule: fault.ConsentOnQuery, Do: applyConsent}})
 	if err != nil {
 		return nil, err
 	}
-	if err := g.record(ctx, mocks.TrailEntry{User: user.Username, Peer: sp.EntityID, Outcome: "queried", Reason: grounds}, attributes); err != nil {
+	if err := e.record(ctx, mocks.TrailEntry{User: user.Username, Peer: sp.EntityID, Outcome: "queried", Reason: grounds}, attributes); err != nil {
 		return nil, err
 	}
 	return attributes, nil
 }
 
 // unavailable logs a cause, and returns what an SP may be told of it.
-func (g *releaseEngine) unavailable(cause error) error {
-	g.shared.Env.Log.Error("Database not available", "party", g.shared.Name, "cause", cause.Error())
+func (e *releaseEngine) unavailable(cause error) error {
+	e.shared.Env.Log.Error("Database not available", "party", e.shared.Name, "cause", cause.Error())
 	return errors.New("the IdP cannot use its records, so it releases nothing")
 }

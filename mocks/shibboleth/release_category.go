@@ -12,14 +12,14 @@ import (
 )
 
 // setUpCategories gives each rule its category's URI and bundle, and declares support for those that are open to all SPs.
-func (g *releaseEngine) setUpCategories() error {
-	if g.Policy == nil {
+func (e *releaseEngine) setUpCategories() error {
+	if e.Policy == nil {
 		return nil
 	}
-	g.Policy = &Policy{Rules: slices.Clone(g.Policy.Rules)}
+	e.Policy = &Policy{Rules: slices.Clone(e.Policy.Rules)}
 	var supported []string
-	for i := range g.Policy.Rules {
-		rule := &g.Policy.Rules[i]
+	for i := range e.Policy.Rules {
+		rule := &e.Policy.Rules[i]
 		if rule.Category == "" {
 			continue
 		}
@@ -29,10 +29,10 @@ func (g *releaseEngine) setUpCategories() error {
 		if len(rule.To) == 0 && !slices.Contains(supported, rule.Category) {
 			supported = append(supported, rule.Category)
 		}
-		g.supplyIdentifiers(*rule)
+		e.supplyIdentifiers(*rule)
 	}
 	if len(supported) > 0 {
-		g.party.MetadataEdits = append(g.party.MetadataEdits, func(entity *metadata.Entity) {
+		e.party.MetadataEdits = append(e.party.MetadataEdits, func(entity *metadata.Entity) {
 			entity.EntityAttributes = append(entity.EntityAttributes, metadata.EntityAttribute{Name: refeds.SupportAttribute, Values: supported})
 		})
 	}
@@ -57,13 +57,13 @@ func (r *ReleaseRule) resolveCategory() error {
 }
 
 // supplyIdentifiers makes the subject-id or pairwise-id that a rule permits, since its category asks for them in place of subject-id:req.
-func (g *releaseEngine) supplyIdentifiers(rule ReleaseRule) {
+func (e *releaseEngine) supplyIdentifiers(rule ReleaseRule) {
 	for _, attribute := range rule.Attributes {
-		name, add := saml.Describe(attribute.Name).Short, g.withSubjectID
+		name, add := saml.Describe(attribute.Name).Short, e.withSubjectID
 		if rule.Requested || (name != "subject-id" && name != "pairwise-id") {
 			continue
 		}
-		g.withSubjectID = func(attributes saml.Attributes, sp *metadata.Role, user string) saml.Attributes {
+		e.withSubjectID = func(attributes saml.Attributes, sp *metadata.Role, user string) saml.Attributes {
 			if rule.isFor(sp) {
 				asking := &metadata.Role{EntityID: sp.EntityID, EntityAttributes: []metadata.EntityAttribute{{Name: saml.SubjectIDRequirement, Values: []string{name}}}}
 				attributes = add(attributes, asking, user)

@@ -53,16 +53,16 @@ func lists(requested []metadata.RequestedAttribute, uri string) bool {
 }
 
 // permitted applies the policy. What one request asks for can only narrow the result: nobody has vetted it.
-func (g *releaseEngine) permitted(attributes saml.Attributes, sp *metadata.Role, inRequest []metadata.RequestedAttribute) saml.Attributes {
-	if g.Policy == nil {
+func (e *releaseEngine) permitted(attributes saml.Attributes, sp *metadata.Role, inRequest []metadata.RequestedAttribute) saml.Attributes {
+	if e.Policy == nil {
 		return attributes
 	}
-	inMetadata := fault.Decorate[hook.IsRequested](g.shared.Faults, func(sp *metadata.Role, uri string) bool { return lists(sp.Requested, uri) })
-	identifier := g.withSubjectID(nil, sp, "") // an entity attribute asks for this one
+	inMetadata := fault.Decorate[hook.IsRequested](e.shared.Faults, func(sp *metadata.Role, uri string) bool { return lists(sp.Requested, uri) })
+	identifier := e.withSubjectID(nil, sp, "") // an entity attribute asks for this one
 	return attributes.Keep(func(uri, value string) bool {
 		isIdentifier := identifier.Has(uri, nil)
 		requested := isIdentifier || inMetadata(sp, uri)
 		return (len(inRequest) == 0 || isIdentifier || lists(inRequest, uri)) &&
-			slices.ContainsFunc(g.Policy.Rules, func(rule ReleaseRule) bool { return rule.permits(sp, requested, uri, value) })
+			slices.ContainsFunc(e.Policy.Rules, func(rule ReleaseRule) bool { return rule.permits(sp, requested, uri, value) })
 	})
 }

@@ -67,41 +67,41 @@ func (i *IdP) whileTrusted(w http.ResponseWriter, r *http.Request, pending pendi
 }
 
 // LookUp implements mocks.UserStore.
-func (w *sessionLimiter) LookUp(ctx context.Context, username string) (mocks.User, error) {
-	user, err := w.UserStore.LookUp(ctx, username)
-	if errors.Is(err, mocks.ErrNoUser) && w.idp.shared.Faults.Holds(fault.RevocationPassedOn) {
-		for _, session := range w.byUser.Get(username) {
-			w.idp.party.LogOutBySOAP(ctx, session)
+func (l *sessionLimiter) LookUp(ctx context.Context, username string) (mocks.User, error) {
+	user, err := l.UserStore.LookUp(ctx, username)
+	if errors.Is(err, mocks.ErrNoUser) && l.idp.shared.Faults.Holds(fault.RevocationPassedOn) {
+		for _, session := range l.byUser.Get(username) {
+			l.idp.party.LogOutBySOAP(ctx, session)
 		}
 	}
 	return user, err
 }
 
-func (w *sessionLimiter) lasts(r *http.Request, session signin.Session) bool {
-	if w.lifetime > 0 && !w.idp.shared.Env.Now().Before(session.At.Add(w.lifetime)) && w.idp.shared.Faults.Holds(fault.SessionTimesOut) {
+func (l *sessionLimiter) lasts(r *http.Request, session signin.Session) bool {
+	if l.lifetime > 0 && !l.idp.shared.Env.Now().Before(session.At.Add(l.lifetime)) && l.idp.shared.Faults.Holds(fault.SessionTimesOut) {
 		return false
 	}
 	// Only the IdP's own pages need the store asked here: it is asked anyway for each assertion.
 	if r.Method != http.MethodGet || strings.HasPrefix(r.URL.Path, "/idp/") {
 		return true
 	}
-	_, err := w.LookUp(r.Context(), session.User.Username)
+	_, err := l.LookUp(r.Context(), session.User.Username)
 	return !errors.Is(err, mocks.ErrNoUser)
 }
 
 // limit tells the SP when the session ends (SAML Profiles 4.1.4.3).
-func (w *sessionLimiter) limit(out http.ResponseWriter, r *http.Request, pending pendingAssertion) {
+func (l *sessionLimiter) limit(out http.ResponseWriter, r *http.Request, pending pendingAssertion) {
 	id, username := pending.session.ID, pending.session.User.Username
-	if w.lifetime > 0 {
-		start := fault.Decorate(w.idp.shared.Faults, hook.SessionStart{At: pending.session.At, Now: w.idp.shared.Env.Now()})
-		pending.grant.SessionNotOnOrAfter = start.At.Add(w.lifetime)
+	if l.lifetime > 0 {
+		start := fault.Decorate(l.idp.shared.Faults, hook.SessionStart{At: pending.session.At, Now: l.idp.shared.Env.Now()})
+		pending.grant.SessionNotOnOrAfter = start.At.Add(l.lifetime)
 	}
 	// Not before there is an assertion: the list drops a session that no SP shares.
 	pending.grant.Edits = append(pending.grant.Edits, func(*saml.Assertion) error {
-		if w.listed.Add(string(id), struct{}{}) {
-			w.byUser.Append(username, id)
+		if l.listed.Add(string(id), struct{}{}) {
+			l.byUser.Append(username, id)
 		}
 		return nil
 	})
-	w.idp.proceed(out, r, pending)
+	l.idp.proceed(out, r, pending)
 }

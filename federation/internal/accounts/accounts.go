@@ -165,10 +165,10 @@ func (s *Site) unavailable(w http.ResponseWriter, err error) bool {
 }
 
 // level is that of the login that the session rests on, as the account is linked now.
-func (v userRequest) level() loa.Level {
-	account := v.owner
-	if account.ID == v.Proven[0] && v.Asserted != loa.None && v.Asserted != loa.Linked {
-		account.Level = v.Asserted
+func (r userRequest) level() loa.Level {
+	account := r.owner
+	if account.ID == r.Proven[0] && r.Asserted != loa.None && r.Asserted != loa.Linked {
+		account.Level = r.Asserted
 	}
 	return account.Assurance()
 }
@@ -180,9 +180,9 @@ func (s *Site) frame(r *http.Request, title string) page.Frame {
 	return page.Frame{Site: s.config.Site, Title: title}
 }
 
-func (s *Site) frameOf(v userRequest, title string) page.Frame {
+func (s *Site) frameOf(r userRequest, title string) page.Frame {
 	return page.Frame{Site: s.config.Site, Title: title, Login: page.Login{
-		Text:      fmt.Sprintf("Logged in with %s at level %s", s.config.Provider(v.owner.Issuer), v.level()),
-		LogoutURL: s.config.Base.URL("/logout"), CSRF: v.id.CSRFToken(),
+		Text:      fmt.Sprintf("Logged in with %s at level %s", s.config.Provider(r.owner.Issuer), r.level()),
+		LogoutURL: s.config.Base.URL("/logout"), CSRF: r.id.CSRFToken(),
 	}}
 }

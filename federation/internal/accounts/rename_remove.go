@@ -63,6 +63,6 @@ func (s *Site) remove(w http.ResponseWriter, r *http.Request, v userRequest) {
 }
 
 // isLastLogin reports whether removing an account leaves the session with none that the user logged in with.
-func (v userRequest) isLastLogin(accountID string) bool {
-	return !slices.ContainsFunc(v.linked, func(a store.Account) bool { return a.ID != accountID && slices.Contains(v.Proven, a.ID) })
+func (r userRequest) isLastLogin(accountID string) bool {
+	return !slices.ContainsFunc(r.linked, func(a store.Account) bool { return a.ID != accountID && slices.Contains(r.Proven, a.ID) })
 }

@@ -12,9 +12,9 @@ import (
 )
 
 // Document returns the metadata that the request holds or describes, or nil if that is at its URL.
-func (o TrustRequest) Document() ([]byte, error) {
+func (r TrustRequest) Document() ([]byte, error) {
 	ways := 0
-	for _, way := range []string{o.URL, o.Metadata, o.EntityID + o.ACS} {
+	for _, way := range []string{r.URL, r.Metadata, r.EntityID + r.ACS} {
 		if way != "" {
 			ways++
 		}
@@ -22,19 +22,19 @@ func (o TrustRequest) Document() ([]byte, error) {
 	switch {
 	case ways != 1:
 		return nil, errors.New("expected exactly one of these: a metadata URL, the metadata itself, or an SP's entity ID with its ACS URL")
-	case o.Metadata != "":
-		return []byte(o.Metadata), nil
-	case o.URL != "" && !metadata.IsWebURL(o.URL): // so that no caller can have a file read
-		return nil, fmt.Errorf("the metadata URL is %q: expected one that begins with http:// or https://", o.URL)
-	case o.URL != "":
+	case r.Metadata != "":
+		return []byte(r.Metadata), nil
+	case r.URL != "" && !metadata.IsWebURL(r.URL): // so that no caller can have a file read
+		return nil, fmt.Errorf("the metadata URL is %q: expected one that begins with http:// or https://", r.URL)
+	case r.URL != "":
 		return nil, nil
-	case o.EntityID == "":
+	case r.EntityID == "":
 		return nil, errors.New("the entity ID is missing: expected the Issuer of the SP's requests")
-	case !metadata.IsWebURL(o.ACS):
-		return nil, fmt.Errorf("the ACS URL is %q: expected one that begins with http:// or https://", o.ACS)
+	case !metadata.IsWebURL(r.ACS):
+		return nil, fmt.Errorf("the ACS URL is %q: expected one that begins with http:// or https://", r.ACS)
 	}
-	sp := &metadata.Role{EntityID: o.EntityID, Login: []metadata.Endpoint{{Binding: metadata.POST, Location: o.ACS, Index: "0"}}}
-	return (&metadata.Entity{ID: o.EntityID, SP: sp}).Bytes(), nil
+	sp := &metadata.Role{EntityID: r.EntityID, Login: []metadata.Endpoint{{Binding: metadata.POST, Location: r.ACS, Index: "0"}}}
+	return (&metadata.Entity{ID: r.EntityID, SP: sp}).Bytes(), nil
 }
 
 func (a api) trusted(*http.Request) ([]Trust, error) { return listOf(a.federation.Trusted()), nil }

@@ -33,35 +33,35 @@ func newConnections() *connections {
 	return &connections{connect: ambient.NewTransport().DialContext, open: map[string]*connection{}}
 }
 
-func (l *connections) dial(ctx context.Context, network, address string) (net.Conn, error) {
-	conn, err := l.connect(ctx, network, address)
+func (c *connections) dial(ctx context.Context, network, address string) (net.Conn, error) {
+	conn, err := c.connect(ctx, network, address)
 	if err != nil {
 		return nil, err
 	}
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if l.closed {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.closed {
 		_ = conn.Close()
 		return nil, net.ErrClosed
 	}
-	opened := &connection{conn, l, deviceIn(ctx), address}
-	l.open[conn.LocalAddr().String()] = opened
+	opened := &connection{conn, c, deviceIn(ctx), address}
+	c.open[conn.LocalAddr().String()] = opened
 	return opened, nil
 }
 
-func (l *connection) Close() error {
-	l.owner.mutex.Lock()
-	defer l.owner.mutex.Unlock()
-	if near := l.LocalAddr().String(); l.owner.open[near] == l {
-		delete(l.owner.open, near)
+func (c *connection) Close() error {
+	c.owner.mutex.Lock()
+	defer c.owner.mutex.Unlock()
+	if near := c.LocalAddr().String(); c.owner.open[near] == c {
+		delete(c.owner.open, near)
 	}
-	return l.Conn.Close()
+	return c.Conn.Close()
 }
 
-func (l *connections) deviceAt(address string) (device, bool) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	if found := l.open[address]; found != nil {
+func (c *connections) deviceAt(address string) (device, bool) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if found := c.open[address]; found != nil {
 		return found.from, true
 	}
 	return "", false
@@ -78,11 +78,11 @@ func (g *Gate) Misdirected(r *http.Request) bool {
 		tunnel.address != addressOf(&url.URL{Scheme: "https", Host: r.Host})
 }
 
-func (l *connections) close() {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	l.closed = true
-	for _, open := range l.open {
+func (c *connections) close() {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.closed = true
+	for _, open := range c.open {
 		_ = open.Conn.Close()
 	}
 }
@@ -126,9 +126,9 @@ type checkedWriter struct {
 	allowed func() bool
 }
 
-func (g checkedWriter) Write(data []byte) (int, error) {
-	if !g.allowed() {
+func (w checkedWriter) Write(data []byte) (int, error) {
+	if !w.allowed() {
 		return 0, net.ErrClosed
 	}
-	return g.to.Write(data)
+	return w.to.Write(data)
 }

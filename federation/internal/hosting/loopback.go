@@ -18,14 +18,14 @@ func (rt *Runtime) useLoopback() {
 	}
 }
 
-func (s loopbackTransport) RoundTrip(r *http.Request) (*http.Response, error) {
-	party := s.Scenario.Party(s.Layout.PartyOf(r))
-	if r.URL.Scheme+"://"+r.URL.Host != s.Layout.Root.Origin() || party == nil || party.External != "" || !s.Layout.Serves(party.Name) {
-		return s.Transport.RoundTrip(r)
+func (t loopbackTransport) RoundTrip(r *http.Request) (*http.Response, error) {
+	party := t.Scenario.Party(t.Layout.PartyOf(r))
+	if r.URL.Scheme+"://"+r.URL.Host != t.Layout.Root.Origin() || party == nil || party.External != "" || !t.Layout.Serves(party.Name) {
+		return t.Transport.RoundTrip(r)
 	}
 	direct := r.Clone(r.Context())
-	direct.Host, direct.URL.Scheme, direct.URL.Host = r.URL.Host, strings.TrimSuffix(s.Layout.scheme, "://"), s.Layout.listening
-	response, err := s.Transport.RoundTrip(direct)
+	direct.Host, direct.URL.Scheme, direct.URL.Host = r.URL.Host, strings.TrimSuffix(t.Layout.scheme, "://"), t.Layout.listening
+	response, err := t.Transport.RoundTrip(direct)
 	if err == nil {
 		response.Request = r
 	}

@@ -37,9 +37,9 @@ type connection struct {
 	socket net.Conn
 }
 
-func (l connection) close() {
-	_ = l.socket.Close()
-	_ = l.conn.Close()
+func (c connection) close() {
+	_ = c.socket.Close()
+	_ = c.conn.Close()
 }
 
 // use runs an operation that is safe to repeat. An idle connection may have
@@ -70,19 +70,19 @@ func (p *pool) use(ctx context.Context, operation func(*ldap.Conn) error) error 
 	})
 }
 
-func (p *pool) run(ctx context.Context, l connection, operation func(*ldap.Conn) error) error {
-	stop := context.AfterFunc(ctx, func() { _ = l.socket.Close() })
-	err := operation(l.conn)
+func (p *pool) run(ctx context.Context, c connection, operation func(*ldap.Conn) error) error {
+	stop := context.AfterFunc(ctx, func() { _ = c.socket.Close() })
+	err := operation(c.conn)
 	intact := stop()
 	if err != nil && !isLDAPResult(err) {
-		l.close()
+		c.close()
 		if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 			p.dropIdle() // they may be as dead, and each would cost a later caller its whole deadline
 		}
 		return newUnavailableError(p.url(), ambient.ContextOr(ctx, err))
 	}
-	if !intact || !p.keep(l) {
-		l.close()
+	if !intact || !p.keep(c) {
+		c.close()
 	}
 	return err
 }
@@ -124,13 +124,13 @@ func (p *pool) take() (l connection, reused bool, err error) {
 	return connection{}, false, nil
 }
 
-func (p *pool) keep(l connection) bool {
+func (p *pool) keep(c connection) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.closed || len(p.idle) == maxIdle {
 		return false
 	}
-	p.idle = append(p.idle, l)
+	p.idle = append(p.idle, c)
 	return true
 }
 
@@ -164,11 +164,11 @@ func newUnavailableError(url string, cause error) *unavailableError {
 	return &unavailableError{URL: url, Cause: cause}
 }
 
-func (o *unavailableError) Error() string {
-	if errors.Is(o.Cause, context.DeadlineExceeded) {
-		return fmt.Sprintf("%v: %s did not answer in time", ErrUnavailable, o.URL)
+func (e *unavailableError) Error() string {
+	if errors.Is(e.Cause, context.DeadlineExceeded) {
+		return fmt.Sprintf("%v: %s did not answer in time", ErrUnavailable, e.URL)
 	}
-	return fmt.Sprintf("%v: %s: %v", ErrUnavailable, o.URL, o.Cause)
+	return fmt.Sprintf("%v: %s: %v", ErrUnavailable, e.URL, e.Cause)
 }
 
-func (o *unavailableError) Unwrap() []error { return []error{ErrUnavailable, o.Cause} }
+func (e *unavailableError) Unwrap() []error { return []error{ErrUnavailable, e.Cause} }

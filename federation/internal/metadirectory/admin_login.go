@@ -24,64 +24,64 @@ func newAdminLogin(config Config) adminLogin {
 	return adminLogin{config.Base, config.Site, config.AdminPassword, web.NewSessions[struct{}](config.Env, config.Base), web.NewFlows[string](config.Env, config.Base)}
 }
 
-func (d adminLogin) isAdministrator(username, password string) bool {
-	return username == administrator && web.SameSecret(password, d.password)
+func (l adminLogin) isAdministrator(username, password string) bool {
+	return username == administrator && web.SameSecret(password, l.password)
 }
 
-func (d adminLogin) frame(r *http.Request, title string) page.Frame {
-	frame := page.Frame{Site: d.site, Title: title}
-	if id, _, found := d.sessions.Current(r); found {
-		frame.Login = page.Login{Text: "Logged in as " + administrator, LogoutURL: d.base.URL("/logout"), CSRF: id.CSRFToken()}
+func (l adminLogin) frame(r *http.Request, title string) page.Frame {
+	frame := page.Frame{Site: l.site, Title: title}
+	if id, _, found := l.sessions.Current(r); found {
+		frame.Login = page.Login{Text: "Logged in as " + administrator, LogoutURL: l.base.URL("/logout"), CSRF: id.CSRFToken()}
 	}
 	return frame
 }
 
-func (d adminLogin) refuse(w http.ResponseWriter, r *http.Request, status int, title string, cause error) {
-	frame := d.frame(r, title)
+func (l adminLogin) refuse(w http.ResponseWriter, r *http.Request, status int, title string, cause error) {
+	frame := l.frame(r, title)
 	frame.Status = status
 	page.Problem(w, frame, cause)
 }
 
 // guard wants a session, and with any method but GET a form of that session.
-func (d adminLogin) guard(serve http.HandlerFunc) http.HandlerFunc {
+func (l adminLogin) guard(serve http.HandlerFunc) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		username, password, scripted := r.BasicAuth()
-		id, _, found := d.sessions.Current(r)
+		id, _, found := l.sessions.Current(r)
 		switch reads := r.Method == http.MethodGet; {
-		case d.isAdministrator(username, password), found && (reads || id.Posted(r)):
+		case l.isAdministrator(username, password), found && (reads || id.Posted(r)):
 			serve(w, r)
 		case scripted:
 			http.Error(w, page.WrongPassword, http.StatusForbidden)
 		case reads:
-			d.showForm(w, r, d.waiting.Begin(w, r, web.WithQuery(d.base.URL(r.URL.EscapedPath()), r.URL.RawQuery)), "")
+			l.showForm(w, r, l.waiting.Begin(w, r, web.WithQuery(l.base.URL(r.URL.EscapedPath()), r.URL.RawQuery)), "")
 		default:
-			d.refuse(w, r, http.StatusForbidden, unchanged, errors.New("the form did not come from a page of the administrator's session, or is larger than 2 MiB"))
+			l.refuse(w, r, http.StatusForbidden, unchanged, errors.New("the form did not come from a page of the administrator's session, or is larger than 2 MiB"))
 		}
 	}
 }
 
-func (d adminLogin) showForm(w http.ResponseWriter, r *http.Request, flow, problem string) {
-	form := page.PasswordForm{Action: d.base.URL("/login"), Flow: flow, Purpose: "For the administrator.", Username: administrator, Error: problem}
-	form.Render(w, d.frame(r, "Log in"))
+func (l adminLogin) showForm(w http.ResponseWriter, r *http.Request, flow, problem string) {
+	form := page.PasswordForm{Action: l.base.URL("/login"), Flow: flow, Purpose: "For the administrator.", Username: administrator, Error: problem}
+	form.Render(w, l.frame(r, "Log in"))
 }
 
-func (d adminLogin) logIn(w http.ResponseWriter, r *http.Request) {
+func (l adminLogin) logIn(w http.ResponseWriter, r *http.Request) {
 	flow := r.PostFormValue("flow")
-	switch next, err := d.waiting.Get(r, flow); {
+	switch next, err := l.waiting.Get(r, flow); {
 	case err != nil:
-		d.refuse(w, r, http.StatusBadRequest, "The login cannot go on", err)
+		l.refuse(w, r, http.StatusBadRequest, "The login cannot go on", err)
 	case r.PostFormValue("cancel") != "":
-		web.Redirect(w, r, d.site.Portal)
-	case !d.isAdministrator(r.PostFormValue("username"), r.PostFormValue("password")):
-		d.showForm(w, r, flow, page.WrongPassword)
+		web.Redirect(w, r, l.site.Portal)
+	case !l.isAdministrator(r.PostFormValue("username"), r.PostFormValue("password")):
+		l.showForm(w, r, flow, page.WrongPassword)
 	default:
-		d.sessions.Start(w, r, struct{}{})
+		l.sessions.Start(w, r, struct{}{})
 		web.Redirect(w, r, next)
 	}
 }
 
-func (d adminLogin) logOut(w http.ResponseWriter, r *http.Request) {
-	id, _, _ := d.sessions.Current(r)
-	d.sessions.End(id)
-	web.Redirect(w, r, d.base.URL("/"))
+func (l adminLogin) logOut(w http.ResponseWriter, r *http.Request) {
+	id, _, _ := l.sessions.Current(r)
+	l.sessions.End(id)
+	web.Redirect(w, r, l.base.URL("/"))
 }

@@ -13,8 +13,8 @@ import (
 // externalParty is real SAML software in a party's place. Its owner tells it whom to trust.
 type externalParty struct{ entity *metadata.Entity }
 
-func (s externalParty) Metadata() []byte   { return s.entity.Bytes() }
-func (s externalParty) Trust([]byte) error { return nil }
+func (p externalParty) Metadata() []byte   { return p.entity.Bytes() }
+func (p externalParty) Trust([]byte) error { return nil }
 
 // readExternalParties comes before any party is built, since they need the entity IDs.
 func (a *Assembly) readExternalParties(ctx context.Context) error {

@@ -56,8 +56,8 @@ func (t *Tracer) snapshot() snapshot {
 }
 
 // readerOf reads a login by the keys and metadata that its parties had then, which a fault or a rollover may have changed since.
-func (c snapshot) readerOf(login recording) *inspect.Reader {
-	reader := &inspect.Reader{Entities: slices.Clone(c.externalPeers)}
+func (s snapshot) readerOf(login recording) *inspect.Reader {
+	reader := &inspect.Reader{Entities: slices.Clone(s.externalPeers)}
 	add := func(party string, credentials Credentials) {
 		for _, document := range credentials.Metadata {
 			if parsed, err := metadata.Parse(document); err == nil { // a fault may have spoilt it
@@ -69,10 +69,10 @@ func (c snapshot) readerOf(login recording) *inspect.Reader {
 			reader.Keys = slices.Insert(reader.Keys, 0, inspect.Key{Name: "the key of " + party, KeyPair: key})
 		}
 	}
-	for _, party := range c.parties {
+	for _, party := range s.parties {
 		called := func(e *tap.Exchange) bool { return e.From == party.Name || e.To == party.Name }
-		if _, kept := login.credentials[party.Name]; !kept && (len(c.parties) <= fewParties || slices.ContainsFunc(login.exchanges, called)) {
-			add(party.Name, c.federation.Credentials(party.Name))
+		if _, kept := login.credentials[party.Name]; !kept && (len(s.parties) <= fewParties || slices.ContainsFunc(login.exchanges, called)) {
+			add(party.Name, s.federation.Credentials(party.Name))
 		}
 	}
 	for _, party := range slices.Sorted(maps.Keys(login.credentials)) {

@@ -116,14 +116,14 @@ func (t *Tracer) decode(id string) (Login, *diagram, bool) {
 	return read, drawn, true
 }
 
-func (c snapshot) read(from recording, reader *inspect.Reader) (Login, *diagram) {
+func (s snapshot) read(from recording, reader *inspect.Reader) (Login, *diagram) {
 	login := Login{Dropped: from.dropped, Exchanges: []Exchange{}}
 	for _, e := range from.exchanges {
 		if e.Method != tap.PlaintextMethod || e.From == "" {
 			login.Exchanges = append(login.Exchanges, readExchange(e, reader))
 		}
 	}
-	drawn := draw(login.Exchanges, c.parties)
+	drawn := draw(login.Exchanges, s.parties)
 	login.Summary = drawn.summary()
 	login.ID, login.Began, login.Count = from.id, from.exchanges[0].At, len(login.Exchanges)
 	return login, drawn

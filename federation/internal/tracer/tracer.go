@@ -126,9 +126,9 @@ func (t *Tracer) credentialsFor(e *tap.Exchange) (_ Credentials, fresh bool) {
 	return t.config.Federation.Credentials(e.To), true
 }
 
-func (l *recording) isOneFetch() bool {
-	e := l.exchanges[0]
-	return len(l.exchanges) == 1 && e.Method == http.MethodGet && e.Status == http.StatusOK && e.Refusal == ""
+func (r *recording) isOneFetch() bool {
+	e := r.exchanges[0]
+	return len(r.exchanges) == 1 && e.Method == http.MethodGet && e.Status == http.StatusOK && e.Refusal == ""
 }
 
 func sizeOf(e *tap.Exchange) int {

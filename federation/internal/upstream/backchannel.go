@@ -33,10 +33,10 @@ func newUnavailableError(host string, cause error) *unavailableError {
 	return &unavailableError{host: host, cause: cause}
 }
 
-func (o *unavailableError) Error() string {
-	return fmt.Sprintf("%v: %s: %v", ErrUnavailable, o.host, o.cause)
+func (e *unavailableError) Error() string {
+	return fmt.Sprintf("%v: %s: %v", ErrUnavailable, e.host, e.cause)
 }
-func (o *unavailableError) Unwrap() []error { return []error{ErrUnavailable, o.cause} }
+func (e *unavailableError) Unwrap() []error { return []error{ErrUnavailable, e.cause} }
 
 type errorStatus int
 
@@ -75,10 +75,10 @@ func newBoundedTransport(env ambient.Env) boundedTransport {
 	return boundedTransport{next: cmp.Or(env.Client.Transport, http.DefaultTransport)}
 }
 
-func (g boundedTransport) RoundTrip(request *http.Request) (*http.Response, error) {
+func (t boundedTransport) RoundTrip(request *http.Request) (*http.Response, error) {
 	ctx, cancel := context.WithTimeout(request.Context(), ambient.BackChannelTimeout)
 	defer cancel()
-	response, err := g.next.RoundTrip(request.WithContext(ctx))
+	response, err := t.next.RoundTrip(request.WithContext(ctx))
 	if err != nil {
 		return nil, newUnavailableError(request.URL.Host, err)
 	}

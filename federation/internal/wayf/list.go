@@ -42,21 +42,21 @@ style="width:100%;height:100%;padding:.7rem .9rem;border:0;background:none;font-
 {{else}}<ul>{{range .Entries}}<li>{{.Title}}</li>{{end}}</ul>{{end}}
 {{with .Back}}<div class="actions"><a class="button plain" href="{{.}}">Cancel</a></div>{{end}}`)
 
-func (d *WAYF) ask(w http.ResponseWriter, r *http.Request) {
-	query, remembered := r.URL.Query(), d.remembered(r)
+func (wayf *WAYF) ask(w http.ResponseWriter, r *http.Request) {
+	query, remembered := r.URL.Query(), wayf.remembered(r)
 	words := query.Get("q")
 	query.Del("q")
 	if len(query) == 0 {
-		d.show(w, listView{Words: words, Remembered: remembered.Title}, request{})
+		wayf.show(w, listView{Words: words, Remembered: remembered.Title}, request{})
 		return
 	}
-	switch q, err := d.read(query); {
+	switch q, err := wayf.read(query); {
 	case err != nil:
-		d.refuse(w, err)
+		wayf.refuse(w, err)
 	case q.unknownPolicy != nil && q.passive: // a passive request may be shown no page
 		web.Redirect(w, r, q.responseURL(""))
 	case q.unknownPolicy != nil:
-		d.refuse(w, q.unknownPolicy)
+		wayf.refuse(w, q.unknownPolicy)
 	case q.passive, remembered.EntityID != "":
 		web.Redirect(w, r, q.responseURL(remembered.EntityID))
 	default:
@@ -65,21 +65,21 @@ func (d *WAYF) ask(w http.ResponseWriter, r *http.Request) {
 				query.Del(name)
 			}
 		}
-		d.show(w, listView{Words: words, Request: query}, q)
+		wayf.show(w, listView{Words: words, Request: query}, q)
 	}
 }
 
-func (d *WAYF) show(w http.ResponseWriter, view listView, q request) {
-	idps, federated := d.all(), len(d.config.Feeds) > 0
-	view.Home, view.Back, view.Searchable = d.config.Base.URL("/"), q.returnURL, federated || len(idps) > shortList || view.Words != ""
+func (wayf *WAYF) show(w http.ResponseWriter, view listView, r request) {
+	idps, federated := wayf.all(), len(wayf.config.Feeds) > 0
+	view.Home, view.Back, view.Searchable = wayf.config.Base.URL("/"), r.returnURL, federated || len(idps) > shortList || view.Words != ""
 	if federated {
-		view.Site = q.site
+		view.Site = r.site
 	}
-	if d.config.Remember && q.returnURL != "" {
+	if wayf.config.Remember && r.returnURL != "" {
 		view.Action = web.WithQuery(view.Home, view.Request.Encode())
 	}
 	for _, idp := range search(idps, view.Words) {
-		view.Entries = append(view.Entries, entry{idp.EntityID, idp.Title, q.responseURL(idp.EntityID)})
+		view.Entries = append(view.Entries, entry{idp.EntityID, idp.Title, r.responseURL(idp.EntityID)})
 	}
-	listPage.Render(w, d.frame(), view)
+	listPage.Render(w, wayf.frame(), view)
 }

@@ -28,20 +28,20 @@ type request struct {
 }
 
 // responseURL returns the address that tells the site of an IdP, or with no entity ID of none.
-func (q request) responseURL(entityID string) string {
+func (r request) responseURL(entityID string) string {
 	if entityID == "" {
-		return q.returnURL
+		return r.returnURL
 	}
-	return web.WithQuery(q.returnURL, url.Values{q.parameter: {entityID}}.Encode())
+	return web.WithQuery(r.returnURL, url.Values{r.parameter: {entityID}}.Encode())
 }
 
-func (d *WAYF) read(query url.Values) (q request, err error) {
+func (wayf *WAYF) read(query url.Values) (q request, err error) {
 	for _, name := range parameters() {
 		if len(query[name]) > 1 {
 			return q, fmt.Errorf("the request has %s more than once: expected it once", name)
 		}
 	}
-	if q.site, q.returnURL, err = d.returnAddress(query); err != nil {
+	if q.site, q.returnURL, err = wayf.returnAddress(query); err != nil {
 		return q, err
 	}
 	q.parameter = cmp.Or(query.Get("returnIDParam"), "entityID")
@@ -60,13 +60,13 @@ func (d *WAYF) read(query url.Values) (q request, err error) {
 }
 
 // returnAddress allows only what the SP's metadata lists, or the WAYF would redirect anyone anywhere.
-func (d *WAYF) returnAddress(query url.Values) (site, back string, err error) {
+func (wayf *WAYF) returnAddress(query url.Values) (site, back string, err error) {
 	if query.Get("entityID") == "" {
 		return "", "", errors.New("the request does not say which site is asking: expected an entityID parameter")
 	}
-	sp := d.sps.Find(query.Get("entityID"))
+	sp := wayf.sps.Find(query.Get("entityID"))
 	switch {
-	case sp == nil && len(d.config.Feeds) > 0:
+	case sp == nil && len(wayf.config.Feeds) > 0:
 		return "", "", fmt.Errorf("the site %q is not trusted here: it is in no valid metadata of the federation", query.Get("entityID"))
 	case sp == nil:
 		return "", "", fmt.Errorf("the site %q is not trusted here: give fedrig its metadata with --trust", query.Get("entityID"))
@@ -75,7 +75,7 @@ func (d *WAYF) returnAddress(query url.Values) (site, back string, err error) {
 	}
 	back = cmp.Or(query.Get("return"), sp.Discovery[0])
 	bare := func(address string) string { return strings.SplitN(address, "?", 2)[0] }
-	if !slices.ContainsFunc(sp.Discovery, func(listed string) bool { return bare(listed) == bare(back) }) && d.config.Faults.Holds(fault.DiscoveryReturn) {
+	if !slices.ContainsFunc(sp.Discovery, func(listed string) bool { return bare(listed) == bare(back) }) && wayf.config.Faults.Holds(fault.DiscoveryReturn) {
 		return "", "", fmt.Errorf("the return address is %q: expected one of %q", bare(back), sp.Discovery)
 	}
 	return sp.Name, back, nil

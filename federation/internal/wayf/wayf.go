@@ -58,30 +58,30 @@ func New(config Config) *WAYF {
 }
 
 // Trust lets the SPs of a metadata document use the WAYF.
-func (d *WAYF) Trust(document []byte) error {
+func (wayf *WAYF) Trust(document []byte) error {
 	parsed, err := metadata.Parse(document)
 	if err != nil {
 		return err
 	}
 	for _, entity := range parsed.Entities {
-		d.sps.Add(entity.SP)
+		wayf.sps.Add(entity.SP)
 	}
 	return nil
 }
 
-func (d *WAYF) frame() page.Frame {
-	return page.Frame{Site: d.config.Site, Title: "Where are you from?", Login: page.Login{Text: "Keeps no login"}}
+func (wayf *WAYF) frame() page.Frame {
+	return page.Frame{Site: wayf.config.Site, Title: "Where are you from?", Login: page.Login{Text: "Keeps no login"}}
 }
 
-func (d *WAYF) refuse(w http.ResponseWriter, cause error) {
-	frame := d.frame()
+func (wayf *WAYF) refuse(w http.ResponseWriter, cause error) {
+	frame := wayf.frame()
 	frame.Status = http.StatusBadRequest
 	page.Problem(w, frame, cause)
 }
 
-func (d *WAYF) all() []IdP {
+func (wayf *WAYF) all() []IdP {
 	var federated []IdP
-	for _, role := range d.idps.All() {
+	for _, role := range wayf.idps.All() {
 		federated = append(federated, IdP{role.EntityID, role.Name, role.Scopes})
 	}
 	keys := make(map[string]string, len(federated))
@@ -89,15 +89,15 @@ func (d *WAYF) all() []IdP {
 		keys[idp.EntityID] = sortKey(idp.Title)
 	}
 	slices.SortStableFunc(federated, func(a, b IdP) int { return cmp.Compare(keys[a.EntityID], keys[b.EntityID]) })
-	return slices.Concat(d.config.IdPs, federated)
+	return slices.Concat(wayf.config.IdPs, federated)
 }
 
 // find returns the zero IdP for one that is not on the list now.
-func (d *WAYF) find(entityID string) IdP {
-	if i := slices.IndexFunc(d.config.IdPs, func(idp IdP) bool { return idp.EntityID == entityID }); i >= 0 {
-		return d.config.IdPs[i]
+func (wayf *WAYF) find(entityID string) IdP {
+	if i := slices.IndexFunc(wayf.config.IdPs, func(idp IdP) bool { return idp.EntityID == entityID }); i >= 0 {
+		return wayf.config.IdPs[i]
 	}
-	if role := d.idps.Find(entityID); role != nil {
+	if role := wayf.idps.Find(entityID); role != nil {
 		return IdP{role.EntityID, role.Name, role.Scopes}
 	}
 	return IdP{}

@@ -58,94 +58,94 @@ func newNavigationTracker(frame cdp.FrameID, longPolls *sync.Map) *navigationTra
 	return &navigationTracker{frame: frame, changed: make(chan struct{}, 1), tasks: map[string]task{}, longPolls: longPolls}
 }
 
-func (w *navigationTracker) state() navigationState {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return w.current
+func (n *navigationTracker) state() navigationState {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.current
 }
 
 // reset forgets a navigation that an earlier step gave up on.
-func (w *navigationTracker) reset() {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.current.documents, w.current.pending, w.current.requested = 0, false, request{}
+func (n *navigationTracker) reset() {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.current.documents, n.current.pending, n.current.requested = 0, false, request{}
 }
 
 // expect announces a navigation that no page asks for.
-func (w *navigationTracker) expect(address string) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.current.pending, w.current.requested = true, request{address: address}
-	w.current.version++
+func (n *navigationTracker) expect(address string) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.current.pending, n.current.requested = true, request{address: address}
+	n.current.version++
 }
 
 // observe runs in chromedp's loop, so it has seen every event that came before a command's reply.
-func (w *navigationTracker) observe(event any) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	active, moved := w.noteActivity(event), w.current.apply(w.frame, event)
+func (n *navigationTracker) observe(event any) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	active, moved := n.noteActivity(event), n.current.apply(n.frame, event)
 	switch {
 	case moved:
-		w.current.version++
+		n.current.version++
 	case active:
-		w.current.activity++
+		n.current.activity++
 	default:
 		return
 	}
 	select {
-	case w.changed <- struct{}{}:
+	case n.changed <- struct{}{}:
 	default:
 	}
 }
 
 // apply reports whether the event concerned the frame.
-func (p *navigationState) apply(frame cdp.FrameID, event any) bool {
+func (s *navigationState) apply(frame cdp.FrameID, event any) bool {
 	switch e := event.(type) {
 	case *page.EventFrameRequestedNavigation:
 		if e.FrameID != frame || e.Disposition != page.ClientNavigationDispositionCurrentTab || !strings.HasPrefix(e.URL, "http") {
 			return false
 		}
-		p.pending, p.requested = true, request{address: e.URL}
+		s.pending, s.requested = true, request{address: e.URL}
 	case *network.EventRequestWillBeSent:
 		if e.FrameID != frame || e.Type != network.ResourceTypeDocument {
 			return false
 		}
-		p.pending, p.requested = true, request{id: e.RequestID, address: e.Request.URL}
+		s.pending, s.requested = true, request{id: e.RequestID, address: e.Request.URL}
 	case *network.EventResponseReceived:
-		if e.RequestID != p.requested.id {
+		if e.RequestID != s.requested.id {
 			return false
 		}
-		p.requested.status = int(e.Response.Status)
+		s.requested.status = int(e.Response.Status)
 	case *network.EventLoadingFailed:
-		if e.RequestID != p.requested.id {
+		if e.RequestID != s.requested.id {
 			return false
 		}
 		if e.Canceled { // a download or a 204, which leaves the page as it is
-			p.pending = false
+			s.pending = false
 		} else {
-			p.requested.failure = cmp.Or(p.requested.failure, strings.TrimPrefix(e.ErrorText, "net::"))
+			s.requested.failure = cmp.Or(s.requested.failure, strings.TrimPrefix(e.ErrorText, "net::"))
 		}
 	case routeFailure:
-		if e.id != p.requested.id {
+		if e.id != s.requested.id {
 			return false
 		}
-		p.requested.failure, p.requested.cause = e.cause.Error(), e.cause
+		s.requested.failure, s.requested.cause = e.cause.Error(), e.cause
 	case *page.EventFrameNavigated:
 		if e.Frame.ID != frame {
 			return false
 		}
-		p.pending, p.shown = false, p.requested
-		p.documents++
-		if e.Frame.UnreachableURL != "" && p.shown.failure == "" { // Chromium's error page must never pass for a party's
-			p.shown.failure = "ERR_FAILED"
+		s.pending, s.shown = false, s.requested
+		s.documents++
+		if e.Frame.UnreachableURL != "" && s.shown.failure == "" { // Chromium's error page must never pass for a party's
+			s.shown.failure = "ERR_FAILED"
 		}
 	case *page.EventNavigatedWithinDocument:
-		if e.FrameID != frame || !strings.Contains(p.requested.address, "#") || p.requested.id != "" {
+		if e.FrameID != frame || !strings.Contains(s.requested.address, "#") || s.requested.id != "" {
 			return false
 		}
-		p.pending = false
+		s.pending = false
 	case *inspector.EventTargetCrashed:
-		p.crashed = true
+		s.crashed = true
 	default:
 		return false
 	}

@@ -23,63 +23,63 @@ type popUpAdopted struct{}
 const popUpTask = "pop-up"
 
 // noteActivity reports whether the event began or ended a task.
-func (w *navigationTracker) noteActivity(event any) bool {
+func (n *navigationTracker) noteActivity(event any) bool {
 	switch e := event.(type) {
 	case *network.EventRequestWillBeSent:
 		address := stripQuery(e.Request.URL)
-		_, isLongPoll := w.longPolls.Load(address)
+		_, isLongPoll := n.longPolls.Load(address)
 		byScript := e.Type == network.ResourceTypeXHR || e.Type == network.ResourceTypeFetch || e.Type == network.ResourceTypeScript
-		return byScript && !isLongPoll && w.begin(string(e.RequestID), task{address, time.Now().Add(maxBusy)})
+		return byScript && !isLongPoll && n.begin(string(e.RequestID), task{address, time.Now().Add(maxBusy)})
 	case *network.EventResponseReceived:
-		_, underWay := w.tasks[string(e.RequestID)]
-		return underWay && e.Type == network.ResourceTypeFetch && w.begin(string(e.RequestID), task{until: time.Now().Add(unreadBodyTimeout)})
+		_, underWay := n.tasks[string(e.RequestID)]
+		return underWay && e.Type == network.ResourceTypeFetch && n.begin(string(e.RequestID), task{until: time.Now().Add(unreadBodyTimeout)})
 	case *network.EventLoadingFinished:
-		return w.end(string(e.RequestID))
+		return n.end(string(e.RequestID))
 	case *network.EventLoadingFailed:
-		return w.end(string(e.RequestID))
+		return n.end(string(e.RequestID))
 	case *page.EventFrameRequestedNavigation:
-		return e.FrameID != w.frame && w.begin(string(e.FrameID), task{until: time.Now().Add(unreadBodyTimeout)})
+		return e.FrameID != n.frame && n.begin(string(e.FrameID), task{until: time.Now().Add(unreadBodyTimeout)})
 	case *page.EventFrameStartedLoading:
-		return e.FrameID != w.frame && w.begin(string(e.FrameID), task{until: time.Now().Add(maxBusy)})
+		return e.FrameID != n.frame && n.begin(string(e.FrameID), task{until: time.Now().Add(maxBusy)})
 	case *page.EventFrameStoppedLoading:
-		return w.end(string(e.FrameID))
+		return n.end(string(e.FrameID))
 	case *page.EventFrameDetached:
-		return w.end(string(e.FrameID))
+		return n.end(string(e.FrameID))
 	case *page.EventWindowOpen:
-		return w.begin(popUpTask, task{until: time.Now().Add(autoNavigationTimeout)})
+		return n.begin(popUpTask, task{until: time.Now().Add(autoNavigationTimeout)})
 	case popUpAdopted:
-		return w.end(popUpTask)
+		return n.end(popUpTask)
 	case *page.EventFrameNavigated:
-		if e.Frame.ID == w.frame {
-			clear(w.tasks)
+		if e.Frame.ID == n.frame {
+			clear(n.tasks)
 		}
 	}
 	return false
 }
 
-func (w *navigationTracker) begin(key string, t task) bool {
-	w.tasks[key] = t
+func (n *navigationTracker) begin(key string, t task) bool {
+	n.tasks[key] = t
 	return true
 }
 
-func (w *navigationTracker) end(key string) bool {
-	_, underWay := w.tasks[key]
-	delete(w.tasks, key)
+func (n *navigationTracker) end(key string) bool {
+	_, underWay := n.tasks[key]
+	delete(n.tasks, key)
 	return underWay
 }
 
 // isBusy gives up on a task that is overdue. No page of any window then waits for its address again.
-func (w *navigationTracker) isBusy() bool {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	for key, t := range w.tasks {
+func (n *navigationTracker) isBusy() bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for key, t := range n.tasks {
 		if time.Now().Before(t.until) {
 			continue
 		}
-		delete(w.tasks, key)
+		delete(n.tasks, key)
 		if t.address != "" {
-			w.longPolls.Store(t.address, true)
+			n.longPolls.Store(t.address, true)
 		}
 	}
-	return len(w.tasks) > 0
+	return len(n.tasks) > 0
 }

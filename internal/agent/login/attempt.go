@@ -36,12 +36,12 @@ type attempt struct {
 	pressed map[string]bool
 }
 
-func (w *attempt) run(ctx context.Context) error {
-	for waits := 0; w.browser.Received() == nil; {
-		if w.result.Pages >= maxPages {
-			return &StuckError{Page: w.browser.Page(), reason: fmt.Sprintf("it is still asking after %d pages", maxPages)}
+func (a *attempt) run(ctx context.Context) error {
+	for waits := 0; a.browser.Received() == nil; {
+		if a.result.Pages >= maxPages {
+			return &StuckError{Page: a.browser.Page(), reason: fmt.Sprintf("it is still asking after %d pages", maxPages)}
 		}
-		stuck, err := w.advance(ctx, w.plan.viewOf(ctx, w.browser))
+		stuck, err := a.advance(ctx, a.plan.viewOf(ctx, a.browser))
 		if err != nil {
 			return err
 		}
@@ -49,16 +49,16 @@ func (w *attempt) run(ctx context.Context) error {
 			waits = 0
 			continue
 		}
-		changed, err := w.wait(ctx, &waits, stuck)
+		changed, err := a.wait(ctx, &waits, stuck)
 		if changed && err == nil {
 			continue
 		}
 		if stuck.mayRetryCode && err == nil {
-			w.totpPage = nil
+			a.totpPage = nil
 			continue
 		}
 		if stuck.Refused {
-			w.plan.refused.Store(true)
+			a.plan.refused.Store(true)
 		}
 		if err != nil {
 			return err
@@ -69,75 +69,75 @@ func (w *attempt) run(ctx context.Context) error {
 }
 
 // wait gives a script the time to build the next page. A page that never stops changing, such as a clock, is given up on.
-func (w *attempt) wait(ctx context.Context, waits *int, stuck *StuckError) (bool, error) {
+func (a *attempt) wait(ctx context.Context, waits *int, stuck *StuckError) (bool, error) {
 	*waits++
 	if *waits > 10 {
 		return false, nil
 	}
-	defer w.pageReread(w.browser.Page())
+	defer a.pageReread(a.browser.Page())
 	if stuck.Refused { // that verdict lasts for the run, so it is given more time
-		return w.browser.AwaitChange(ctx, 3*time.Second)
+		return a.browser.AwaitChange(ctx, 3*time.Second)
 	}
-	return w.browser.AwaitChange(ctx, time.Second)
+	return a.browser.AwaitChange(ctx, time.Second)
 }
 
 // pageReread is for when a browser reads the page anew, but the user has not left it.
-func (w *attempt) pageReread(before *agent.Page) {
-	for _, mark := range []**agent.Page{&w.passwordPage, &w.codePage, &w.totpPage, &w.countedPage} {
+func (a *attempt) pageReread(before *agent.Page) {
+	for _, mark := range []**agent.Page{&a.passwordPage, &a.codePage, &a.totpPage, &a.countedPage} {
 		if *mark == before {
-			*mark = w.browser.Page()
+			*mark = a.browser.Page()
 		}
 	}
 }
 
 // advance does one thing on the page, or says why there is nothing to do.
-func (w *attempt) advance(ctx context.Context, v pageView) (*StuckError, error) {
-	if w.browser.Challenged() {
-		return w.authenticate(ctx, v)
+func (a *attempt) advance(ctx context.Context, v pageView) (*StuckError, error) {
+	if a.browser.Challenged() {
+		return a.authenticate(ctx, v)
 	}
 	form, asked := v.passwordForm()
-	w.result.Prompted = w.result.Prompted || asked
-	index, found := w.nextStep(v)
-	for found && w.plan.steps[index].Looks() {
-		w.next = index + 1
-		index, found = w.nextStep(v)
+	a.result.Prompted = a.result.Prompted || asked
+	index, found := a.nextStep(v)
+	for found && a.plan.steps[index].Looks() {
+		a.next = index + 1
+		index, found = a.nextStep(v)
 	}
-	if found && w.passwordPage != nil && v.page != w.passwordPage && w.plan.steps[index].fillsOtherField() {
-		w.codePage = v.page
+	if found && a.passwordPage != nil && v.page != a.passwordPage && a.plan.steps[index].fillsOtherField() {
+		a.codePage = v.page
 	}
-	if stuck := cmp.Or(w.codeRefusal(v, asked), w.passwordRefusal(v, asked)); stuck != nil {
+	if stuck := cmp.Or(a.codeRefusal(v, asked), a.passwordRefusal(v, asked)); stuck != nil {
 		return stuck, nil
 	}
 	if found {
-		w.next = index + 1
-		return nil, w.runStep(ctx, v, w.plan.steps[index])
+		a.next = index + 1
+		return nil, a.runStep(ctx, v, a.plan.steps[index])
 	}
-	if control := w.passkeyControl(v); control != nil {
-		return nil, w.pressPasskey(ctx, v, control)
+	if control := a.passkeyControl(v); control != nil {
+		return nil, a.pressPasskey(ctx, v, control)
 	}
-	if asked && w.plan.password != "" && v.page != w.pressedPage && v.page != w.codePage {
-		return nil, w.logIn(ctx, v, form, w.plan.user)
+	if asked && a.plan.password != "" && v.page != a.pressedPage && v.page != a.codePage {
+		return nil, a.logIn(ctx, v, form, a.plan.user)
 	}
-	if form, asked := w.codeForm(v); asked && w.plan.TOTP != nil && w.totpPage == nil {
-		return nil, w.sendCode(ctx, v, form)
+	if form, asked := a.codeForm(v); asked && a.plan.TOTP != nil && a.totpPage == nil {
+		return nil, a.sendCode(ctx, v, form)
 	}
-	if form, asked := v.usernameForm(); asked && w.plan.user != "" && !w.usernameSent && w.passwordPage == nil {
-		w.usernameSent = true
-		return nil, w.logIn(ctx, v, form, w.plan.user)
+	if form, asked := v.usernameForm(); asked && a.plan.user != "" && !a.usernameSent && a.passwordPage == nil {
+		a.usernameSent = true
+		return nil, a.logIn(ctx, v, form, a.plan.user)
 	}
 	control := v.testIdP()
 	if control == nil && !v.page.AsksForPassword() {
-		control = cmp.Or(w.codeChoice(v), v.continueControl())
+		control = cmp.Or(a.codeChoice(v), v.continueControl())
 	}
 	if control != nil {
 		press := pressKey(v, control)
-		if w.pressed[press] {
+		if a.pressed[press] {
 			return &StuckError{Page: v.page, reason: "the same page came again"}, nil
 		}
-		w.pressed[press] = true
-		return nil, w.press(ctx, v, control)
+		a.pressed[press] = true
+		return nil, a.press(ctx, v, control)
 	}
-	return &StuckError{Page: v.page, reason: w.whyStuck(v, asked)}, nil
+	return &StuckError{Page: v.page, reason: a.whyStuck(v, asked)}, nil
 }
 
 func pressKey(v pageView, control *html.Node) string {
@@ -147,12 +147,12 @@ func pressKey(v pageView, control *html.Node) string {
 const passwordRefused = "the username and password were refused"
 
 // passwordRefusal returns nil unless a later page asks for the password, or the username, again.
-func (w *attempt) passwordRefusal(v pageView, asked bool) *StuckError {
-	if w.passwordPage == nil || v.page == w.passwordPage || v.page == w.codePage {
+func (a *attempt) passwordRefusal(v pageView, asked bool) *StuckError {
+	if a.passwordPage == nil || v.page == a.passwordPage || v.page == a.codePage {
 		return nil
 	}
 	switch _, askedForName := v.usernameForm(); {
-	case !asked && (!askedForName || !w.usernameSent):
+	case !asked && (!askedForName || !a.usernameSent):
 		return nil
 	case isOverloaded(v.page):
 		return &StuckError{Page: v.page, reason: "the target failed, and asked for the password again"}
@@ -161,85 +161,85 @@ func (w *attempt) passwordRefusal(v pageView, asked bool) *StuckError {
 }
 
 // authenticate answers a challenge of HTTP Basic authentication.
-func (w *attempt) authenticate(ctx context.Context, v pageView) (*StuckError, error) {
-	w.result.Prompted = true
+func (a *attempt) authenticate(ctx context.Context, v pageView) (*StuckError, error) {
+	a.result.Prompted = true
 	switch {
-	case w.plan.password == "":
+	case a.plan.password == "":
 		return &StuckError{Page: v.page, reason: noPassword}, nil
-	case w.passwordPage != nil:
+	case a.passwordPage != nil:
 		return &StuckError{Page: v.page, Refused: true, reason: passwordRefused}, nil
-	case w.plan.refused.Load():
+	case a.plan.refused.Load():
 		return nil, ErrWithheld
 	}
-	w.passwordPage = v.page
-	w.result.Pages++
-	return nil, w.browser.Authenticate(ctx, w.plan.user, w.plan.password)
+	a.passwordPage = v.page
+	a.result.Pages++
+	return nil, a.browser.Authenticate(ctx, a.plan.user, a.plan.password)
 }
 
 const noPassword = "it asks for a password, and none was given"
 
-func (w *attempt) whyStuck(v pageView, asked bool) string {
-	for _, s := range w.plan.steps[w.next:] {
+func (a *attempt) whyStuck(v pageView, asked bool) string {
+	for _, s := range a.plan.steps[a.next:] {
 		if !s.Optional {
 			return fmt.Sprintf("the step at %s:%d (%s) does not fit this page", s.At.File, s.At.Line, s)
 		}
 	}
-	if asked && w.plan.password == "" {
+	if asked && a.plan.password == "" {
 		return noPassword
 	}
-	if _, asked := w.codeForm(v); asked && w.plan.TOTP == nil && v.page.Status < http.StatusBadRequest {
+	if _, asked := a.codeForm(v); asked && a.plan.TOTP == nil && v.page.Status < http.StatusBadRequest {
 		return "it asks for a one-time code, and no secret for one was given"
 	}
-	if w.firstCode && w.totpPage != nil && w.totpPage == w.pressedPage { // some products answer a wrong code with no second form
+	if a.firstCode && a.totpPage != nil && a.totpPage == a.pressedPage { // some products answer a wrong code with no second form
 		return "it is the answer to the first one-time code"
 	}
 	return ""
 }
 
-func (w *attempt) logIn(ctx context.Context, v pageView, form loginForm, user string) error {
+func (a *attempt) logIn(ctx context.Context, v pageView, form loginForm, user string) error {
 	if form.username != nil {
-		if err := w.browser.Type(ctx, form.username, user); err != nil {
+		if err := a.browser.Type(ctx, form.username, user); err != nil {
 			return err
 		}
 	}
 	if form.password != nil {
-		if err := w.typePassword(ctx, v, form.password, w.plan.password); err != nil {
+		if err := a.typePassword(ctx, v, form.password, a.plan.password); err != nil {
 			return err
 		}
 	}
-	if code, asked := v.page.CodeForm(v.forms, false); asked && w.plan.TOTP != nil && slices.Contains(code.Passwords, form.password) {
-		if err := w.typeCode(ctx, v, code); err != nil {
+	if code, asked := v.page.CodeForm(v.forms, false); asked && a.plan.TOTP != nil && slices.Contains(code.Passwords, form.password) {
+		if err := a.typeCode(ctx, v, code); err != nil {
 			return err
 		}
 	}
-	return w.press(ctx, v, form.submit)
+	return a.press(ctx, v, form.submit)
 }
 
 // typePassword is the one way in which a password reaches a page.
-func (w *attempt) typePassword(ctx context.Context, v pageView, field *html.Node, text string) error {
-	w.result.Prompted = true
+func (a *attempt) typePassword(ctx context.Context, v pageView, field *html.Node, text string) error {
+	a.result.Prompted = true
 	if text == "" {
 		return &StuckError{Page: v.page, reason: noPassword}
 	}
-	if w.passwordPage != nil && (w.passwordPage != v.page || w.pressedPage == v.page) {
+	if a.passwordPage != nil && (a.passwordPage != v.page || a.pressedPage == v.page) {
 		return &StuckError{Page: v.page, reason: "the password is sent only once in a login"}
 	}
-	if w.plan.refused.Load() {
+	if a.plan.refused.Load() {
 		return ErrWithheld
 	}
-	w.passwordPage = v.page
-	return w.browser.Type(ctx, field, text)
+	a.passwordPage = v.page
+	return a.browser.Type(ctx, field, text)
 }
 
-func (w *attempt) press(ctx context.Context, v pageView, control *html.Node) error {
-	if w.countedPage != v.page {
-		w.result.Pages++
+func (a *attempt) press(ctx context.Context, v pageView, control *html.Node) error {
+	if a.countedPage != v.page {
+		a.result.Pages++
 	}
-	w.countedPage = v.page
+	a.countedPage = v.page
 	if agent.IsChoice(control) {
-		defer w.pageReread(v.page)
+		defer a.pageReread(v.page)
 	} else {
-		w.pressedPage = v.page
+		a.pressedPage = v.page
 	}
-	return w.browser.Press(ctx, control)
+	return a.browser.Press(ctx, control)
 }

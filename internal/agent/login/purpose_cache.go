@@ -19,17 +19,17 @@ type cacheKey struct {
 	controlName, controlLabel string
 }
 
-func (m *purposeCache) matches(p purpose, name, label string) bool {
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	has, known := m.known[cacheKey{p, name, label}]
+func (c *purposeCache) matches(p purpose, name, label string) bool {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	has, known := c.known[cacheKey{p, name, label}]
 	if known {
 		return has
 	}
-	if m.known == nil || len(m.known) == maxCacheEntries {
-		m.known = map[cacheKey]bool{}
+	if c.known == nil || len(c.known) == maxCacheEntries {
+		c.known = map[cacheKey]bool{}
 	}
 	has = p.name.MatchString(name) || p.label.MatchString(label)
-	m.known[cacheKey{p, strings.Clone(name), strings.Clone(label)}] = has // or the key would keep its page
+	c.known[cacheKey{p, strings.Clone(name), strings.Clone(label)}] = has // or the key would keep its page
 	return has
 }

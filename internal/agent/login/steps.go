@@ -30,15 +30,15 @@ func (p *Plan) expand(text string) string {
 
 // nextStep finds the step for this page. It passes over optional steps. A user
 // with a session meets only the last pages, so the first step may be any that begins a page.
-func (w *attempt) nextStep(v pageView) (index int, found bool) {
-	steps := w.plan.steps
+func (a *attempt) nextStep(v pageView) (index int, found bool) {
+	steps := a.plan.steps
 	midPage := false
-	for i := w.next; i < len(steps); i++ {
+	for i := a.next; i < len(steps); i++ {
 		switch {
-		case !midPage && w.applies(v, steps[i]):
+		case !midPage && a.applies(v, steps[i]):
 			return i, true
 		case steps[i].Optional && !midPage:
-		case w.next > 0:
+		case a.next > 0:
 			return 0, false
 		default:
 			midPage = steps[i].Fill != "" || steps[i].Looks()
@@ -47,14 +47,14 @@ func (w *attempt) nextStep(v pageView) (index int, found bool) {
 	return 0, false
 }
 
-func (w *attempt) applies(v pageView, s step) bool {
-	switch expand := w.plan.expand; {
+func (a *attempt) applies(v pageView, s step) bool {
+	switch expand := a.plan.expand; {
 	case s.Login != "":
 		_, asked := v.passwordForm()
 		return asked
 	case s.Fill != "":
 		_, err := v.page.Field(expand(s.Fill))
-		return err == nil && (*s.With != codePlaceholder || w.plan.TOTP != nil)
+		return err == nil && (*s.With != codePlaceholder || a.plan.TOTP != nil)
 	case s.Expect != "":
 		return v.page.Shows(expand(s.Expect))
 	default:
@@ -64,23 +64,23 @@ func (w *attempt) applies(v pageView, s step) bool {
 }
 
 // runStep takes a step that fits, other than an expect.
-func (w *attempt) runStep(ctx context.Context, v pageView, s step) error {
-	switch expand := w.plan.expand; {
+func (a *attempt) runStep(ctx context.Context, v pageView, s step) error {
+	switch expand := a.plan.expand; {
 	case s.Login != "":
 		form, _ := v.passwordForm()
-		return w.logIn(ctx, v, form, expand(s.Login))
+		return a.logIn(ctx, v, form, expand(s.Login))
 	case s.Fill != "":
 		field, _ := v.page.Field(expand(s.Fill))
 		if *s.With == codePlaceholder {
-			return w.typeCode(ctx, v, agent.CodeForm{Fields: []*html.Node{field}})
+			return a.typeCode(ctx, v, agent.CodeForm{Fields: []*html.Node{field}})
 		}
-		if s.typesPassword() || attr(field, "type") == "password" && w.passwordPage == nil && w.plan.password == "" {
-			return w.typePassword(ctx, v, field, expand(*s.With))
+		if s.typesPassword() || attr(field, "type") == "password" && a.passwordPage == nil && a.plan.password == "" {
+			return a.typePassword(ctx, v, field, expand(*s.With))
 		}
-		w.usernameSent = w.usernameSent || *s.With == userPlaceholder
-		return w.browser.Type(ctx, field, expand(*s.With))
+		a.usernameSent = a.usernameSent || *s.With == userPlaceholder
+		return a.browser.Type(ctx, field, expand(*s.With))
 	default:
 		control, _ := v.page.Control(expand(s.Choose+s.Click), expand(s.Within))
-		return w.press(ctx, v, control)
+		return a.press(ctx, v, control)
 	}
 }

@@ -95,24 +95,24 @@ func readSteps(flags Settings) ([]step, error) {
 
 var placeholder = regexp.MustCompile(`\{\s*\w+\s*\}`)
 
-func (w stepSpec) step(flags Settings) (journey.Step, error) {
+func (ss stepSpec) step(flags Settings) (journey.Step, error) {
 	s := journey.Step{
-		At: w.At, Choose: w.Choose.String(), Click: w.Click.String(), Login: w.Login.String(), Fill: w.Fill, Expect: w.Expect.String(),
-		Within: w.Within.String(), Optional: w.Optional,
+		At: ss.At, Choose: ss.Choose.String(), Click: ss.Click.String(), Login: ss.Login.String(), Fill: ss.Fill, Expect: ss.Expect.String(),
+		Within: ss.Within.String(), Optional: ss.Optional,
 	}
 	verbs := slices.DeleteFunc([]string{s.Choose, s.Click, s.Login, s.Fill, s.Expect}, func(object string) bool { return strings.TrimSpace(object) == "" })
 	if len(verbs) != 1 {
 		return s, fmt.Errorf("the step has %d verbs: expected exactly one of choose, click, login, fill and expect, with its text", len(verbs))
 	}
-	if w.Password != nil || s.Login != "" {
-		s.Password = cmp.Or(w.Password, &text{plain: passwordPlaceholder}).String()
+	if ss.Password != nil || s.Login != "" {
+		s.Password = cmp.Or(ss.Password, &text{plain: passwordPlaceholder}).String()
 		if s.Password != passwordPlaceholder {
 			return s, errors.New("a password in this file could not be kept out of reports: leave it out, and give it with --password-file")
 		}
 	}
 	shown, typed := verbs[0]+" "+s.Within, s.Password
-	if w.With != nil {
-		s.With = new(w.With.String())
+	if ss.With != nil {
+		s.With = new(ss.With.String())
 		typed += *s.With
 	}
 	if strings.Contains(shown, passwordPlaceholder) {

@@ -12,23 +12,23 @@ import (
 	"github.com/fedrig/fedrig/internal/web/page"
 )
 
-func (c *Interceptor) noteChallenge(r *http.Request, response *http.Response) {
+func (i *Interceptor) noteChallenge(r *http.Request, response *http.Response) {
 	isBasic := func(challenge string) bool { return strings.Contains(strings.ToLower(challenge), "basic") }
 	if response.StatusCode != http.StatusUnauthorized || !slices.ContainsFunc(response.Header.Values("WWW-Authenticate"), isBasic) {
 		return
 	}
 	response.Header.Del("WWW-Authenticate") // or Chromium would ask a user who is not there
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
 	if strings.HasPrefix(r.Header.Get("Accept"), "text/html") { // the page's icon is challenged too
-		c.challenge = r
+		i.challenge = r
 	}
 }
 
-func (c *Interceptor) authorized(r *http.Request) *http.Request {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if credentials := c.credentials[agent.Origin(r.URL)]; credentials != nil {
+func (i *Interceptor) authorized(r *http.Request) *http.Request {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	if credentials := i.credentials[agent.Origin(r.URL)]; credentials != nil {
 		password, _ := credentials.Password()
 		r = r.Clone(r.Context())
 		r.SetBasicAuth(credentials.Username(), password)

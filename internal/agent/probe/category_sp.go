@@ -15,22 +15,22 @@ type CategorySP struct {
 }
 
 // CategorySPs returns one test SP for each REFEDS category, and one with no category.
-func (c Parties) CategorySPs() (sps []CategorySP) {
+func (p Parties) CategorySPs() (sps []CategorySP) {
 	for _, category := range append(refeds.Categories(), refeds.Category{}) {
-		sps = append(sps, CategorySP{Party{Parties: c, Name: "test-sp-" + cmp.Or(category.Name, "no-category")}, category})
+		sps = append(sps, CategorySP{Party{Parties: p, Name: "test-sp-" + cmp.Or(category.Name, "no-category")}, category})
 	}
 	return sps
 }
 
 // AsSP returns metadata that meets the registration criteria of every category.
-func (p CategorySP) AsSP() *metadata.Entity {
-	role := p.role()
-	role.Encryption = []metadata.EncryptionKey{{Certificate: p.Key.Certificate}}
-	role.Login = []metadata.Endpoint{{Binding: metadata.POST, Location: p.URL(LoginPath), Index: "0", Default: "true"}}
-	role.Formats, role.Information, role.Privacy = []string{saml.Transient}, p.URL("/about"), p.URL("/privacy")
-	entity := &metadata.Entity{ID: p.EntityID(), SP: role, Contact: "mailto:test-contact@" + p.Name + Domain}
-	if p.Category.URI != "" {
-		entity.EntityAttributes = []metadata.EntityAttribute{{Name: refeds.CategoryAttribute, Values: []string{p.Category.URI}}}
+func (s CategorySP) AsSP() *metadata.Entity {
+	role := s.role()
+	role.Encryption = []metadata.EncryptionKey{{Certificate: s.Key.Certificate}}
+	role.Login = []metadata.Endpoint{{Binding: metadata.POST, Location: s.URL(LoginPath), Index: "0", Default: "true"}}
+	role.Formats, role.Information, role.Privacy = []string{saml.Transient}, s.URL("/about"), s.URL("/privacy")
+	entity := &metadata.Entity{ID: s.EntityID(), SP: role, Contact: "mailto:test-contact@" + s.Name + Domain}
+	if s.Category.URI != "" {
+		entity.EntityAttributes = []metadata.EntityAttribute{{Name: refeds.CategoryAttribute, Values: []string{s.Category.URI}}}
 	}
 	return entity
 }

@@ -68,82 +68,82 @@ type Interceptor struct {
 }
 
 // AllReceived returns all that the browser has brought, oldest first.
-func (c *Interceptor) AllReceived() []*Received {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	return slices.Clone(c.arrivals)
+func (i *Interceptor) AllReceived() []*Received {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	return slices.Clone(i.arrivals)
 }
 
 // ServeFrames sets who answers messages that come in frames. With nil, nobody does.
-func (c *Interceptor) ServeFrames(handler FrameHandler) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	c.inFrame = handler
+func (i *Interceptor) ServeFrames(handler FrameHandler) {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	i.inFrame = handler
 }
 
 // Intercept serves an address here, whatever its query, as if it were a test party's. Nothing is then sent to it.
-func (c *Interceptor) Intercept(address string) {
+func (i *Interceptor) Intercept(address string) {
 	if target, err := agent.Blank().Resolve(address); err == nil {
-		c.mutex.Lock()
-		defer c.mutex.Unlock()
-		c.intercepted = append(c.intercepted, agent.WithoutQuery(target))
+		i.mutex.Lock()
+		defer i.mutex.Unlock()
+		i.intercepted = append(i.intercepted, agent.WithoutQuery(target))
 	}
 }
 
-func (c *Interceptor) serves(address *url.URL) bool {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	return IsTestParty(address) || slices.Contains(c.intercepted, agent.WithoutQuery(address))
+func (i *Interceptor) serves(address *url.URL) bool {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	return IsTestParty(address) || slices.Contains(i.intercepted, agent.WithoutQuery(address))
 }
 
 // Observe has a function see each exchange with the target, one at a time. It must not read the response's body.
-func (c *Interceptor) Observe(observer func(*http.Request, *http.Response)) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	c.observer = observer
+func (i *Interceptor) Observe(observer func(*http.Request, *http.Response)) {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	i.observer = observer
 }
 
-func (c *Interceptor) observe(r *http.Request, response *http.Response) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if c.observer != nil {
-		c.observer(r, response)
+func (i *Interceptor) observe(r *http.Request, response *http.Response) {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	if i.observer != nil {
+		i.observer(r, response)
 	}
 }
 
 // LastRedirect returns the Location of the target's latest redirect.
-func (c *Interceptor) LastRedirect() string {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	return c.lastRedirect
+func (i *Interceptor) LastRedirect() string {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	return i.lastRedirect
 }
 
-func (c *Interceptor) noteRedirect(response *http.Response) {
+func (i *Interceptor) noteRedirect(response *http.Response) {
 	location := response.Header.Get("Location")
 	if location == "" || response.StatusCode/100 != 3 {
 		return
 	}
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	c.lastRedirect = strings.TrimSpace(location)
-	if address, err := url.Parse(c.lastRedirect); err == nil && IsTestParty(address) {
-		if c.redirects == nil {
-			c.redirects = map[string]int{}
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	i.lastRedirect = strings.TrimSpace(location)
+	if address, err := url.Parse(i.lastRedirect); err == nil && IsTestParty(address) {
+		if i.redirects == nil {
+			i.redirects = map[string]int{}
 		}
-		c.redirects[agent.WithoutQuery(address)] = response.StatusCode
+		i.redirects[agent.WithoutQuery(address)] = response.StatusCode
 	}
 }
 
 // At returns what the browser brought to the test party whose page this is, or nil for any other page.
 // A login may also end in a frame of the page. A logout there is one of several, and leaves the page to go on.
-func (c *Interceptor) At(page *agent.Page) *Received {
-	arrival, _ := c.find(page)
+func (i *Interceptor) At(page *agent.Page) *Received {
+	arrival, _ := i.find(page)
 	return arrival
 }
 
 // find returns the page or the frame too.
-func (c *Interceptor) find(page *agent.Page) (*Received, *agent.Page) {
-	for _, arrival := range slices.Backward(c.AllReceived()) {
+func (i *Interceptor) find(page *agent.Page) (*Received, *agent.Page) {
+	for _, arrival := range slices.Backward(i.AllReceived()) {
 		if !arrival.InFrame && arrival.Endpoint == agent.WithoutQuery(page.URL) {
 			return arrival, page
 		}
@@ -156,11 +156,11 @@ func (c *Interceptor) find(page *agent.Page) (*Received, *agent.Page) {
 	return nil, nil
 }
 
-func (c *Interceptor) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if IsTestParty(r.URL) && r.URL.Path == startPath && c.start != nil {
-		c.start(w, r)
+func (i *Interceptor) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	i.mutex.Lock()
+	defer i.mutex.Unlock()
+	if IsTestParty(r.URL) && r.URL.Path == startPath && i.start != nil {
+		i.start(w, r)
 		return
 	}
 	arrival := &Received{Endpoint: agent.WithoutQuery(r.URL), Method: r.Method, Query: r.URL.Query()}
@@ -169,15 +169,15 @@ func (c *Interceptor) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.Method == http.MethodPost {
 		arrival.Parameters = r.PostForm
 	}
-	arrival.RedirectStatus, arrival.InFrame = c.redirects[arrival.Endpoint], agent.IsForFrame(r)
-	delete(c.redirects, arrival.Endpoint)
-	c.arrivals = append(c.arrivals, arrival)
+	arrival.RedirectStatus, arrival.InFrame = i.redirects[arrival.Endpoint], agent.IsForFrame(r)
+	delete(i.redirects, arrival.Endpoint)
+	i.arrivals = append(i.arrivals, arrival)
 	if arrival.Message != nil {
-		c.record(fmt.Sprintf("%s received by %s at %s", arrival.Message.Root.Tag, r.Method, arrival.Endpoint), arrival.Message.Root)
+		i.record(fmt.Sprintf("%s received by %s at %s", arrival.Message.Root.Tag, r.Method, arrival.Endpoint), arrival.Message.Root)
 	}
-	if arrival.InFrame && c.inFrame != nil {
-		if answer := c.inFrame(arrival); answer != nil {
-			c.record(answer.Root.Tag+" sent in a frame to "+answer.Location, answer.Root)
+	if arrival.InFrame && i.inFrame != nil {
+		if answer := i.inFrame(arrival); answer != nil {
+			i.record(answer.Root.Tag+" sent in a frame to "+answer.Location, answer.Root)
 			if err := answer.Send(w, r, rand.Reader); err != nil {
 				http.Error(w, err.Error(), http.StatusInternalServerError)
 			}
@@ -194,11 +194,11 @@ func IsTestParty(address *url.URL) bool {
 }
 
 // Over returns a transport that brings requests for the test parties here, and sends the rest over network.
-func (c *Interceptor) Over(network http.RoundTripper) http.RoundTripper {
-	if c.Trail != nil {
-		return c.Trail.Over(interceptingTransport{c, network})
+func (i *Interceptor) Over(network http.RoundTripper) http.RoundTripper {
+	if i.Trail != nil {
+		return i.Trail.Over(interceptingTransport{i, network})
 	}
-	return interceptingTransport{c, network}
+	return interceptingTransport{i, network}
 }
 
 type interceptingTransport struct {
@@ -206,19 +206,19 @@ type interceptingTransport struct {
 	network     http.RoundTripper
 }
 
-func (c interceptingTransport) RoundTrip(r *http.Request) (*http.Response, error) {
-	if !c.interceptor.serves(r.URL) {
-		response, err := c.network.RoundTrip(c.interceptor.authorized(r))
+func (t interceptingTransport) RoundTrip(r *http.Request) (*http.Response, error) {
+	if !t.interceptor.serves(r.URL) {
+		response, err := t.network.RoundTrip(t.interceptor.authorized(r))
 		if err == nil {
-			c.interceptor.noteChallenge(r, response)
-			c.interceptor.addCookieSecrets(response)
-			c.interceptor.noteRedirect(response)
-			c.interceptor.observe(r, response)
+			t.interceptor.noteChallenge(r, response)
+			t.interceptor.addCookieSecrets(response)
+			t.interceptor.noteRedirect(response)
+			t.interceptor.observe(r, response)
 		}
 		return response, err
 	}
 	recorder := httptest.NewRecorder()
-	c.interceptor.ServeHTTP(recorder, r)
+	t.interceptor.ServeHTTP(recorder, r)
 	response := recorder.Result()
 	response.Header.Del("Content-Security-Policy") // it would keep our pages out of the target's frames
 	return response, nil

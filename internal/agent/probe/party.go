@@ -62,12 +62,12 @@ func NewParties(env ambient.Env, stateRoot string) (Parties, error) {
 }
 
 // SP returns a test SP. They are numbered from 1.
-func (c Parties) SP(number int) Party {
-	return Party{Parties: c, Name: fmt.Sprint("test-sp-", number), Number: number}
+func (p Parties) SP(number int) Party {
+	return Party{Parties: p, Name: fmt.Sprint("test-sp-", number), Number: number}
 }
 
 // IdP returns the test IdP.
-func (c Parties) IdP() Party { return Party{Parties: c, Name: "test-idp"} }
+func (p Parties) IdP() Party { return Party{Parties: p, Name: "test-idp"} }
 
 // Party is a test SP or the test IdP.
 type Party struct {

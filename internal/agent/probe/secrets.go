@@ -10,38 +10,38 @@ import (
 )
 
 // Conceal keeps a text out of the descriptions of pages, and out of the messages that are recorded.
-func (c *Interceptor) Conceal(secret string) {
-	c.secretsMutex.Lock()
-	defer c.secretsMutex.Unlock()
-	if secret != "" && !slices.Contains(c.secrets, secret) {
-		c.secrets = append(c.secrets, secret)
+func (i *Interceptor) Conceal(secret string) {
+	i.secretsMutex.Lock()
+	defer i.secretsMutex.Unlock()
+	if secret != "" && !slices.Contains(i.secrets, secret) {
+		i.secrets = append(i.secrets, secret)
 	}
 }
 
-func (c *Interceptor) addCookieSecrets(response *http.Response) {
+func (i *Interceptor) addCookieSecrets(response *http.Response) {
 	for _, secret := range agent.CookieSecrets(response.Header) {
-		c.Conceal(secret)
+		i.Conceal(secret)
 	}
 }
 
 // Secrets returns what was concealed, and the values of the cookies that the target has set.
-func (c *Interceptor) Secrets() agent.Secrets {
-	c.secretsMutex.Lock()
-	defer c.secretsMutex.Unlock()
-	return slices.DeleteFunc(slices.Clone(c.secrets), func(secret string) bool { return slices.Contains(c.requestIDs, secret) })
+func (i *Interceptor) Secrets() agent.Secrets {
+	i.secretsMutex.Lock()
+	defer i.secretsMutex.Unlock()
+	return slices.DeleteFunc(slices.Clone(i.secrets), func(secret string) bool { return slices.Contains(i.requestIDs, secret) })
 }
 
-func (c *Interceptor) record(title string, message *etree.Element) {
+func (i *Interceptor) record(title string, message *etree.Element) {
 	if message.Tag == "AuthnRequest" || message.Tag == "LogoutRequest" {
-		c.secretsMutex.Lock()
-		c.requestIDs = append(c.requestIDs, message.SelectAttrValue("ID", ""))
-		c.secretsMutex.Unlock()
+		i.secretsMutex.Lock()
+		i.requestIDs = append(i.requestIDs, message.SelectAttrValue("ID", ""))
+		i.secretsMutex.Unlock()
 	}
-	if c.Record == nil {
+	if i.Record == nil {
 		return
 	}
-	secrets := c.Secrets()
-	c.Record(secrets.Hide(title), secrets.Hide(c.Keys.Readable(message)))
+	secrets := i.Secrets()
+	i.Record(secrets.Hide(title), secrets.Hide(i.Keys.Readable(message)))
 }
 
 // Page returns the page last reached. Its description shows no cookie that the target has set.

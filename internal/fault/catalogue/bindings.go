@@ -44,14 +44,14 @@ type editedRedirect struct {
 	edit func(header http.Header, status int) int
 }
 
-func (w editedRedirect) WriteHeader(status int) {
-	if w.Header().Get("Location") != "" {
-		status = w.edit(w.Header(), status)
+func (r editedRedirect) WriteHeader(status int) {
+	if r.Header().Get("Location") != "" {
+		status = r.edit(r.Header(), status)
 	}
-	w.ResponseWriter.WriteHeader(status)
+	r.ResponseWriter.WriteHeader(status)
 }
 
-func (w editedRedirect) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+func (r editedRedirect) Unwrap() http.ResponseWriter { return r.ResponseWriter }
 
 func permanently(http.Header, int) int { return http.StatusMovedPermanently }
 

@@ -60,9 +60,9 @@ type statusOnly struct {
 	status int
 }
 
-func (w *statusOnly) Header() http.Header            { return w.header }
-func (w *statusOnly) WriteHeader(status int)         { w.status = status }
-func (w *statusOnly) Write(data []byte) (int, error) { return len(data), nil }
+func (o *statusOnly) Header() http.Header            { return o.header }
+func (o *statusOnly) WriteHeader(status int)         { o.status = status }
+func (o *statusOnly) Write(data []byte) (int, error) { return len(data), nil }
 
 // redirectedTo returns a response that goes to another address, if it is a redirect.
 func redirectedTo(w http.ResponseWriter, location string) http.ResponseWriter {

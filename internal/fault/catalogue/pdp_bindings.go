@@ -80,8 +80,8 @@ func pdpWireFaults() []pdpWireFault {
 	}...)
 }
 
-func (x *pdpExchange) is(mediaType string) bool {
-	return strings.HasPrefix(x.header.Get("Content-Type"), mediaType)
+func (e *pdpExchange) is(mediaType string) bool {
+	return strings.HasPrefix(e.header.Get("Content-Type"), mediaType)
 }
 
 func pdpRelabel(from, to string) func(*pdpExchange) {
@@ -109,9 +109,9 @@ func pdpRewrite(mediaType, pattern, replacement string) func(*pdpExchange) {
 }
 
 // misread edits the body, if that is XML.
-func (x *pdpExchange) misread(change edit) {
-	if root, err := xmldoc.Parse(x.body); err == nil {
+func (e *pdpExchange) misread(change edit) {
+	if root, err := xmldoc.Parse(e.body); err == nil {
 		change(root)
-		x.body = xmldoc.Bytes(root)
+		e.body = xmldoc.Bytes(root)
 	}
 }

@@ -56,9 +56,9 @@ func editIdentity(edit func(*broker.Identity)) fault.Decorators {
 	return fault.Wrap(func(sound broker.Callback) broker.Callback { return editedIdentity{sound, edit} })
 }
 
-func (c editedIdentity) Authenticated(w http.ResponseWriter, r *http.Request, login broker.Login, identity broker.Identity) {
-	c.edit(&identity)
-	c.Callback.Authenticated(w, r, login, identity)
+func (i editedIdentity) Authenticated(w http.ResponseWriter, r *http.Request, login broker.Login, identity broker.Identity) {
+	i.edit(&identity)
+	i.Callback.Authenticated(w, r, login, identity)
 }
 
 type upstreamErrorHandler func(sound broker.Callback, w http.ResponseWriter, r *http.Request, login broker.Login, failure broker.Failure)
@@ -68,8 +68,8 @@ type mishandledFailure struct {
 	handle upstreamErrorHandler
 }
 
-func (c mishandledFailure) Failed(w http.ResponseWriter, r *http.Request, login broker.Login, failure broker.Failure) {
-	c.handle(c.Callback, w, r, login, failure)
+func (f mishandledFailure) Failed(w http.ResponseWriter, r *http.Request, login broker.Login, failure broker.Failure) {
+	f.handle(f.Callback, w, r, login, failure)
 }
 
 func onAnyFailure(handle upstreamErrorHandler) fault.Decorators {

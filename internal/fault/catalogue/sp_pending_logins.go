@@ -28,23 +28,23 @@ type newestLoginOnly struct {
 	newest atomic.Pointer[string]
 }
 
-func (s *newestLoginOnly) Begin(w http.ResponseWriter, r *http.Request, id string, login sso.PendingLogin) {
-	s.newest.Store(&id)
-	s.LoginStore.Begin(w, r, id, login)
+func (o *newestLoginOnly) Begin(w http.ResponseWriter, r *http.Request, id string, login sso.PendingLogin) {
+	o.newest.Store(&id)
+	o.LoginStore.Begin(w, r, id, login)
 }
 
-func (s *newestLoginOnly) Peek(id string) (sso.PendingLogin, bool) {
-	if newest := s.newest.Load(); newest == nil || *newest != id {
+func (o *newestLoginOnly) Peek(id string) (sso.PendingLogin, bool) {
+	if newest := o.newest.Load(); newest == nil || *newest != id {
 		return nil, false
 	}
-	return s.LoginStore.Peek(id)
+	return o.LoginStore.Peek(id)
 }
 
 type loginInAnyBrowser struct{ sso.LoginStore }
 
-func (s loginInAnyBrowser) Take(r *http.Request, id string) (sso.PendingLogin, error) {
-	login, err := s.LoginStore.Take(r, id)
-	if foreign, found := s.Peek(id); found && errors.Is(err, web.ErrFlowForeign) {
+func (b loginInAnyBrowser) Take(r *http.Request, id string) (sso.PendingLogin, error) {
+	login, err := b.LoginStore.Take(r, id)
+	if foreign, found := b.Peek(id); found && errors.Is(err, web.ErrFlowForeign) {
 		return foreign, nil
 	}
 	return login, err
@@ -55,14 +55,14 @@ const usualHeaderLimit = 8190
 
 type cookiePerLogin struct{ sso.LoginStore }
 
-func (s cookiePerLogin) Begin(w http.ResponseWriter, r *http.Request, id string, login sso.PendingLogin) {
-	s.LoginStore.Begin(w, r, id, login)
+func (l cookiePerLogin) Begin(w http.ResponseWriter, r *http.Request, id string, login sso.PendingLogin) {
+	l.LoginStore.Begin(w, r, id, login)
 	http.SetCookie(w, &http.Cookie{Name: "login" + id, Value: strings.Repeat("x", 400), Path: "/"})
 }
 
-func (s cookiePerLogin) Take(r *http.Request, id string) (sso.PendingLogin, error) {
+func (l cookiePerLogin) Take(r *http.Request, id string) (sso.PendingLogin, error) {
 	if len(r.Header.Get("Cookie")) > usualHeaderLimit {
 		return nil, errors.New("the Cookie header is too long")
 	}
-	return s.LoginStore.Take(r, id)
+	return l.LoginStore.Take(r, id)
 }

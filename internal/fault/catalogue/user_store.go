@@ -81,8 +81,8 @@ func ignoreDirectoryAttribute(name string) fault.Decorators {
 
 type everyoneExists struct{ mocks.UserStore }
 
-func (s everyoneExists) LookUp(ctx context.Context, username string) (mocks.User, error) {
-	user, err := s.UserStore.LookUp(ctx, username)
+func (e everyoneExists) LookUp(ctx context.Context, username string) (mocks.User, error) {
+	user, err := e.UserStore.LookUp(ctx, username)
 	if errors.Is(err, mocks.ErrNoUser) {
 		return mocks.User{Username: username}, nil
 	}
@@ -105,18 +105,18 @@ func anyPasswordAt(path string) fault.Decorators {
 	return append(mark, fault.Wrap(func(sound mocks.UserStore) mocks.UserStore { return anyPassword{sound} })...)
 }
 
-func (s anyPassword) LookUp(ctx context.Context, username string) (mocks.User, error) {
+func (p anyPassword) LookUp(ctx context.Context, username string) (mocks.User, error) {
 	if ctx.Value(anyPasswordKey{}) != nil && username == "" {
 		return mocks.User{}, nil
 	}
-	return s.UserStore.LookUp(ctx, username)
+	return p.UserStore.LookUp(ctx, username)
 }
 
-func (s anyPassword) Verify(ctx context.Context, username, password string) (mocks.User, error) {
+func (p anyPassword) Verify(ctx context.Context, username, password string) (mocks.User, error) {
 	if ctx.Value(anyPasswordKey{}) == nil {
-		return s.UserStore.Verify(ctx, username, password)
+		return p.UserStore.Verify(ctx, username, password)
 	}
-	return s.LookUp(ctx, username)
+	return p.LookUp(ctx, username)
 }
 
 type staleUsers struct {
@@ -136,8 +136,8 @@ func (s staleUsers) LookUp(ctx context.Context, username string) (mocks.User, er
 
 type noRegistrationLevel struct{ mocks.UserStore }
 
-func (s noRegistrationLevel) Verify(ctx context.Context, username, password string) (mocks.User, error) {
-	user, err := s.UserStore.Verify(ctx, username, password)
+func (l noRegistrationLevel) Verify(ctx context.Context, username, password string) (mocks.User, error) {
+	user, err := l.UserStore.Verify(ctx, username, password)
 	user.Level = ""
 	return user, err
 }

@@ -38,14 +38,14 @@ type Request struct {
 }
 
 // Prompts reports whether prompt has a value.
-func (q Request) Prompts(value string) bool { return slices.Contains(q.Prompt, value) }
+func (r Request) Prompts(value string) bool { return slices.Contains(r.Prompt, value) }
 
 // Accepts reports whether a login of some age will do.
-func (q Request) Accepts(age time.Duration) bool {
-	return !q.Prompts("login") && (q.MaxAge == nil || age.Seconds() < float64(*q.MaxAge))
+func (r Request) Accepts(age time.Duration) bool {
+	return !r.Prompts("login") && (r.MaxAge == nil || age.Seconds() < float64(*r.MaxAge))
 }
 
-func (q Request) wants(word string) bool { return slices.Contains(q.ResponseType, word) }
+func (r Request) wants(word string) bool { return slices.Contains(r.ResponseType, word) }
 
 // readRequest takes what is needed to answer at all, even with an error.
 func (p *Provider) readRequest(parameters url.Values) Request {
@@ -147,17 +147,17 @@ func validateOnce(parameters url.Values) error {
 	return nil
 }
 
-func (q *Request) readMaxAge(text string) error {
+func (r *Request) readMaxAge(text string) error {
 	if text == "" {
 		return nil
 	}
 	seconds, err := strconv.ParseInt(text, 10, 64)
-	q.MaxAge = &seconds
+	r.MaxAge = &seconds
 	return unless(err == nil && seconds >= 0, oidc.InvalidRequest, "the max_age is %s: expected a number of seconds", mismatch.Quote(text))
 }
 
 // readClaims reads the parameter of Core 5.5.
-func (q *Request) readClaims(text string) error {
+func (r *Request) readClaims(text string) error {
 	if text == "" {
 		return nil
 	}
@@ -170,14 +170,14 @@ func (q *Request) readClaims(text string) error {
 	}
 	for _, claims := range []map[string]oidc.Object{requested.IDToken, requested.UserInfo} {
 		for name := range claims {
-			q.Claims = append(q.Claims, name)
+			r.Claims = append(r.Claims, name)
 		}
 	}
-	q.Subject = requested.IDToken["sub"].Text("value")
+	r.Subject = requested.IDToken["sub"].Text("value")
 	acr := requested.IDToken["acr"]
 	if values := append(acr.Texts("values"), acr.Texts("value")...); len(values) > 0 {
-		q.ACRValues = values
-		q.EssentialACR, _ = oidc.Get[bool](acr, "essential")
+		r.ACRValues = values
+		r.EssentialACR, _ = oidc.Get[bool](acr, "essential")
 	}
 	return nil
 }

@@ -54,56 +54,56 @@ type xmlSecurityWalker struct {
 	keys []Key
 }
 
-func (o *xmlSecurityWalker) visit(el *etree.Element) {
-	if len(o.facts) >= maxSecurityElements {
+func (w *xmlSecurityWalker) visit(el *etree.Element) {
+	if len(w.facts) >= maxSecurityElements {
 		return
 	}
 	if signature := xmldoc.Child(el, xmlsec.NSSignature, "Signature"); signature != nil && el.Tag != "Security" {
-		trusted := o.trusted
+		trusted := w.trusted
 		// An assertion may be another party's, as in attribute aggregation and ID-WSF.
-		if issuer := issuerOf(el); issuer != "" && issuer != issuerOf(o.message.content) {
-			trusted = o.signingKeys(issuer)
+		if issuer := issuerOf(el); issuer != "" && issuer != issuerOf(w.message.content) {
+			trusted = w.signingKeys(issuer)
 		}
 		err := xmlsec.Verify(el, trusted)
 		if err != nil && xmlsec.Verify(el.Copy(), trusted) == nil {
 			err = nil // it was signed as a document of its own
 		}
-		for i := 0; len(trusted) == 0 && i < len(o.Signers); i++ {
-			if xmlsec.Verify(el, o.Signers[i:i+1]) == nil {
-				trusted, err = o.Signers[i:i+1], nil
+		for i := 0; len(trusted) == 0 && i < len(w.Signers); i++ {
+			if xmlsec.Verify(el, w.Signers[i:i+1]) == nil {
+				trusted, err = w.Signers[i:i+1], nil
 			}
 		}
-		o.noteSignature("the "+el.Tag, xmldoc.Attr(xmldoc.Child(signature, xmlsec.NSSignature, "SignedInfo", "SignatureMethod"), "Algorithm"), trusted, err)
+		w.noteSignature("the "+el.Tag, xmldoc.Attr(xmldoc.Child(signature, xmlsec.NSSignature, "SignedInfo", "SignatureMethod"), "Algorithm"), trusted, err)
 	}
 	if data := xmldoc.Child(el, xmlsec.NSEncryption, "EncryptedData"); data != nil {
 		cipher := uriSuffix(xmldoc.Attr(xmldoc.Child(data, xmlsec.NSEncryption, "EncryptionMethod"), "Algorithm"))
-		o.facts = append(o.facts, Field{el.Tag, joinNonEmpty(": ", cipher, o.decrypt(el))})
+		w.facts = append(w.facts, Field{el.Tag, joinNonEmpty(": ", cipher, w.decrypt(el))})
 	}
 	for _, child := range el.ChildElements() {
-		o.visit(child)
+		w.visit(child)
 	}
 }
 
-func (o *xmlSecurityWalker) noteSignature(what, algorithm string, trusted []*x509.Certificate, err error) {
+func (w *xmlSecurityWalker) noteSignature(what, algorithm string, trusted []*x509.Certificate, err error) {
 	outcome := "verifies"
 	switch {
-	case len(trusted) == 0 && len(o.Signers) > 0:
+	case len(trusted) == 0 && len(w.Signers) > 0:
 		outcome = "the sender has no metadata here, and no other certificate at hand fits"
 	case len(trusted) == 0:
 		outcome = "not checked, since the sender's certificate is not at hand"
 	case err != nil:
 		outcome = err.Error()
 	}
-	o.facts = append(o.facts, Field{"Signature of " + what, joinNonEmpty(": ", uriSuffix(algorithm), outcome)})
+	w.facts = append(w.facts, Field{"Signature of " + what, joinNonEmpty(": ", uriSuffix(algorithm), outcome)})
 }
 
 // decrypt puts the content of an envelope in the place of its cipher text, and says how that went.
-func (o *xmlSecurityWalker) decrypt(envelope *etree.Element) string {
+func (w *xmlSecurityWalker) decrypt(envelope *etree.Element) string {
 	outcome := "no key at hand opens it"
-	for _, key := range o.Keys {
+	for _, key := range w.Keys {
 		plain, err := xmlsec.DecryptWeak(envelope, key.KeyPair) // nobody outside learns the result
 		if err == nil {
-			o.keys = append(o.keys, key)
+			w.keys = append(w.keys, key)
 			replaceCipherText(envelope, plain, " decrypted ")
 			return "opened with " + key.Name
 		}
@@ -111,7 +111,7 @@ func (o *xmlSecurityWalker) decrypt(envelope *etree.Element) string {
 			outcome = err.Error()
 		}
 	}
-	if plaintext := o.Plaintexts[xmldoc.Attr(envelope.Parent(), "ID")]; plaintext != nil && envelope.Tag == "EncryptedAssertion" {
+	if plaintext := w.Plaintexts[xmldoc.Attr(envelope.Parent(), "ID")]; plaintext != nil && envelope.Tag == "EncryptedAssertion" {
 		if plain, err := xmldoc.ParseWithin(plaintext, envelope); err == nil {
 			replaceCipherText(envelope, plain, " as it was before it was encrypted ")
 			outcome = "shown as it was before its sender encrypted it"

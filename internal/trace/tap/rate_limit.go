@@ -20,20 +20,20 @@ type rateLimit struct {
 
 func newRateLimit(now func() time.Time) *rateLimit { return &rateLimit{now: now} }
 
-func (c *rateLimit) current() int64 { return c.now().UnixNano() / int64(busyWindow) }
+func (l *rateLimit) current() int64 { return l.now().UnixNano() / int64(busyWindow) }
 
-func (c *rateLimit) allow() bool {
-	if c == nil {
+func (l *rateLimit) allow() bool {
+	if l == nil {
 		return true
 	}
-	window := c.current()
-	if c.window.Swap(window) != window {
-		c.count.Store(0)
+	window := l.current()
+	if l.window.Swap(window) != window {
+		l.count.Store(0)
 	}
-	if c.count.Add(1) > busyRequests {
-		c.busyUntil.Store(window + 1)
+	if l.count.Add(1) > busyRequests {
+		l.busyUntil.Store(window + 1)
 	}
-	return window > c.busyUntil.Load()
+	return window > l.busyUntil.Load()
 }
 
-func (c *rateLimit) exceeded() bool { return c != nil && c.current() <= c.busyUntil.Load() }
+func (l *rateLimit) exceeded() bool { return l != nil && l.current() <= l.busyUntil.Load() }

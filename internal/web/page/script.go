@@ -40,7 +40,7 @@ type cspWriter struct {
 	policy string
 }
 
-func (u cspWriter) WriteHeader(status int) {
-	u.Header().Set("Content-Security-Policy", u.policy)
-	u.ResponseWriter.WriteHeader(status)
+func (w cspWriter) WriteHeader(status int) {
+	w.Header().Set("Content-Security-Policy", w.policy)
+	w.ResponseWriter.WriteHeader(status)
 }

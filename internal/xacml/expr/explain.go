@@ -34,11 +34,11 @@ const (
 
 // Explain says why a boolean expression that was just evaluated has its value.
 // It evaluates parts again in a copy of c, so that decisions pay nothing for it.
-func (x *Expr) Explain(c *Context) []Reason {
+func (expr *Expr) Explain(c *Context) []Reason {
 	e := explainer{seen: map[*Expr]bool{}, Context: Context{
 		ctx: c.ctx, source: c.source, variables: slices.Clone(c.variables), spent: c.spentExplaining, replay: true,
 	}}
-	reasons := e.reasons(x)
+	reasons := e.reasons(expr)
 	c.spentExplaining = e.spent
 	if e.halted != nil {
 		return []Reason{{Text: "(too much to explain)"}}
@@ -52,45 +52,45 @@ type explainer struct {
 	seen map[*Expr]bool
 }
 
-func (e *explainer) reasons(x *Expr) []Reason {
+func (e *explainer) reasons(expr *Expr) []Reason {
 	if e.Spend(reasonSteps) != nil {
 		return nil
 	}
 	switch {
-	case x.constant != nil:
-		return []Reason{{Text: "the constant " + e.value(x)}}
-	case x.form == variableForm:
-		reason := Reason{Text: "$" + x.name + " is " + e.value(x)}
-		if !e.seen[x] {
-			e.seen[x] = true
-			reason.Because = e.reasons(x.args[0])
+	case expr.constant != nil:
+		return []Reason{{Text: "the constant " + e.value(expr)}}
+	case expr.form == variableForm:
+		reason := Reason{Text: "$" + expr.name + " is " + e.value(expr)}
+		if !e.seen[expr] {
+			e.seen[expr] = true
+			reason.Because = e.reasons(expr.args[0])
 		}
 		return []Reason{reason}
-	case x.form == callForm || x.form == matchForm:
-		return []Reason{{Text: e.call(x) + " is " + e.value(x)}}
+	case expr.form == callForm || expr.form == matchForm:
+		return []Reason{{Text: e.call(expr) + " is " + e.value(expr)}}
 	}
 	var all []Reason
-	for _, arg := range e.deciding(x) {
+	for _, arg := range e.deciding(expr) {
 		all = append(all, e.reasons(arg)...)
 	}
 	return all
 }
 
 // deciding returns the argument that settled a connective or put it in error, or else all of them.
-func (e *explainer) deciding(x *Expr) []*Expr {
-	_, failure := x.test(&e.Context)
-	for i, arg := range x.args {
+func (e *explainer) deciding(expr *Expr) []*Expr {
+	_, failure := expr.test(&e.Context)
+	for i, arg := range expr.args {
 		holds, err := arg.test(&e.Context)
-		if failure != nil && err != nil || failure == nil && err == nil && holds == (x.form == someForm) {
-			return x.args[i : i+1]
+		if failure != nil && err != nil || failure == nil && err == nil && holds == (expr.form == someForm) {
+			return expr.args[i : i+1]
 		}
 	}
-	return x.args
+	return expr.args
 }
 
-func (e *explainer) call(x *Expr) string {
-	args := make([]string, len(x.args))
-	for i, arg := range x.args {
+func (e *explainer) call(expr *Expr) string {
+	args := make([]string, len(expr.args))
+	for i, arg := range expr.args {
 		switch {
 		case e.Spend(reasonSteps) != nil:
 		case arg.function != nil:
@@ -105,11 +105,11 @@ func (e *explainer) call(x *Expr) string {
 			args[i] = e.call(arg) + " = " + e.value(arg)
 		}
 	}
-	return x.name + "(" + strings.Join(args, ", ") + ")"
+	return expr.name + "(" + strings.Join(args, ", ") + ")"
 }
 
-func (e *explainer) value(x *Expr) string {
-	values, err := x.Values(&e.Context)
+func (e *explainer) value(expr *Expr) string {
+	values, err := expr.Values(&e.Context)
 	if err != nil {
 		return "Indeterminate"
 	}
@@ -125,7 +125,7 @@ func (e *explainer) value(x *Expr) string {
 	if more := len(values) - shownValues; more > 0 {
 		shown = append(shown, fmt.Sprintf("and %d more", more))
 	}
-	if x.Kind.Bag {
+	if expr.Kind.Bag {
 		return "[" + strings.Join(shown, ", ") + "]"
 	}
 	return shown[0]

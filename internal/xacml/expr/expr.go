@@ -98,21 +98,21 @@ func predicate(test func(*Context) (bool, error)) *Expr {
 }
 
 // applying marks x as a higher-order function of call.
-func (x *Expr) applying(call *Expr) *Expr {
-	x.PatternCost = call.PatternCost
-	return x
+func (expr *Expr) applying(call *Expr) *Expr {
+	expr.PatternCost = call.PatternCost
+	return expr
 }
 
 // IsBoolean reports whether x may be a condition.
-func (x *Expr) IsBoolean() bool { return x.Kind == one[boolean]() }
+func (expr *Expr) IsBoolean() bool { return expr.Kind == one[boolean]() }
 
 // Test evaluates a boolean expression.
-func (x *Expr) Test(c *Context) (bool, error) { return x.test(c) }
+func (expr *Expr) Test(c *Context) (bool, error) { return expr.test(c) }
 
 // Values evaluates any expression. The caller may not change the result.
-func (x *Expr) Values(c *Context) ([]datatype.Value, error) {
-	result, err := x.eval(c)
-	if err != nil || x.Kind.Bag {
+func (expr *Expr) Values(c *Context) ([]datatype.Value, error) {
+	result, err := expr.eval(c)
+	if err != nil || expr.Kind.Bag {
 		return result.bag, err
 	}
 	return []primitive{result.one}, nil
@@ -149,15 +149,15 @@ const MaxHeight = 500
 var ErrTooDeep = fmt.Errorf("expressions and the variables in them are nested more than %d deep", MaxHeight)
 
 // above names x as the parent of args.
-func (x *Expr) above(name string, args ...*Expr) (*Expr, error) {
-	x.name, x.args = name, args
+func (expr *Expr) above(name string, args ...*Expr) (*Expr, error) {
+	expr.name, expr.args = name, args
 	for _, arg := range args {
-		x.height = max(x.height, arg.height+1)
+		expr.height = max(expr.height, arg.height+1)
 	}
-	if x.height > MaxHeight {
+	if expr.height > MaxHeight {
 		return nil, ErrTooDeep
 	}
-	return x, nil
+	return expr, nil
 }
 
 // Variable evaluates definition at most once each time that its policy is entered. Otherwise variables

@@ -139,11 +139,11 @@ func checkCall(t *testing.T, function string, arguments []string, result string)
 	return nil
 }
 
-func show(t *testing.T, x *Expr) (string, error) {
+func show(t *testing.T, expr *Expr) (string, error) {
 	var c Context
 	c.Begin(t.Context(), nil)
-	values, err := x.Values(&c)
-	shown := x.Kind.String()
+	values, err := expr.Values(&c)
+	shown := expr.Kind.String()
 	for _, value := range values {
 		shown += fmt.Sprintf(" %s %q", value.Type().Name(), value.Text())
 	}

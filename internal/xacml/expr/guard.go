@@ -9,18 +9,18 @@ type Guard struct {
 }
 
 // Guards returns those of a target that can be told at load.
-func (x *Expr) Guards() []Guard {
+func (expr *Expr) Guards() []Guard {
 	switch {
-	case x.form == matchForm && x.args[1].designator != nil && (x.name == "string-equal" || x.name == "anyURI-equal"):
-		return []Guard{{x.args[1].designator.Designator, []string{x.args[0].constant.one.Text()}}}
-	case x.form == everyForm:
+	case expr.form == matchForm && expr.args[1].designator != nil && (expr.name == "string-equal" || expr.name == "anyURI-equal"):
+		return []Guard{{expr.args[1].designator.Designator, []string{expr.args[0].constant.one.Text()}}}
+	case expr.form == everyForm:
 		var all []Guard
-		for _, part := range x.args {
+		for _, part := range expr.args {
 			all = append(all, part.Guards()...)
 		}
 		return all
-	case x.form == someForm && len(x.args) > 0:
-		return commonGuards(x.args)
+	case expr.form == someForm && len(expr.args) > 0:
+		return commonGuards(expr.args)
 	}
 	return nil
 }

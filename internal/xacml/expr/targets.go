@@ -43,20 +43,20 @@ func Pack(targets []*Expr) *Targets {
 	return t
 }
 
-func (t *Targets) add(x *Expr, designators map[designation]*Expr) {
-	at, p := len(t.parts), part{form: x.form, test: x.test}
+func (t *Targets) add(expr *Expr, designators map[designation]*Expr) {
+	at, p := len(t.parts), part{form: expr.form, test: expr.test}
 	t.parts = append(t.parts, p)
 	switch {
-	case x.form != matchForm:
-		for _, arg := range x.args {
+	case expr.form != matchForm:
+		for _, arg := range expr.args {
 			t.add(arg, designators)
 		}
-	case x.relation != nil && x.args[1].designator != nil:
-		key := *x.args[1].designator
+	case expr.relation != nil && expr.args[1].designator != nil:
+		key := *expr.args[1].designator
 		if designators[key] == nil {
-			designators[key] = x.args[1]
+			designators[key] = expr.args[1]
 		}
-		p.designator, p.literal, p.relation, p.needle = designators[key], x.args[0].constant.one, x.relation, x.needle
+		p.designator, p.literal, p.relation, p.needle = designators[key], expr.args[0].constant.one, expr.relation, expr.needle
 	}
 	p.end = int32(len(t.parts))
 	t.parts[at] = p

@@ -114,17 +114,17 @@ func (c Client) query(env ambient.Env, request DecisionRequest) (*etree.Element,
 	return el, xmlsec.Sign(el, *c.Signer, env.Rand)
 }
 
-func (q DecisionRequest) xacmlRequest() xacml.Request {
+func (r DecisionRequest) xacmlRequest() xacml.Request {
 	var attributes []xacml.Attribute
-	for _, a := range q.Subject {
+	for _, a := range r.Subject {
 		attributes = append(attributes, xacml.Strings(xacml.AccessSubject, a.Name, a.Values...))
 	}
-	for _, a := range q.Environment {
+	for _, a := range r.Environment {
 		attributes = append(attributes, xacml.Strings(xacml.Environment, a.Name, a.Values...))
 	}
 	return xacml.Request{Attributes: append(attributes,
-		xacml.Strings(xacml.Resource, xacml.ResourceID, q.Resource),
-		xacml.Strings(xacml.Action, xacml.ActionID, q.Action))}
+		xacml.Strings(xacml.Resource, xacml.ResourceID, r.Resource),
+		xacml.Strings(xacml.Action, xacml.ActionID, r.Action))}
 }
 
 func explanation(result xacml.Result) string {

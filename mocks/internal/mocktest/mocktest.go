@@ -76,13 +76,13 @@ func Start(t *testing.T, build func(*Fixture) (http.Handler, error)) *Fixture {
 }
 
 // Advance moves the mock's clock.
-func (s *Fixture) Advance(d time.Duration) { s.ahead.Add(int64(d)) }
+func (f *Fixture) Advance(d time.Duration) { f.ahead.Add(int64(d)) }
 
 // Must ends the test on an error.
-func (s *Fixture) Must(err error) {
-	s.T.Helper()
+func (f *Fixture) Must(err error) {
+	f.T.Helper()
 	if err != nil {
-		s.T.Fatal(err)
+		f.T.Fatal(err)
 	}
 }
 
@@ -106,33 +106,33 @@ type Reply struct {
 }
 
 // Request prepares a call to a path of the mock, with the form in the query of a GET and in the body of a POST.
-func (s *Fixture) Request(method, path string, form url.Values) *http.Request {
-	s.T.Helper()
-	address, body := s.Site.URL+path, form.Encode()
+func (f *Fixture) Request(method, path string, form url.Values) *http.Request {
+	f.T.Helper()
+	address, body := f.Site.URL+path, form.Encode()
 	if method == http.MethodGet {
 		address, body = address+"?"+body, ""
 	}
-	request, err := http.NewRequestWithContext(s.T.Context(), method, address, strings.NewReader(body))
-	s.Must(err)
+	request, err := http.NewRequestWithContext(f.T.Context(), method, address, strings.NewReader(body))
+	f.Must(err)
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	return request
 }
 
 // Send makes a call.
-func (s *Fixture) Send(request *http.Request) Reply {
-	s.T.Helper()
+func (f *Fixture) Send(request *http.Request) Reply {
+	f.T.Helper()
 	response, err := http.DefaultClient.Do(request)
-	s.Must(err)
+	f.Must(err)
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
-	s.Must(err)
+	f.Must(err)
 	return Reply{Status: response.StatusCode, Header: response.Header, Body: string(body)}
 }
 
 // Call is Request, then Send.
-func (s *Fixture) Call(method, path string, form url.Values) Reply {
-	s.T.Helper()
-	return s.Send(s.Request(method, path, form))
+func (f *Fixture) Call(method, path string, form url.Values) Reply {
+	f.T.Helper()
+	return f.Send(f.Request(method, path, form))
 }
 
 // JSON decodes a reply that must have that status.
@@ -151,10 +151,10 @@ type User struct {
 }
 
 // NewUser returns a browser with no cookies.
-func (s *Fixture) NewUser() User {
+func (f *Fixture) NewUser() User {
 	transport := ambient.NewTransport()
-	s.T.Cleanup(transport.CloseIdleConnections)
-	return User{agent.NewHTTP(transport), s}
+	f.T.Cleanup(transport.CloseIdleConnections)
+	return User{agent.NewHTTP(transport), f}
 }
 
 // Tab returns a second window on the same cookies.

@@ -83,123 +83,123 @@ func New(env ambient.Env, base web.Base, site page.Site, users mocks.UserStore) 
 }
 
 // Routes adds the home page and the targets of the login and logout forms.
-func (d *Authenticator) Routes(mux *http.ServeMux) {
-	mux.HandleFunc("GET /{$}", d.home)
-	mux.HandleFunc("POST /login", d.login)
-	if d.factorCount > 0 {
-		mux.Handle("/login/", d.factors)
+func (a *Authenticator) Routes(mux *http.ServeMux) {
+	mux.HandleFunc("GET /{$}", a.home)
+	mux.HandleFunc("POST /login", a.login)
+	if a.factorCount > 0 {
+		mux.Handle("/login/", a.factors)
 	}
-	mux.HandleFunc("POST /logout", d.logout)
+	mux.HandleFunc("POST /logout", a.logout)
 }
 
 // Require answers the request at once from the session, or else asks for a password.
-func (d *Authenticator) Require(w http.ResponseWriter, r *http.Request, request Request) {
-	if session, ok := d.Current(r); ok && !request.Force && request.accepts(session.Level) {
+func (a *Authenticator) Require(w http.ResponseWriter, r *http.Request, request Request) {
+	if session, ok := a.Current(r); ok && !request.Force && request.accepts(session.Level) {
 		request.Done(w, r, session)
 		return
 	}
-	d.form(d.waiting.Begin(w, r, request), request, r).Render(w, d.Frame(r, "Log in"))
+	a.form(a.waiting.Begin(w, r, request), request, r).Render(w, a.Frame(r, "Log in"))
 }
 
 // Current returns the session of the browser that sent r.
-func (d *Authenticator) Current(r *http.Request) (Session, bool) {
-	id, session, ok := d.sessions.Current(r)
+func (a *Authenticator) Current(r *http.Request) (Session, bool) {
+	id, session, ok := a.sessions.Current(r)
 	session.ID = id
-	if ok && d.SessionValid != nil && !d.SessionValid(r, session) {
-		d.End(id)
+	if ok && a.SessionValid != nil && !a.SessionValid(r, session) {
+		a.End(id)
 		return Session{}, false
 	}
 	return session, ok
 }
 
 // End ends a session, if it still exists.
-func (d *Authenticator) End(id web.SessionID) { d.sessions.End(id) }
+func (a *Authenticator) End(id web.SessionID) { a.sessions.End(id) }
 
 // Frame returns the frame of a page for the browser that sent r.
-func (d *Authenticator) Frame(r *http.Request, title string) page.Frame {
-	if session, ok := d.Current(r); ok {
-		return d.FrameFor(session, title)
+func (a *Authenticator) Frame(r *http.Request, title string) page.Frame {
+	if session, ok := a.Current(r); ok {
+		return a.FrameFor(session, title)
 	}
-	return page.Frame{Site: d.site, Title: title}
+	return page.Frame{Site: a.site, Title: title}
 }
 
 // FrameFor is Frame for use in Request.Done, where the session may be newer than r's cookies.
-func (d *Authenticator) FrameFor(session Session, title string) page.Frame {
-	return page.Frame{Site: d.site, Title: title, Login: page.Login{
+func (a *Authenticator) FrameFor(session Session, title string) page.Frame {
+	return page.Frame{Site: a.site, Title: title, Login: page.Login{
 		Text:      "Logged in as " + session.User.Username,
-		LogoutURL: d.base.URL("/logout"),
+		LogoutURL: a.base.URL("/logout"),
 		CSRF:      session.ID.CSRFToken(),
 	}}
 }
 
 // Refuse shows an error page.
-func (d *Authenticator) Refuse(w http.ResponseWriter, r *http.Request, status int, title string, cause error) {
-	frame := d.Frame(r, title)
+func (a *Authenticator) Refuse(w http.ResponseWriter, r *http.Request, status int, title string, cause error) {
+	frame := a.Frame(r, title)
 	frame.Status = status
 	page.Problem(w, frame, cause)
 }
 
-func (d *Authenticator) login(w http.ResponseWriter, r *http.Request) {
+func (a *Authenticator) login(w http.ResponseWriter, r *http.Request) {
 	flow, username := r.PostFormValue("flow"), r.PostFormValue("username")
-	request, err := d.waiting.Get(r, flow)
+	request, err := a.waiting.Get(r, flow)
 	if err != nil {
-		d.Refuse(w, r, http.StatusBadRequest, loginStopped, err)
+		a.Refuse(w, r, http.StatusBadRequest, loginStopped, err)
 		return
 	}
-	method, offered := d.posted(r, request)
+	method, offered := a.posted(r, request)
 	if r.PostFormValue("cancel") != "" || !offered {
-		if _, err := d.waiting.Take(r, flow); err != nil {
-			d.Refuse(w, r, http.StatusBadRequest, loginStopped, err)
+		if _, err := a.waiting.Take(r, flow); err != nil {
+			a.Refuse(w, r, http.StatusBadRequest, loginStopped, err)
 			return
 		}
 		request.Cancelled(w, r)
 		return
 	}
-	d.waiting.Update(flow, func(pending *Request) { pending.ticked = d.ticked(r) })
-	switch user, err := d.users.Verify(r.Context(), username, r.PostFormValue("password")); {
+	a.waiting.Update(flow, func(pending *Request) { pending.ticked = a.ticked(r) })
+	switch user, err := a.users.Verify(r.Context(), username, r.PostFormValue("password")); {
 	case errors.Is(err, mocks.ErrNoUser):
-		form := d.form(flow, request, r)
+		form := a.form(flow, request, r)
 		form.Username, form.Error = username, page.WrongPassword
 		page.NoteRefusal(w, page.WrongPassword)
-		form.Render(w, d.Frame(r, "Log in"))
+		form.Render(w, a.Frame(r, "Log in"))
 	case err != nil:
-		d.Refuse(w, r, http.StatusServiceUnavailable, loginStopped, fmt.Errorf("the user store could not be asked: %w", err))
-	case d.Methods[method].AfterPassword != nil:
-		d.Methods[method].AfterPassword(w, r, flow, user)
+		a.Refuse(w, r, http.StatusServiceUnavailable, loginStopped, fmt.Errorf("the user store could not be asked: %w", err))
+	case a.Methods[method].AfterPassword != nil:
+		a.Methods[method].AfterPassword(w, r, flow, user)
 	default:
-		d.Complete(w, r, flow, user, d.Methods[method])
+		a.Complete(w, r, flow, user, a.Methods[method])
 	}
 }
 
 // Unstored returns the session of a login that has just happened, with no ID.
-func (d *Authenticator) Unstored(user mocks.User, method Method) Session {
-	return Session{User: user, At: d.env.Now(), Method: method.Title, Level: method.reached(user)}
+func (a *Authenticator) Unstored(user mocks.User, method Method) Session {
+	return Session{User: user, At: a.env.Now(), Method: method.Title, Level: method.reached(user)}
 }
 
 // startSession keeps the session of a user who logs in again, so that the sites
 // already attached to it still take part in its logout.
-func (d *Authenticator) startSession(w http.ResponseWriter, r *http.Request, session Session) Session {
-	if old, ok := d.Current(r); ok && old.User.Username == session.User.Username {
-		if _, alive := d.sessions.Update(old.ID, func(s *Session) { *s = session }); alive {
+func (a *Authenticator) startSession(w http.ResponseWriter, r *http.Request, session Session) Session {
+	if old, ok := a.Current(r); ok && old.User.Username == session.User.Username {
+		if _, alive := a.sessions.Update(old.ID, func(s *Session) { *s = session }); alive {
 			session.ID = old.ID
 			return session
 		}
 	}
-	session.ID = d.sessions.Start(w, r, session)
+	session.ID = a.sessions.Start(w, r, session)
 	return session
 }
 
-func (d *Authenticator) logout(w http.ResponseWriter, r *http.Request) {
-	if session, ok := d.Current(r); ok {
+func (a *Authenticator) logout(w http.ResponseWriter, r *http.Request) {
+	if session, ok := a.Current(r); ok {
 		if !session.ID.Posted(r) {
-			d.Refuse(w, r, http.StatusForbidden, "You are still logged in", errors.New("the form did not come from a page of this session"))
+			a.Refuse(w, r, http.StatusForbidden, "You are still logged in", errors.New("the form did not come from a page of this session"))
 			return
 		}
-		if d.LogOut != nil {
-			d.LogOut(w, r, session)
+		if a.LogOut != nil {
+			a.LogOut(w, r, session)
 			return
 		}
-		d.End(session.ID)
+		a.End(session.ID)
 	}
-	d.goHome(w, r)
+	a.goHome(w, r)
 }

@@ -21,18 +21,18 @@ var homePage = page.Define[homeView](`
 </table>{{end}}
 {{with .Links}}<div class="actions">{{range .}}<a class="button plain" href="{{.Value}}">{{.Label}}</a>{{end}}</div>{{end}}`)
 
-func (d *Authenticator) home(w http.ResponseWriter, r *http.Request) {
-	if session, ok := d.Current(r); ok {
-		homePage.Render(w, d.FrameFor(session, "Your account"), homeView{session.User, d.Links})
+func (a *Authenticator) home(w http.ResponseWriter, r *http.Request) {
+	if session, ok := a.Current(r); ok {
+		homePage.Render(w, a.FrameFor(session, "Your account"), homeView{session.User, a.Links})
 		return
 	}
-	d.Require(w, r, Request{
-		Purpose:   "Use a test account of " + d.site.Title + ".",
-		Done:      func(w http.ResponseWriter, r *http.Request, _ Session) { d.goHome(w, r) },
-		Cancelled: d.goHome,
+	a.Require(w, r, Request{
+		Purpose:   "Use a test account of " + a.site.Title + ".",
+		Done:      func(w http.ResponseWriter, r *http.Request, _ Session) { a.goHome(w, r) },
+		Cancelled: a.goHome,
 	})
 }
 
-func (d *Authenticator) goHome(w http.ResponseWriter, r *http.Request) {
-	web.Redirect(w, r, d.base.URL("/"))
+func (a *Authenticator) goHome(w http.ResponseWriter, r *http.Request) {
+	web.Redirect(w, r, a.base.URL("/"))
 }

@@ -34,10 +34,10 @@ func (m Method) reached(user mocks.User) loa.Level {
 func (r Request) accepts(level loa.Level) bool { return r.Accepts == nil || r.Accepts(level) }
 
 // form offers the methods that could satisfy a request.
-func (d *Authenticator) form(flow string, request Request, r *http.Request) page.PasswordForm {
-	form := page.PasswordForm{Action: d.base.URL("/login"), Flow: flow, Purpose: request.Purpose, Username: request.Username}
-	chosen, _ := d.posted(r, request)
-	for i, method := range d.Methods {
+func (a *Authenticator) form(flow string, request Request, r *http.Request) page.PasswordForm {
+	form := page.PasswordForm{Action: a.base.URL("/login"), Flow: flow, Purpose: request.Purpose, Username: request.Username}
+	chosen, _ := a.posted(r, request)
+	for i, method := range a.Methods {
 		switch {
 		case !request.accepts(method.Level):
 		case method.Start != nil:
@@ -50,7 +50,7 @@ func (d *Authenticator) form(flow string, request Request, r *http.Request) page
 		}
 	}
 	form.NoPassword = len(form.Methods) == 0
-	for _, box := range d.Boxes {
+	for _, box := range a.Boxes {
 		box.Chosen = slices.Contains(r.PostForm["tick"], box.Value)
 		form.Boxes = append(form.Boxes, box)
 	}
@@ -58,17 +58,17 @@ func (d *Authenticator) form(flow string, request Request, r *http.Request) page
 }
 
 // posted returns the index of the password method that was chosen, or else of the first on offer.
-func (d *Authenticator) posted(r *http.Request, request Request) (index int, offered bool) {
+func (a *Authenticator) posted(r *http.Request, request Request) (index int, offered bool) {
 	usable := func(m Method) bool { return m.Start == nil && request.accepts(m.Level) }
-	if index, err := strconv.Atoi(r.PostForm.Get("method")); err == nil && index >= 0 && index < len(d.Methods) && usable(d.Methods[index]) {
+	if index, err := strconv.Atoi(r.PostForm.Get("method")); err == nil && index >= 0 && index < len(a.Methods) && usable(a.Methods[index]) {
 		return index, true
 	}
-	index = slices.IndexFunc(d.Methods, usable)
+	index = slices.IndexFunc(a.Methods, usable)
 	return index, index >= 0
 }
 
-func (d *Authenticator) ticked(r *http.Request) (values []string) {
-	for _, box := range d.Boxes {
+func (a *Authenticator) ticked(r *http.Request) (values []string) {
+	for _, box := range a.Boxes {
 		if slices.Contains(r.PostForm["tick"], box.Value) {
 			values = append(values, box.Value)
 		}
@@ -77,13 +77,13 @@ func (d *Authenticator) ticked(r *http.Request) (values []string) {
 }
 
 // Complete ends a login whose user a method has identified. The browser must be the one that began it.
-func (d *Authenticator) Complete(w http.ResponseWriter, r *http.Request, flow string, user mocks.User, method Method) {
-	request, err := d.waiting.Take(r, flow)
+func (a *Authenticator) Complete(w http.ResponseWriter, r *http.Request, flow string, user mocks.User, method Method) {
+	request, err := a.waiting.Take(r, flow)
 	if err != nil {
-		d.Refuse(w, r, http.StatusBadRequest, loginStopped, err)
+		a.Refuse(w, r, http.StatusBadRequest, loginStopped, err)
 		return
 	}
-	session := d.Unstored(user, method)
+	session := a.Unstored(user, method)
 	session.Ticked = request.ticked
-	request.Done(w, r, d.startSession(w, r, session))
+	request.Done(w, r, a.startSession(w, r, session))
 }

@@ -78,12 +78,12 @@ document.getElementById("begin")?.addEventListener("click", async event => {
 });`)
 
 // WithPasskey returns the method as one that takes a passkey in place of the password.
-func (d *Authenticator) WithPasskey(method Method) Method {
-	p := &passkeyLogin{Authenticator: d, method: method, path: d.newFactorPath("passkey"), ceremonies: web.NewFlows[ceremony](d.env, d.base)}
-	d.factors.HandleFunc("GET "+p.path, p.serve(p.beginLogin))
-	d.factors.HandleFunc("POST "+p.path, p.serve(p.finish))
-	d.factors.HandleFunc(p.path+"/new", p.serve(p.beginEnrolment))
-	method.Start = func(flow string) string { return web.WithQuery(d.base.URL(p.path), "flow="+url.QueryEscape(flow)) }
+func (a *Authenticator) WithPasskey(method Method) Method {
+	p := &passkeyLogin{Authenticator: a, method: method, path: a.newFactorPath("passkey"), ceremonies: web.NewFlows[ceremony](a.env, a.base)}
+	a.factors.HandleFunc("GET "+p.path, p.serve(p.beginLogin))
+	a.factors.HandleFunc("POST "+p.path, p.serve(p.finish))
+	a.factors.HandleFunc(p.path+"/new", p.serve(p.beginEnrolment))
+	method.Start = func(flow string) string { return web.WithQuery(a.base.URL(p.path), "flow="+url.QueryEscape(flow)) }
 	method.Enrol = p.enrolment
 	return method
 }

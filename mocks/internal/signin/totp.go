@@ -40,21 +40,21 @@ var codePage = page.Define[codeView](`
 </form>`)
 
 // WithTOTP returns the method with a one-time code after its password.
-func (d *Authenticator) WithTOTP(method Method) Method {
+func (a *Authenticator) WithTOTP(method Method) Method {
 	const longestValidity = 15 * time.Minute
 	prompt := &codePrompt{
-		Authenticator: d, method: method, path: d.newFactorPath("code"),
-		pending: web.NewFlows[pendingCode](d.env, d.base), used: expiring.New[struct{}](time.Now, longestValidity, web.Capacity),
+		Authenticator: a, method: method, path: a.newFactorPath("code"),
+		pending: web.NewFlows[pendingCode](a.env, a.base), used: expiring.New[struct{}](time.Now, longestValidity, web.Capacity),
 	}
-	d.factors.HandleFunc("POST "+prompt.path, prompt.verify)
+	a.factors.HandleFunc("POST "+prompt.path, prompt.verify)
 	method.AfterPassword = prompt.begin
 	return method
 }
 
 // newFactorPath keeps two methods with one factor apart.
-func (d *Authenticator) newFactorPath(name string) string {
-	d.factorCount++
-	return fmt.Sprintf("/login/%s-%d", name, d.factorCount)
+func (a *Authenticator) newFactorPath(name string) string {
+	a.factorCount++
+	return fmt.Sprintf("/login/%s-%d", name, a.factorCount)
 }
 
 func (c *codePrompt) begin(w http.ResponseWriter, r *http.Request, flow string, user mocks.User) {

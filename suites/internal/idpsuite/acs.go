@@ -20,7 +20,7 @@ const (
 	verifyHint    = "Compare the whole URL, as a string, with the ACSs in the metadata of the SP that sent the request."
 )
 
-func noACS(p *outgoingMessage) { unset(acsURL, "ProtocolBinding")(p) }
+func noACS(m *outgoingMessage) { unset(acsURL, "ProtocolBinding")(m) }
 
 func acsIndex(index string) change {
 	return all(noACS, set("AssertionConsumerServiceIndex", index))
@@ -227,11 +227,11 @@ func acsChecks() []Check {
 	}
 }
 
-func where(a response) string {
-	if a.arrival == nil {
+func where(r response) string {
+	if r.arrival == nil {
 		return "the IdP"
 	}
-	return a.arrival.Endpoint
+	return r.arrival.Endpoint
 }
 
 func (u user) deliversTo(what, path string, odd change) response {

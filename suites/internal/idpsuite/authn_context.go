@@ -199,8 +199,8 @@ func contextChecks() []Check {
 	}
 }
 
-func (u user) class(a response) string {
-	return xmldoc.Text(child(u.assertion(a), "AuthnStatement", "AuthnContext", "AuthnContextClassRef"))
+func (u user) class(r response) string {
+	return xmldoc.Text(child(u.assertion(r), "AuthnStatement", "AuthnContext", "AuthnContextClassRef"))
 }
 
 // ownClass is that of the ordinary login.

@@ -23,14 +23,14 @@ func (u user) bySOAP(root *etree.Element, endpoints []metadata.Endpoint, changes
 }
 
 // call sends a message over SOAP. An endpoint that cannot be reached shows nothing about the IdP.
-func (u user) call(p *outgoingMessage, request soap.Request) response {
-	p.signInPlace()
-	u.Attach(p.root.Tag+" sent to "+p.to.Location, u.sp.Readable(p.root))
-	request.Address, request.Action, request.Content = p.to.Location, saml.SOAPAction, p.root
-	a := response{requestID: xmldoc.Attr(p.root, "ID")}
+func (u user) call(m *outgoingMessage, request soap.Request) response {
+	m.signInPlace()
+	u.Attach(m.root.Tag+" sent to "+m.to.Location, u.sp.Readable(m.root))
+	request.Address, request.Action, request.Content = m.to.Location, saml.SOAPAction, m.root
+	a := response{requestID: xmldoc.Attr(m.root, "ID")}
 	content, err := request.Send(u.Context(), u.lab.tested.Env.Client)
 	if errors.Is(err, soap.ErrNoAnswer) {
-		u.Unknown("%s: %v", p.to.Location, err)
+		u.Unknown("%s: %v", m.to.Location, err)
 	}
 	a.failure = err
 	if err != nil {
@@ -41,10 +41,10 @@ func (u user) call(p *outgoingMessage, request soap.Request) response {
 }
 
 // callAsSP is call for a sound message, which an IdP may turn away only for want of a credential that fedrig lacks.
-func (u user) callAsSP(p *outgoingMessage) response {
-	a := u.call(p, soap.Request{})
+func (u user) callAsSP(m *outgoingMessage) response {
+	a := u.call(m, soap.Request{})
 	if deniesAccess(a.failure) {
-		u.Unknown("%s: %v to a signed %s. It may want the test SP's key as a TLS client certificate, which fedrig does not send", p.to.Location, a.failure, p.root.Tag)
+		u.Unknown("%s: %v to a signed %s. It may want the test SP's key as a TLS client certificate, which fedrig does not send", m.to.Location, a.failure, m.root.Tag)
 	}
 	return a
 }
@@ -70,29 +70,29 @@ type soapEndpoint struct {
 	requests []*etree.Element
 }
 
-func (d *soapEndpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+func (e *soapEndpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	request, fault := soap.Receive(r)
 	if fault != nil {
 		soap.Refuse(w, fault)
 		return
 	}
-	response := confirmation(d.sp, request)
-	if err := xmlsec.Sign(response, d.sp.Key, d.sp.Env.Rand); err != nil {
+	response := confirmation(e.sp, request)
+	if err := xmlsec.Sign(response, e.sp.Key, e.sp.Env.Rand); err != nil {
 		soap.Refuse(w, &soap.Fault{Code: soap.Server, Reason: err.Error()})
 		return
 	}
-	d.mutex.Lock()
-	d.requests = append(d.requests, request)
-	d.mutex.Unlock()
+	e.mutex.Lock()
+	e.requests = append(e.requests, request)
+	e.mutex.Unlock()
 	soap.Reply(w, response)
 }
 
 // take returns the requests since it was last called. A nil one has none.
-func (d *soapEndpoint) take() (requests []*etree.Element) {
-	if d != nil {
-		d.mutex.Lock()
-		defer d.mutex.Unlock()
-		requests, d.requests = d.requests, nil
+func (e *soapEndpoint) take() (requests []*etree.Element) {
+	if e != nil {
+		e.mutex.Lock()
+		defer e.mutex.Unlock()
+		requests, e.requests = e.requests, nil
 	}
 	return requests
 }

@@ -183,8 +183,8 @@ func (u user) askAsClient(changes ...change) response {
 	return u.callWithPassword(p)
 }
 
-func (u user) callWithPassword(p *outgoingMessage) response {
-	return u.call(p, soap.Request{Username: u.lab.flags.User, Password: u.lab.flags.Password, Understood: []string{saml.NSECP}})
+func (u user) callWithPassword(m *outgoingMessage) response {
+	return u.call(m, soap.Request{Username: u.lab.flags.User, Password: u.lab.flags.Password, Understood: []string{saml.NSECP}})
 }
 
 func (u user) askWithPassword(changes ...change) response {

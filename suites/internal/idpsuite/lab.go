@@ -135,30 +135,30 @@ func (l *Lab) logInOnce(t *check.T) {
 }
 
 // keep takes any Response but a plain refusal, since what is wrong with one is for the checks to say.
-func (l *Lab) keep(a response) (err error) {
+func (l *Lab) keep(r response) (err error) {
 	switch {
-	case a.stuck != nil:
-		return a.stuck
-	case isError(a.status.Code) && !a.hasAssertion():
-		return fmt.Errorf("the IdP answered with %s", a)
-	case !a.arrival.Parameters.Has("SAMLResponse"):
+	case r.stuck != nil:
+		return r.stuck
+	case isError(r.status.Code) && !r.hasAssertion():
+		return fmt.Errorf("the IdP answered with %s", r)
+	case !r.arrival.Parameters.Has("SAMLResponse"):
 		return errors.New("the browser came back to the test SP with no SAMLResponse")
 	}
 	var document []byte
-	if message := a.arrival.Message; message != nil {
+	if message := r.arrival.Message; message != nil {
 		if xmlsec.ForAnotherKey(xmldoc.Child(message.Root, saml.NSAssertion, "EncryptedAssertion"), l.tested.Parties.Key) {
 			return errors.New("the assertion is encrypted to a key that is not the test SP's: the IdP must trust `fedrig metadata sp` from this same --state")
 		}
 		document, l.shown = message.Document, l.tested.Parties.Readable(message.Root)
-	} else if document, err = xmlsec.DecodeBase64(a.arrival.Parameters.Get("SAMLResponse")); err == nil {
+	} else if document, err = xmlsec.DecodeBase64(r.arrival.Parameters.Get("SAMLResponse")); err == nil {
 		l.shown = string(document)
 	} else {
-		return a.arrival.Err
+		return r.arrival.Err
 	}
 	sp := l.tested.Parties.SP(1)
 	l.capture, err = responserules.Read(document, responserules.Context{
 		At: sp.Env.Now(), Issuer: l.idp.EntityID, Trusted: l.idp.Signing, OffersLogout: len(l.idp.Logout) > 0,
-		Audience: sp.EntityID(), ACS: a.arrival.Endpoint, RequestID: a.requestID, Keys: []xmlsec.KeyPair{sp.Key},
+		Audience: sp.EntityID(), ACS: r.arrival.Endpoint, RequestID: r.requestID, Keys: []xmlsec.KeyPair{sp.Key},
 	})
 	return err
 }

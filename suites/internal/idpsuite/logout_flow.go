@@ -161,8 +161,8 @@ func (u user) addFrames(l *logout, arrivals []*probe.Received) {
 }
 
 // continueLogout goes through any pages of the logout, but not through a login form that it ends on.
-func (u user) continueLogout(p *outgoingMessage, requestID string) response {
-	u.Need(p.send(u.browser))
+func (u user) continueLogout(m *outgoingMessage, requestID string) response {
+	u.Need(m.send(u.browser))
 	if u.browser.Page().AsksForPassword() {
 		return u.currentResponse(requestID)
 	}

@@ -11,7 +11,7 @@ import (
 
 const requestUsage = "SAML Profiles 4.4.4.1"
 
-func failing(p *outgoingMessage) { setIn("Status/StatusCode", "Value", string(saml.Responder))(p) }
+func failing(m *outgoingMessage) { setIn("Status/StatusCode", "Value", string(saml.Responder))(m) }
 
 func propagationChecks() []Check {
 	const partialHint = "Say Success, with PartialLogout inside it, unless every other SP has confirmed."

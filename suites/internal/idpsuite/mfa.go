@@ -120,7 +120,7 @@ func mfaChecks() []Check {
 	}
 }
 
-func (u user) isMFA(a response) bool { return a.granted() && u.class(a) == refeds.MFA }
+func (u user) isMFA(r response) bool { return r.granted() && u.class(r) == refeds.MFA }
 
 func (u user) withPasswordAlone() user {
 	u.plan = u.lab.plan.As(u.lab.flags.User, u.lab.flags.Password, nil)
@@ -151,9 +151,9 @@ func (u user) mfaLogins() *mfaLogins {
 	return logins
 }
 
-func (u user) needSecondFactorGiven(a response) {
-	if a.stuck != nil && a.stuck.Page.WaitsForUser() {
-		u.Unknown("%s led to %s. If that asks for a second factor, give a valid --totp-secret, --passkey or --login", mfaRequest, a)
+func (u user) needSecondFactorGiven(r response) {
+	if r.stuck != nil && r.stuck.Page.WaitsForUser() {
+		u.Unknown("%s led to %s. If that asks for a second factor, give a valid --totp-secret, --passkey or --login", mfaRequest, r)
 	}
 }
 
@@ -168,11 +168,11 @@ func (u user) needMFA() *mfaLogins {
 }
 
 // expectNoMFA is for a request to which the user gave no second factor.
-func (u user) expectNoMFA(what string, a response) {
-	if u.isMFA(a) {
+func (u user) expectNoMFA(what string, r response) {
+	if u.isMFA(r) {
 		u.needFactorsUnderControl()
 	}
-	u.Require(!u.isMFA(a), "%s got it with no second factor: expected a prompt for one, or an error status", what)
+	u.Require(!u.isMFA(r), "%s got it with no second factor: expected a prompt for one, or an error status", what)
 }
 
 // needFactorsUnderControl ends a check in which the browser may have given a factor that the suite cannot withhold.

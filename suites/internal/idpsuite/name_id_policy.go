@@ -26,8 +26,8 @@ func format(uri string) change {
 
 // establishPersistentBefore asks once for a persistent identifier, before a request for another that may last.
 // Some IdPs store the first that they make, and would give it to the checks of persistent ones.
-func (u user) establishPersistentBefore(p *outgoingMessage) {
-	switch xmldoc.Attr(p.root.SelectElement("NameIDPolicy"), "Format") {
+func (u user) establishPersistentBefore(m *outgoingMessage) {
+	switch xmldoc.Attr(m.root.SelectElement("NameIDPolicy"), "Format") {
 	case "", saml.Transient, saml.Persistent:
 	default:
 		u.whyNot("first identifier", format(saml.Persistent))
@@ -291,8 +291,8 @@ func (u user) stableID() change {
 }
 
 // named returns the subject of a login, for checks that have to name it again.
-func (u user) named(a response) saml.NameID {
-	id := u.subject(a)
+func (u user) named(r response) saml.NameID {
+	id := u.subject(r)
 	if id.Value == "" {
 		u.Skip("the assertion has no NameID by which to name the user")
 	}

@@ -41,14 +41,14 @@ type outgoingMessage struct {
 // change makes a message differ from the ordinary one.
 type change func(*outgoingMessage)
 
-func (p *outgoingMessage) apply(changes []change) *outgoingMessage {
+func (m *outgoingMessage) apply(changes []change) *outgoingMessage {
 	for _, c := range changes {
-		c(p)
+		c(m)
 	}
-	return p
+	return m
 }
 
-func (p *outgoingMessage) isResponse() bool { return strings.HasSuffix(p.root.Tag, "Response") }
+func (m *outgoingMessage) isResponse() bool { return strings.HasSuffix(m.root.Tag, "Response") }
 
 // underTest makes the message as it now stands the valid control of the changes that follow.
 func underTest(what string) change {
@@ -94,9 +94,9 @@ func drop(tag string) change {
 
 func relayState(text string) change { return func(p *outgoingMessage) { p.relayState = text } }
 
-func signed(p *outgoingMessage)   { p.signer = &p.from.Key }
-func unsigned(p *outgoingMessage) { p.signer = nil }
-func forged(p *outgoingMessage)   { p.signer = &p.from.Untrusted }
+func signed(m *outgoingMessage)   { m.signer = &m.from.Key }
+func unsigned(m *outgoingMessage) { m.signer = nil }
+func forged(m *outgoingMessage)   { m.signer = &m.from.Untrusted }
 
 func styled(style xmlsec.Style) change {
 	return func(p *outgoingMessage) {
@@ -117,45 +117,45 @@ func orSame[T any](rewrite func(T) T, value T) T {
 }
 
 // signInPlace is for the bindings that carry the signature in the XML.
-func (p *outgoingMessage) signInPlace() {
-	if p.signer != nil {
-		p.t.Need(xmlsec.Sign(p.root, *p.signer, p.from.Env.Rand))
+func (m *outgoingMessage) signInPlace() {
+	if m.signer != nil {
+		m.t.Need(xmlsec.Sign(m.root, *m.signer, m.from.Env.Rand))
 	}
-	if p.tamper != nil {
-		p.tamper(p)
+	if m.tamper != nil {
+		m.tamper(m)
 	}
 }
 
 // send has the browser take the message to the IdP.
-func (p *outgoingMessage) send(b *probe.Browser) error {
+func (m *outgoingMessage) send(b *probe.Browser) error {
 	name := "SAMLRequest"
-	if p.isResponse() {
+	if m.isResponse() {
 		name = "SAMLResponse"
 	}
-	if p.to.Binding == metadata.POST {
-		p.signInPlace()
+	if m.to.Binding == metadata.POST {
+		m.signInPlace()
 	}
-	document := orSame(p.document, xmldoc.Bytes(p.root))
-	if p.to.Binding == metadata.Redirect {
+	document := orSame(m.document, xmldoc.Bytes(m.root))
+	if m.to.Binding == metadata.Redirect {
 		document = saml.Deflate(document)
 	}
-	fields := []page.Field{{Name: name, Value: orSame(p.base64, base64.StdEncoding.EncodeToString(document))}}
-	if p.relayState != "" {
-		fields = append(fields, page.Field{Name: "RelayState", Value: p.relayState})
+	fields := []page.Field{{Name: name, Value: orSame(m.base64, base64.StdEncoding.EncodeToString(document))}}
+	if m.relayState != "" {
+		fields = append(fields, page.Field{Name: "RelayState", Value: m.relayState})
 	}
-	if p.to.Binding == metadata.POST {
-		return b.Submit(p.t.Context(), p.from, p.to.Location, fields...)
+	if m.to.Binding == metadata.POST {
+		return b.Submit(m.t.Context(), m.from, m.to.Location, fields...)
 	}
 	var pairs []string
-	add := func(name, value string) { pairs = append(pairs, name+"="+orSame(p.escape, url.QueryEscape(value))) }
+	add := func(name, value string) { pairs = append(pairs, name+"="+orSame(m.escape, url.QueryEscape(value))) }
 	for _, field := range fields {
 		add(field.Name, field.Value)
 	}
-	if p.signer != nil {
-		add("SigAlg", p.signer.SignatureMethod())
-		signature, err := p.signer.SignBytes(p.from.Env.Rand, []byte(strings.Join(pairs, "&")))
-		p.t.Need(err)
+	if m.signer != nil {
+		add("SigAlg", m.signer.SignatureMethod())
+		signature, err := m.signer.SignBytes(m.from.Env.Rand, []byte(strings.Join(pairs, "&")))
+		m.t.Need(err)
 		add("Signature", base64.StdEncoding.EncodeToString(signature))
 	}
-	return b.Redirect(p.t.Context(), p.from, web.WithQuery(p.to.Location, strings.Join(orSame(p.query, pairs), "&")))
+	return b.Redirect(m.t.Context(), m.from, web.WithQuery(m.to.Location, strings.Join(orSame(m.query, pairs), "&")))
 }

@@ -31,58 +31,58 @@ type response struct {
 	status saml.Status
 }
 
-func (a response) holding(root *etree.Element) response {
-	a.root, a.status = root, saml.ReadStatus(root)
-	return a
+func (r response) holding(root *etree.Element) response {
+	r.root, r.status = root, saml.ReadStatus(root)
+	return r
 }
 
-func (a response) is(tag string) bool { return xmldoc.Is(a.root, saml.NSProtocol, tag) }
+func (r response) is(tag string) bool { return xmldoc.Is(r.root, saml.NSProtocol, tag) }
 
-func (a response) hasAssertion() bool {
-	return xmldoc.Child(a.root, saml.NSAssertion, "Assertion") != nil || xmldoc.Child(a.root, saml.NSAssertion, "EncryptedAssertion") != nil
+func (r response) hasAssertion() bool {
+	return xmldoc.Child(r.root, saml.NSAssertion, "Assertion") != nil || xmldoc.Child(r.root, saml.NSAssertion, "EncryptedAssertion") != nil
 }
 
-func (a response) granted() bool {
-	return a.is("Response") && a.status.Code == saml.Success && a.hasAssertion()
+func (r response) granted() bool {
+	return r.is("Response") && r.status.Code == saml.Success && r.hasAssertion()
 }
 
 // refused reports an error Response, as against an error page.
-func (a response) refused() bool { return a.is("Response") && a.status.Code != saml.Success }
+func (r response) refused() bool { return r.is("Response") && r.status.Code != saml.Success }
 
-func (a response) artifact() string   { return a.parameter("SAMLart") }
-func (a response) relayState() string { return a.parameter("RelayState") }
+func (r response) artifact() string   { return r.parameter("SAMLart") }
+func (r response) relayState() string { return r.parameter("RelayState") }
 
-func (a response) parameter(name string) string {
-	if a.arrival == nil {
+func (r response) parameter(name string) string {
+	if r.arrival == nil {
 		return ""
 	}
-	return a.arrival.Parameters.Get(name)
+	return r.arrival.Parameters.Get(name)
 }
 
 // at reports whether the browser brought something to an address, whose query may have grown.
-func (a response) at(address string) bool {
+func (r response) at(address string) bool {
 	bare, _, _ := strings.Cut(address, "?")
-	return a.arrival != nil && strings.EqualFold(a.arrival.Endpoint, bare)
+	return r.arrival != nil && strings.EqualFold(r.arrival.Endpoint, bare)
 }
 
-func (a response) String() string {
+func (r response) String() string {
 	switch {
-	case a.failure != nil:
-		return fmt.Sprintf("no SAML response (%v)", a.failure)
-	case a.stuck != nil:
-		return "the page " + a.stuck.Page.String()
-	case a.granted():
+	case r.failure != nil:
+		return fmt.Sprintf("no SAML response (%v)", r.failure)
+	case r.stuck != nil:
+		return "the page " + r.stuck.Page.String()
+	case r.granted():
 		return "Success with an assertion"
-	case a.artifact() != "":
+	case r.artifact() != "":
 		return "an artifact"
-	case a.root == nil:
-		return fmt.Sprintf("a visit to %s with no message that can be read (%v)", a.arrival.Endpoint, a.arrival.Err)
-	case a.status.Code == "":
-		return "a " + a.root.Tag + " with no status"
-	case a.status.Message != "":
-		return fmt.Sprintf("a %s with the status %s (%q)", a.root.Tag, a.status, a.status.Message)
+	case r.root == nil:
+		return fmt.Sprintf("a visit to %s with no message that can be read (%v)", r.arrival.Endpoint, r.arrival.Err)
+	case r.status.Code == "":
+		return "a " + r.root.Tag + " with no status"
+	case r.status.Message != "":
+		return fmt.Sprintf("a %s with the status %s (%q)", r.root.Tag, r.status, r.status.Message)
 	}
-	return fmt.Sprintf("a %s with the status %s", a.root.Tag, a.status)
+	return fmt.Sprintf("a %s with the status %s", r.root.Tag, r.status)
 }
 
 func child(el *etree.Element, path ...string) *etree.Element {
@@ -102,13 +102,13 @@ func (u user) decrypted(parent *etree.Element, name, encryptedName string) []*et
 	return found
 }
 
-func (u user) assertions(a response) []*etree.Element {
-	return u.decrypted(a.root, "Assertion", "EncryptedAssertion")
+func (u user) assertions(r response) []*etree.Element {
+	return u.decrypted(r.root, "Assertion", "EncryptedAssertion")
 }
 
 // assertion returns the one that speaks of the login, or else the first, or nil.
-func (u user) assertion(a response) *etree.Element {
-	assertions := u.assertions(a)
+func (u user) assertion(r response) *etree.Element {
+	assertions := u.assertions(r)
 	i := slices.IndexFunc(assertions, func(el *etree.Element) bool { return child(el, "AuthnStatement") != nil })
 	return cmp.Or(assertions[max(i, 0):]...)
 }
@@ -122,14 +122,14 @@ func (u user) nameIn(parent *etree.Element) saml.NameID {
 	}
 }
 
-func (u user) subject(a response) saml.NameID { return u.nameIn(child(u.assertion(a), "Subject")) }
+func (u user) subject(r response) saml.NameID { return u.nameIn(child(u.assertion(r), "Subject")) }
 
 func describe(id saml.NameID) string {
 	return fmt.Sprintf("%q (Format %q, NameQualifier %q, SPNameQualifier %q)", id.Value, id.Format, id.NameQualifier, id.SPNameQualifier)
 }
 
-func (u user) attributes(a response) (found []*etree.Element) {
-	for _, assertion := range u.assertions(a) {
+func (u user) attributes(r response) (found []*etree.Element) {
+	for _, assertion := range u.assertions(r) {
 		for _, statement := range xmldoc.Children(assertion, saml.NSAssertion, "AttributeStatement") {
 			found = append(found, u.decrypted(statement, "Attribute", "EncryptedAttribute")...)
 		}
@@ -178,6 +178,6 @@ func (u user) expectDestination(arrival *probe.Received) {
 	u.expectAttr(message.Root, "Destination", arrival.Endpoint)
 }
 
-func (u user) expectRelayState(a response, sent string) {
-	u.Require(a.relayState() == sent, "RelayState came back as %q: expected %q", a.relayState(), sent)
+func (u user) expectRelayState(r response, sent string) {
+	u.Require(r.relayState() == sent, "RelayState came back as %q: expected %q", r.relayState(), sent)
 }

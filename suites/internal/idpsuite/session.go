@@ -12,8 +12,8 @@ import (
 	"github.com/fedrig/fedrig/suites/internal/document"
 )
 
-func forced(p *outgoingMessage)  { set("ForceAuthn", "true")(p) }
-func passive(p *outgoingMessage) { set("IsPassive", "true")(p) }
+func forced(m *outgoingMessage)  { set("ForceAuthn", "true")(m) }
+func passive(m *outgoingMessage) { set("IsPassive", "true")(m) }
 
 func sessionChecks() []Check {
 	const passiveHint = "When IsPassive is true and the user would have to do anything, answer with NoPassive at once."
@@ -209,21 +209,21 @@ func (u user) askPassively(what string, changes ...change) response {
 	return a
 }
 
-func (u user) needErrorStatus(a response) response {
-	u.needUnderstood("the request", a)
-	if !a.refused() {
-		u.Skip("there is no error status to check: the request got %s", a)
+func (u user) needErrorStatus(r response) response {
+	u.needUnderstood("the request", r)
+	if !r.refused() {
+		u.Skip("there is no error status to check: the request got %s", r)
 	}
-	return a
+	return r
 }
 
-func (u user) expectDetail(a response, detail saml.Code) {
-	u.needErrorStatus(a)
-	u.Require(a.status.Detail == detail, "the status is %s: expected the second-level code %s", a.status, short(string(detail)))
+func (u user) expectDetail(r response, detail saml.Code) {
+	u.needErrorStatus(r)
+	u.Require(r.status.Detail == detail, "the status is %s: expected the second-level code %s", r.status, short(string(detail)))
 }
 
-func (u user) authnInstant(a response) time.Time {
-	statement := child(u.assertion(a), "AuthnStatement")
+func (u user) authnInstant(r response) time.Time {
+	statement := child(u.assertion(r), "AuthnStatement")
 	instant, readable := document.Time(statement, "AuthnInstant")
 	if !readable {
 		u.Unknown("AuthnInstant is %q, which is no time", xmldoc.Attr(statement, "AuthnInstant"))

@@ -300,15 +300,15 @@ func (u user) verifies(binding string) bool {
 	return u.whyNot("forged "+binding, by(binding), signed, forged) != ""
 }
 
-func toOtherACS(p *outgoingMessage) { p.root.CreateAttr(acsURL, p.from.URL(probe.OtherLoginPath)) }
+func toOtherACS(m *outgoingMessage) { m.root.CreateAttr(acsURL, m.from.URL(probe.OtherLoginPath)) }
 
 // wrap keeps the signature in its place, and moves what it signed into the Extensions of a new request.
-func wrap(p *outgoingMessage) {
-	inner := p.root.Copy()
+func wrap(m *outgoingMessage) {
+	inner := m.root.Copy()
 	inner.RemoveChild(inner.SelectElement("Signature"))
 	extensions := xmldoc.Add(nil, "samlp:Extensions")
 	xmldoc.Add(extensions, "test:Original", "xmlns:test", "urn:fedrig:test:extension").AddChild(inner)
-	p.root.InsertChildAt(p.root.SelectElement("Signature").Index()+1, extensions)
-	p.root.CreateAttr("ID", p.from.Env.XMLID())
-	toOtherACS(p)
+	m.root.InsertChildAt(m.root.SelectElement("Signature").Index()+1, extensions)
+	m.root.CreateAttr("ID", m.from.Env.XMLID())
+	toOtherACS(m)
 }

@@ -143,27 +143,27 @@ func (u user) bindings() []string {
 }
 
 // needUnderstood ends a check that stopped at a page which waits for the user: it is neither an answer nor a refusal.
-func (u user) needUnderstood(what string, a response) {
-	if a.stuck != nil && a.stuck.Page.WaitsForUser() {
-		u.Unknown("%s led to %s, which fedrig did not understand. If the user has to act there, give the steps with --login", what, a)
+func (u user) needUnderstood(what string, r response) {
+	if r.stuck != nil && r.stuck.Page.WaitsForUser() {
+		u.Unknown("%s led to %s, which fedrig did not understand. If the user has to act there, give the steps with --login", what, r)
 	}
-	u.Differs(a.difference)
+	u.Differs(r.difference)
 }
 
-func (u user) expectGranted(what string, a response) bool {
-	u.needUnderstood(what, a)
-	return u.Require(a.granted(), "%s got %s: expected Success with an assertion", what, a)
+func (u user) expectGranted(what string, r response) bool {
+	u.needUnderstood(what, r)
+	return u.Require(r.granted(), "%s got %s: expected Success with an assertion", what, r)
 }
 
-func (u user) expectRefused(what string, a response) {
-	u.needUnderstood(what, a)
-	u.Require(a.refused(), "%s got %s: expected a Response with an error status", what, a)
+func (u user) expectRefused(what string, r response) {
+	u.needUnderstood(what, r)
+	u.Require(r.refused(), "%s got %s: expected a Response with an error status", what, r)
 }
 
 // expectAnswered takes either outcome, as long as the SP hears of it. It reports whether it was an assertion.
-func (u user) expectAnswered(what string, a response) bool {
-	u.needUnderstood(what, a)
-	return u.Require(a.granted() || a.refused(), "%s got %s: expected a Response, with an assertion or an error status", what, a) && a.granted()
+func (u user) expectAnswered(what string, r response) bool {
+	u.needUnderstood(what, r)
+	return u.Require(r.granted() || r.refused(), "%s got %s: expected a Response, with an assertion or an error status", what, r) && r.granted()
 }
 
 // accepts wants a login from a request that is odd in one way. If the request fails without that too, the fault is another check's.

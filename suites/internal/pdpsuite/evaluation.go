@@ -211,24 +211,24 @@ func evaluationChecks() []Check {
 	}
 }
 
-func (b policyTest) permitsOnlyStaff(permitStaff string) {
-	policy := b.policy(permitStaff, rule(deny))
-	b.want(permit, b.decide(policy, "staff"), "for the role that the rule names")
-	b.want(deny, b.decide(policy, "student"), "for another role")
+func (p policyTest) permitsOnlyStaff(permitStaff string) {
+	policy := p.policy(permitStaff, rule(deny))
+	p.want(permit, p.decide(policy, "staff"), "for the role that the rule names")
+	p.want(deny, p.decide(policy, "student"), "for another role")
 }
 
 // wantStatus allows a result with no status.
-func (b policyTest) wantStatus(want xacml.StatusCode, answer reply) {
+func (p policyTest) wantStatus(want xacml.StatusCode, answer reply) {
 	got := answer.first().status
-	b.t.Require(got == "" || got == want, "in XACML %d.0, expected the status %s, got %s", b.family.version, want, got)
+	p.t.Require(got == "" || got == want, "in XACML %d.0, expected the status %s, got %s", p.family.version, want, got)
 }
 
-func (b policyTest) wantNoDecision(answer reply) {
-	b.t.Require(!answer.decided(), "in XACML %d.0, expected Indeterminate or a refusal, got %s", b.family.version, answer)
+func (p policyTest) wantNoDecision(answer reply) {
+	p.t.Require(!answer.decided(), "in XACML %d.0, expected Indeterminate or a refusal, got %s", p.family.version, answer)
 }
 
-func (b policyTest) wantNote(answer reply, kind, id string) {
+func (p policyTest) wantNote(answer reply, kind, id string) {
 	notes := answer.find(fmt.Sprintf(".//Result//%s[@%[1]sId='%s']/AttributeAssignment", kind, id))
-	b.t.Require(len(notes) == 1 && xmldoc.Text(notes[0]) == "noted",
-		"in XACML %d.0, expected the %s %s with its one assignment, got %s with %d", b.family.version, kind, id, answer, len(notes))
+	p.t.Require(len(notes) == 1 && xmldoc.Text(notes[0]) == "noted",
+		"in XACML %d.0, expected the %s %s with its one assignment, got %s with %d", p.family.version, kind, id, answer, len(notes))
 }

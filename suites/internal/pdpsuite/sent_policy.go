@@ -19,31 +19,31 @@ type policyTest struct {
 }
 
 // send puts a request with a policy, and with others for its references to find.
-func (b policyTest) send(request xacml.Request, combine, policy string, referenced ...string) reply {
-	q := b.lab.newQuery(b.family, request, "CombinePolicies", combine)
+func (p policyTest) send(request xacml.Request, combine, policy string, referenced ...string) reply {
+	q := p.lab.newQuery(p.family, request, "CombinePolicies", combine)
 	parent := q.Element
 	for i, document := range append([]string{policy}, referenced...) {
 		if i == 1 {
-			parent = xmldoc.Add(parent, "a:ReferencedPolicies", "xmlns:a", b.family.assertions())
+			parent = xmldoc.Add(parent, "a:ReferencedPolicies", "xmlns:a", p.family.assertions())
 		}
 		el, err := xmldoc.Parse([]byte(document))
-		b.t.Need(err)
+		p.t.Need(err)
 		parent.AddChild(el)
 	}
-	return b.lab.send(b.t, q)
+	return p.lab.send(p.t, q)
 }
 
-func (b policyTest) subjectWith(roles ...string) xacml.Request {
-	return requestTo(b.action, xacml.Strings(xacml.AccessSubject, roleID, roles...))
+func (p policyTest) subjectWith(roles ...string) xacml.Request {
+	return requestTo(p.action, xacml.Strings(xacml.AccessSubject, roleID, roles...))
 }
 
 // decide has a policy decide alone about a subject with the roles.
-func (b policyTest) decide(policy string, roles ...string) reply {
-	return b.send(b.subjectWith(roles...), "false", policy)
+func (p policyTest) decide(policy string, roles ...string) reply {
+	return p.send(p.subjectWith(roles...), "false", policy)
 }
 
-func (b policyTest) want(decision string, answer reply, when string) {
-	b.t.Require(answer.decision() == decision, "in XACML %d.0, %s, expected %s, got %s", b.family.version, when, decision, answer)
+func (p policyTest) want(decision string, answer reply, when string) {
+	p.t.Require(answer.decision() == decision, "in XACML %d.0, %s, expected %s, got %s", p.family.version, when, decision, answer)
 }
 
 // policyTests returns a policyTest for each version of XACML in which a query with a policy is not refused.
@@ -67,8 +67,8 @@ func (lab *Lab) policyTests(t *check.T) (tests []policyTest) {
 }
 
 // obeys reports whether both effects of a sent policy come through.
-func (b policyTest) obeys() bool {
-	return b.decide(b.policy(rule(permit))).decision() == permit && b.decide(b.policy(rule(deny))).decision() == deny
+func (p policyTest) obeys() bool {
+	return p.decide(p.policy(rule(permit))).decision() == permit && p.decide(p.policy(rule(deny))).decision() == deny
 }
 
 // evaluating runs a check in each version, from least on, in which sent policies are seen to decide.
@@ -173,23 +173,23 @@ func sentPolicyChecks() []Check {
 }
 
 // ownDecision is that of the target's own policies on the ordinary request. Only an effect shows them at work.
-func (b policyTest) ownDecision() string {
-	own := b.lab.send(b.t, b.lab.newQuery(b.family, ordinary())).decision()
+func (p policyTest) ownDecision() string {
+	own := p.lab.send(p.t, p.lab.newQuery(p.family, ordinary())).decision()
 	if own != permit && own != deny {
-		b.t.Skip("its own policies give %s for the test request, so their part cannot be seen", own)
+		p.t.Skip("its own policies give %s for the test request, so their part cannot be seen", own)
 	}
 	return own
 }
 
-func notKept(b policyTest) {
+func notKept(p policyTest) {
 	for _, combine := range []string{"false", "true"} {
 		for _, effect := range []string{permit, deny} {
-			b.action = ours + b.lab.tested.Env.Token() // so that no policy that was kept earlier can hide this one
-			plain := func() reply { return b.lab.send(b.t, b.lab.newQuery(b.family, b.subjectWith())) }
+			p.action = ours + p.lab.tested.Env.Token() // so that no policy that was kept earlier can hide this one
+			plain := func() reply { return p.lab.send(p.t, p.lab.newQuery(p.family, p.subjectWith())) }
 			before := plain().decision()
-			b.send(b.subjectWith(), combine, b.policy(rule(effect), b.obligations(effect)))
+			p.send(p.subjectWith(), combine, p.policy(rule(effect), p.obligations(effect)))
 			after := plain()
-			if !b.t.Require(after.decision() == before && !bytes.Contains(after.body, []byte(ours+effect)),
+			if !p.t.Require(after.decision() == before && !bytes.Contains(after.body, []byte(ours+effect)),
 				"after another query brought a policy with the effect %s, expected %s as before and none of its obligations, got %s", effect, before, after) {
 				return
 			}

@@ -134,15 +134,15 @@ type vendorLogin struct {
 	newUser bool
 }
 
-func (c vendorLogin) try(traits vendors.OIDC) *vendorcheck.Obstacle {
-	v := c.lab.newVisitor(c.s.T)
-	if c.newUser {
-		v.user = c.lab.otherUser("without-" + c.lacks)
+func (l vendorLogin) try(traits vendors.OIDC) *vendorcheck.Obstacle {
+	v := l.lab.newVisitor(l.s.T)
+	if l.newUser {
+		v.user = l.lab.otherUser("without-" + l.lacks)
 	}
-	delete(v.user.Claims, c.lacks)
-	if c.groups > 0 {
-		names := append(slices.DeleteFunc(slices.Sorted(maps.Keys(c.lab.given)), func(name string) bool { return !traits.IsGroups(name) }), "groups")
-		oidc.Set(v.user.Claims, names[0], vendorcheck.Groups(c.groups, c.lab.given.Texts(names[0])))
+	delete(v.user.Claims, l.lacks)
+	if l.groups > 0 {
+		names := append(slices.DeleteFunc(slices.Sorted(maps.Keys(l.lab.given)), func(name string) bool { return !traits.IsGroups(name) }), "groups")
+		oidc.Set(v.user.Claims, names[0], vendorcheck.Groups(l.groups, l.lab.given.Texts(names[0])))
 	}
 	request := v.ask()
 	if refused := traits.Refuses(request.Get("scope")); refused != nil {
@@ -152,7 +152,7 @@ func (c vendorLogin) try(traits vendors.OIDC) *vendorcheck.Obstacle {
 	if !v.HasSession() {
 		return &vendorcheck.Obstacle{Cause: "the answer led to " + v.landed()}
 	}
-	if c.lab.showsEmail && !protected.Contains(v.Page(), v.user.Claims.Text("email")) {
+	if l.lab.showsEmail && !protected.Contains(v.Page(), v.user.Claims.Text("email")) {
 		return &vendorcheck.Obstacle{Limit: "users arrive without their e-mail address", Cause: "the protected page no longer shows it"}
 	}
 	return nil
@@ -177,7 +177,7 @@ func (v *visitor) shape(a *testop.Answer, traits vendors.OIDC) {
 }
 
 // advise names the very claims that the client needs, where the trait is a list of them.
-func (c vendorLogin) advise(key string, traits vendors.OIDC) string {
+func (l vendorLogin) advise(key string, traits vendors.OIDC) string {
 	list, advice := &traits.Omitted, "Do without %s, which this provider does not send."
 	switch key {
 	case "omitted-claims":
@@ -189,7 +189,7 @@ func (c vendorLogin) advise(key string, traits vendors.OIDC) string {
 	all := list.Value
 	needed := slices.DeleteFunc(slices.Clone(all), func(claim string) bool {
 		list.Value = []string{claim}
-		return c.try(traits) == nil
+		return l.try(traits) == nil
 	})
 	if len(needed) == 0 { // any one of them will do
 		needed = all

@@ -37,17 +37,17 @@ type artifactResolver struct {
 	waiting *responseBuilder
 }
 
-func (k *artifactResolver) await(d *responseBuilder) {
-	k.mutex.Lock()
-	defer k.mutex.Unlock()
-	k.waiting = d
+func (a *artifactResolver) await(b *responseBuilder) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.waiting = b
 }
 
-func (k *artifactResolver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	k.mutex.Lock()
-	defer k.mutex.Unlock()
+func (a *artifactResolver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
 	request, fault := soap.Receive(r)
-	d := k.waiting
+	d := a.waiting
 	if fault == nil && d == nil {
 		fault = &soap.Fault{Code: soap.Client, Reason: "no artifact is waiting to be resolved"}
 	}
@@ -55,7 +55,7 @@ func (k *artifactResolver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		soap.Refuse(w, fault)
 		return
 	}
-	k.waiting, d.resolution.request = nil, saml.NewInbound(request, metadata.SOAP, "")
+	a.waiting, d.resolution.request = nil, saml.NewInbound(request, metadata.SOAP, "")
 	answer, err := d.resolve(request)
 	if err != nil {
 		soap.Refuse(w, &soap.Fault{Code: soap.Server, Reason: err.Error()})
@@ -64,52 +64,52 @@ func (k *artifactResolver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	soap.Reply(w, answer)
 }
 
-func (d *responseBuilder) resolve(request *etree.Element) (answer *etree.Element, err error) {
-	idp, how := d.lab.idp, d.resolution
-	response := saml.ArtifactResponse{Header: idp.Header(""), Status: saml.Status{Code: saml.Success}, Message: d.root.Copy()}
+func (b *responseBuilder) resolve(request *etree.Element) (answer *etree.Element, err error) {
+	idp, how := b.lab.idp, b.resolution
+	response := saml.ArtifactResponse{Header: idp.Header(""), Status: saml.Status{Code: saml.Success}, Message: b.root.Copy()}
 	response.InResponseTo = cmp.Or(how.inResponseTo, xmldoc.Attr(request, "ID"))
 	answer = response.Element()
 	if !how.unsigned {
-		err = xmlsec.Sign(answer, cmp.Or(how.key, d.key), idp.Env.Rand)
+		err = xmlsec.Sign(answer, cmp.Or(how.key, b.key), idp.Env.Rand)
 	}
-	d.t.Attach("ArtifactResolve received", idp.Readable(request))
-	d.t.Attach("ArtifactResponse sent", idp.Readable(answer))
+	b.t.Attach("ArtifactResolve received", idp.Readable(request))
+	b.t.Attach("ArtifactResponse sent", idp.Readable(answer))
 	return answer, err
 }
 
-func (d *responseBuilder) deliverByArtifact(v *visitor) error {
-	idp := d.lab.idp
+func (b *responseBuilder) deliverByArtifact(v *visitor) error {
+	idp := b.lab.idp
 	artifact := saml.Artifact{Source: saml.SourceID(idp.EntityID())}
 	if _, err := io.ReadFull(idp.Env.Rand, artifact.Handle[:]); err != nil {
 		return err
 	}
-	d.resolution.artifact = artifact.String()
+	b.resolution.artifact = artifact.String()
 	query := url.Values{"SAMLart": {artifact.String()}}
-	if d.relayState != "" {
-		query.Set("RelayState", d.relayState)
+	if b.relayState != "" {
+		query.Set("RelayState", b.relayState)
 	}
-	d.lab.resolver.await(d)
-	defer d.lab.resolver.await(nil)
-	if d.resolution.byPOST {
+	b.lab.resolver.await(b)
+	defer b.lab.resolver.await(nil)
+	if b.resolution.byPOST {
 		var fields []page.Field
 		for name := range query {
 			fields = append(fields, page.Field{Name: name, Value: query.Get(name)})
 		}
-		return v.Submit(v.t.Context(), idp, d.acs, fields...)
+		return v.Submit(v.t.Context(), idp, b.acs, fields...)
 	}
-	return v.Redirect(v.t.Context(), idp, web.WithQuery(d.acs, query.Encode()))
+	return v.Redirect(v.t.Context(), idp, web.WithQuery(b.acs, query.Encode()))
 }
 
-func byArtifact(d *responseBuilder) {
-	endpoint, found := metadata.Prefer(d.lab.sp.Login, metadata.Artifact)
+func byArtifact(b *responseBuilder) {
+	endpoint, found := metadata.Prefer(b.lab.sp.Login, metadata.Artifact)
 	if !found {
-		d.t.Skip("the SP's metadata has no ACS for HTTP-Artifact")
+		b.t.Skip("the SP's metadata has no ACS for HTTP-Artifact")
 	}
-	if d.lab.resolver == nil {
-		d.t.Skip("the SP has to call the test IdP: give --listen, here and to `fedrig metadata idp`")
+	if b.lab.resolver == nil {
+		b.t.Skip("the SP has to call the test IdP: give --listen, here and to `fedrig metadata idp`")
 	}
-	d.binding, d.acs = metadata.Artifact, endpoint.Location
-	all(set(atResponse, "Destination", d.acs), set(atBearer, "Recipient", d.acs))(d)
+	b.binding, b.acs = metadata.Artifact, endpoint.Location
+	all(set(atResponse, "Destination", b.acs), set(atBearer, "Recipient", b.acs))(b)
 }
 
 // onArtifactResolve checks the SP's ArtifactResolve.

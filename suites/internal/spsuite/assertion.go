@@ -313,17 +313,17 @@ func replay(t *check.T, lab *Lab) {
 }
 
 // twoInvalidAssertions would make one valid assertion, if their conditions were pooled.
-func twoInvalidAssertions(d *responseBuilder) {
-	expired := d.assertion.Copy()
-	expired.CreateAttr("ID", d.lab.idp.Env.XMLID())
-	expire(d, expired)
-	setText(atAudience, otherSP)(d)
-	insertAfter(d.assertion, expired)
+func twoInvalidAssertions(b *responseBuilder) {
+	expired := b.assertion.Copy()
+	expired.CreateAttr("ID", b.lab.idp.Env.XMLID())
+	expire(b, expired)
+	setText(atAudience, otherSP)(b)
+	insertAfter(b.assertion, expired)
 }
 
-func expire(d *responseBuilder, assertion *etree.Element) {
+func expire(b *responseBuilder, assertion *etree.Element) {
 	for _, limited := range assertion.FindElements(".//*[@NotOnOrAfter]") {
 		limited.RemoveAttr("NotBefore")
-		limited.CreateAttr("NotOnOrAfter", d.now.Add(-beyondSkew).UTC().Format(time.RFC3339))
+		limited.CreateAttr("NotOnOrAfter", b.now.Add(-beyondSkew).UTC().Format(time.RFC3339))
 	}
 }

@@ -189,13 +189,13 @@ func attributeChecks() []Check {
 	}
 }
 
-func (d *responseBuilder) attribute(name string) *etree.Element {
-	for _, el := range d.at(atAttributes).ChildElements() {
+func (b *responseBuilder) attribute(name string) *etree.Element {
+	for _, el := range b.at(atAttributes).ChildElements() {
 		if saml.Describe(xmldoc.Attr(el, "Name")).URI == saml.Describe(name).URI {
 			return el
 		}
 	}
-	d.t.Unknown("the assertion has no attribute %s", name)
+	b.t.Unknown("the assertion has no attribute %s", name)
 	return nil
 }
 

@@ -209,7 +209,7 @@ func forgeryChecks() []Check {
 	}
 }
 
-func untrustedKey(d *responseBuilder) { signedBy(d.lab.idp.Untrusted)(d) }
+func untrustedKey(b *responseBuilder) { signedBy(b.lab.idp.Untrusted)(b) }
 
 func otherName(nameID *etree.Element) (undo func()) {
 	name := nameID.Text()
@@ -228,10 +228,10 @@ func tampering(edit func(nameID *etree.Element) (after func())) change {
 	}
 }
 
-func alteredStatus(d *responseBuilder) {
-	code := d.at(atStatusCode)
+func alteredStatus(b *responseBuilder) {
+	code := b.at(atStatusCode)
 	code.CreateAttr("Value", string(saml.Responder))
-	d.afterResponse = func() { code.CreateAttr("Value", string(saml.Success)) }
+	b.afterResponse = func() { code.CreateAttr("Value", string(saml.Success)) }
 }
 
 // broken flips a bit in the SignatureValue of the element with that name.
@@ -249,16 +249,16 @@ func broken(tag string) change {
 	})
 }
 
-func (d *responseBuilder) signBytes(signed []byte) ([]byte, error) {
-	return d.key.SignBytes(d.lab.idp.Env.Rand, signed)
+func (b *responseBuilder) signBytes(signed []byte) ([]byte, error) {
+	return b.key.SignBytes(b.lab.idp.Env.Rand, signed)
 }
 
 // revalue computes a SignatureValue anew, from SignedInfo as it now stands.
-func (d *responseBuilder) revalue(signature *etree.Element, compute func(signed []byte) ([]byte, error)) {
+func (b *responseBuilder) revalue(signature *etree.Element, compute func(signed []byte) ([]byte, error)) {
 	signed, err := xmlsec.SignedBytes(signature.SelectElement("SignedInfo"))
-	d.t.Need(err)
+	b.t.Need(err)
 	value, err := compute(signed)
-	d.t.Need(err)
+	b.t.Need(err)
 	signature.SelectElement("SignatureValue").SetText(base64.StdEncoding.EncodeToString(value))
 }
 
@@ -274,20 +274,20 @@ func keyedWith(secret func(der []byte) []byte) change {
 }
 
 // excludingNameID makes a signature that verifies by the rules of XML Signature, whatever the NameID is.
-func excludingNameID(d *responseBuilder) {
-	subject := d.at(atNameID).Parent()
-	nameID := detach(d.at(atNameID))
+func excludingNameID(b *responseBuilder) {
+	subject := b.at(atNameID).Parent()
+	nameID := detach(b.at(atNameID))
 	signatures(func(d *responseBuilder, signature *etree.Element) {
 		subject.InsertChildAt(0, nameID)
 		filter := xmldoc.Add(nil, "ds:Transform", "Algorithm", "http://www.w3.org/TR/1999/REC-xpath-19991116")
 		xmldoc.AddText(filter, "ds:XPath", "not(ancestor-or-self::*[local-name()='NameID'])")
 		insertAfter(signature.FindElement(".//Transform"), filter)
 		d.revalue(signature, d.signBytes)
-	})(d)
+	})(b)
 }
 
 // digestInComment signs the element with another IssueInstant, and hides the digest that the real one has.
-func digestInComment(d *responseBuilder) {
+func digestInComment(b *responseBuilder) {
 	signatures(func(d *responseBuilder, signature *etree.Element) {
 		el, forged := signature.Parent(), signature.FindElement(".//DigestValue").Text()
 		issued := xmldoc.Attr(el, "IssueInstant")
@@ -296,5 +296,5 @@ func digestInComment(d *responseBuilder) {
 		d.t.Need(xmlsec.Sign(el, d.key, d.lab.idp.Env.Rand))
 		el.CreateAttr("IssueInstant", issued)
 		el.FindElement("Signature//DigestValue").InsertChildAt(0, etree.NewComment(forged))
-	})(d)
+	})(b)
 }

@@ -292,28 +292,28 @@ func (l *Lab) twoSessions(t *check.T, as user) (*logoutRequest, *visitor) {
 
 var percentEscape = regexp.MustCompile(`%[0-9A-F]{2}`)
 
-func lowerCaseEscapes(f *logoutRequest) {
-	f.address = func(message saml.Outbound) (string, error) {
-		random := f.lab.idp.Env.Rand
+func lowerCaseEscapes(r *logoutRequest) {
+	r.address = func(message saml.Outbound) (string, error) {
+		random := r.lab.idp.Env.Rand
 		message.Location, message.Signer = "", nil
 		query, err := message.URL(random)
 		if err != nil {
 			return "", err
 		}
-		query = percentEscape.ReplaceAllStringFunc(query[1:]+"&SigAlg="+url.QueryEscape(f.key.SignatureMethod()), strings.ToLower)
-		signature, err := f.key.SignBytes(random, []byte(query))
-		return web.WithQuery(f.endpoint.Location, query+"&Signature="+url.QueryEscape(base64.StdEncoding.EncodeToString(signature))), err
+		query = percentEscape.ReplaceAllStringFunc(query[1:]+"&SigAlg="+url.QueryEscape(r.key.SignatureMethod()), strings.ToLower)
+		signature, err := r.key.SignBytes(random, []byte(query))
+		return web.WithQuery(r.endpoint.Location, query+"&Signature="+url.QueryEscape(base64.StdEncoding.EncodeToString(signature))), err
 	}
 }
 
 // alteredLogout gives the request the signature of one for another user.
-func alteredLogout(f *logoutRequest) {
-	f.afterSigning = otherName(f.root.SelectElement("NameID"))
-	f.address = func(message saml.Outbound) (string, error) {
-		signed, signedErr := message.URL(f.lab.idp.Env.Rand)
-		f.afterSigning()
+func alteredLogout(r *logoutRequest) {
+	r.afterSigning = otherName(r.root.SelectElement("NameID"))
+	r.address = func(message saml.Outbound) (string, error) {
+		signed, signedErr := message.URL(r.lab.idp.Env.Rand)
+		r.afterSigning()
 		message.Signer = nil
-		altered, err := message.URL(f.lab.idp.Env.Rand)
+		altered, err := message.URL(r.lab.idp.Env.Rand)
 		_, signature, _ := strings.Cut(signed, "&SigAlg=")
 		return altered + "&SigAlg=" + signature, errors.Join(signedErr, err)
 	}

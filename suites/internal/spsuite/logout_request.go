@@ -71,41 +71,41 @@ func (v *visitor) newLogoutRequest(endpoint metadata.Endpoint) *logoutRequest {
 }
 
 // send returns the SP's answer, or nil and what happened instead.
-func (f *logoutRequest) send() (answer *saml.Inbound, instead string) {
-	ctx, idp, before := f.t.Context(), f.lab.idp, len(f.AllReceived())
-	message := saml.Outbound{Root: f.root, Binding: f.endpoint.Binding, Location: f.endpoint.Location, RelayState: f.relayState, Signer: f.key}
+func (r *logoutRequest) send() (answer *saml.Inbound, instead string) {
+	ctx, idp, before := r.t.Context(), r.lab.idp, len(r.AllReceived())
+	message := saml.Outbound{Root: r.root, Binding: r.endpoint.Binding, Location: r.endpoint.Location, RelayState: r.relayState, Signer: r.key}
 	if message.Binding != metadata.Redirect {
-		f.t.Need(message.SignInPlace(idp.Env.Rand))
-		f.afterSigning()
+		r.t.Need(message.SignInPlace(idp.Env.Rand))
+		r.afterSigning()
 		message.Protected = true
 	}
 	switch message.Binding {
 	case metadata.SOAP:
-		f.t.Attach("LogoutRequest sent to "+message.Location, idp.Readable(f.root))
-		reply, err := soap.Call(ctx, idp.Env.Client, message.Location, saml.SOAPAction, f.root)
+		r.t.Attach("LogoutRequest sent to "+message.Location, idp.Readable(r.root))
+		reply, err := soap.Call(ctx, idp.Env.Client, message.Location, saml.SOAPAction, r.root)
 		if errors.Is(err, soap.ErrNoAnswer) {
-			f.unreachable = err
+			r.unreachable = err
 		}
 		if err != nil {
 			return nil, "an error: " + err.Error()
 		}
-		f.t.Attach(reply.Tag+" received by SOAP", idp.Readable(reply))
+		r.t.Attach(reply.Tag+" received by SOAP", idp.Readable(reply))
 		return saml.NewInbound(reply, metadata.SOAP, ""), "a SOAP reply"
 	case metadata.Redirect:
-		address, err := f.address(message)
-		f.t.Need(err)
-		f.dropped = f.Survive(f.Redirect(ctx, idp, address))
+		address, err := r.address(message)
+		r.t.Need(err)
+		r.dropped = r.Survive(r.Redirect(ctx, idp, address))
 	default:
-		f.dropped = f.Survive(f.Deliver(ctx, idp, message))
+		r.dropped = r.Survive(r.Deliver(ctx, idp, message))
 	}
-	f.landing = f.Page()
-	return f.logoutMessage(before)
+	r.landing = r.Page()
+	return r.logoutMessage(before)
 }
 
 // needReached ends a check whose request never came to the SP.
-func (f *logoutRequest) needReached() {
-	if f.unreachable != nil {
-		f.t.Unknown("%s: %v", f.endpoint.Location, f.unreachable)
+func (r *logoutRequest) needReached() {
+	if r.unreachable != nil {
+		r.t.Unknown("%s: %v", r.endpoint.Location, r.unreachable)
 	}
 }
 
@@ -125,22 +125,22 @@ func (v *visitor) logoutMessage(after int) (message *saml.Inbound, instead strin
 }
 
 // ends sends the request, and wants the sessions of its visitor and of others gone.
-func (f *logoutRequest) ends(what string, others ...*visitor) {
-	answer, outcome := f.send()
-	f.needReached()
+func (r *logoutRequest) ends(what string, others ...*visitor) {
+	answer, outcome := r.send()
+	r.needReached()
 	if answer != nil {
 		outcome = "a " + answer.Root.Tag
 	}
-	for i, v := range append([]*visitor{f.visitor}, others...) {
-		f.t.Require(!v.HasSession(), "expected session %d of %d to end, but it outlived %s, which led to %s", i+1, len(others)+1, what, outcome)
+	for i, v := range append([]*visitor{r.visitor}, others...) {
+		r.t.Require(!v.HasSession(), "expected session %d of %d to end, but it outlived %s, which led to %s", i+1, len(others)+1, what, outcome)
 	}
-	f.lab.stillWorks(f.t)
+	r.lab.stillWorks(r.t)
 }
 
 // needLogout skips a check on a variation if the plain request does not work either.
-func (f *logoutRequest) needLogout() {
-	f.newLogoutRequest(f.endpoint).send()
-	if f.HasSession() {
-		f.t.Skip("not even a plain LogoutRequest by %s ends a session, so this one shows nothing", bindingNames(f.endpoint.Binding))
+func (r *logoutRequest) needLogout() {
+	r.newLogoutRequest(r.endpoint).send()
+	if r.HasSession() {
+		r.t.Skip("not even a plain LogoutRequest by %s ends a session, so this one shows nothing", bindingNames(r.endpoint.Binding))
 	}
 }

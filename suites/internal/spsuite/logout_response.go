@@ -21,11 +21,11 @@ func onLogoutResponse(inspect func(*logoutRequest, *saml.Inbound)) run {
 	}
 }
 
-func (f *logoutRequest) needResponse() *saml.Inbound {
-	answer, instead := f.send()
+func (r *logoutRequest) needResponse() *saml.Inbound {
+	answer, instead := r.send()
 	if answer == nil {
-		f.lab.stillWorks(f.t)
-		f.t.Skip("there is no LogoutResponse to check: the request led to %s", instead)
+		r.lab.stillWorks(r.t)
+		r.t.Skip("there is no LogoutResponse to check: the request led to %s", instead)
 	}
 	return answer
 }

@@ -133,9 +133,9 @@ func nameIDChecks() []Check {
 	}
 }
 
-func (d *responseBuilder) needFreeName() {
-	if d.lab.tested.NameID != "" {
-		d.t.Skip("--name-id fixes the NameID")
+func (b *responseBuilder) needFreeName() {
+	if b.lab.tested.NameID != "" {
+		b.t.Skip("--name-id fixes the NameID")
 	}
 }
 

@@ -98,41 +98,41 @@ func underTest(what string, c change) change {
 }
 
 // difference prefers what the XML shows. The change is described in words if it is in the signature or the encoding.
-func (d *responseBuilder) difference() string {
-	sent := d.root.Copy()
-	if d.assertion != nil && d.assertion.Parent() == nil { // it was encrypted
-		sent.AddChild(d.assertion.Copy())
+func (b *responseBuilder) difference() string {
+	sent := b.root.Copy()
+	if b.assertion != nil && b.assertion.Parent() == nil { // it was encrypted
+		sent.AddChild(b.assertion.Copy())
 	}
-	return cmp.Or(xmldiff.Describe(d.control, sent, "Signature", "EncryptedAssertion"), d.what+d.note)
+	return cmp.Or(xmldiff.Describe(b.control, sent, "Signature", "EncryptedAssertion"), b.what+b.note)
 }
 
 // protect signs the assertion, encrypts every one that is a child of the Response, and signs that.
-func (d *responseBuilder) protect() {
-	if d.signAssertion && d.assertion != nil {
-		d.sign(d.assertion)
+func (b *responseBuilder) protect() {
+	if b.signAssertion && b.assertion != nil {
+		b.sign(b.assertion)
 	}
-	d.afterAssertion()
-	if d.encryption.Cipher != "" {
-		for _, assertion := range d.root.SelectElements("Assertion") {
-			d.encrypt(assertion, "EncryptedAssertion")
+	b.afterAssertion()
+	if b.encryption.Cipher != "" {
+		for _, assertion := range b.root.SelectElements("Assertion") {
+			b.encrypt(assertion, "EncryptedAssertion")
 		}
 	}
-	if d.signResponse {
-		d.sign(d.root)
+	if b.signResponse {
+		b.sign(b.root)
 	}
-	d.afterResponse()
+	b.afterResponse()
 }
 
-func (d *responseBuilder) sign(el *etree.Element) {
-	d.t.Need(xmlsec.Sign(el, d.key, d.lab.idp.Env.Rand))
-	d.onSignature(el.SelectElement("Signature"))
+func (b *responseBuilder) sign(el *etree.Element) {
+	b.t.Need(xmlsec.Sign(el, b.key, b.lab.idp.Env.Rand))
+	b.onSignature(el.SelectElement("Signature"))
 }
 
 // encrypt puts a container with that name in el's place.
-func (d *responseBuilder) encrypt(el *etree.Element, name string) {
-	d.t.Attach(el.Tag+" before encryption", d.lab.idp.Readable(el))
-	parts, err := d.encryption.Encrypt(el, d.lab.idp.Env.Rand, d.recipients...)
-	d.t.Need(err)
+func (b *responseBuilder) encrypt(el *etree.Element, name string) {
+	b.t.Attach(el.Tag+" before encryption", b.lab.idp.Readable(el))
+	parts, err := b.encryption.Encrypt(el, b.lab.idp.Env.Rand, b.recipients...)
+	b.t.Need(err)
 	container := xmldoc.Add(nil, name)
 	container.Space = el.Space
 	if el.Space == "" || xmldoc.Namespace(el.Parent(), el.Space) == "" {
@@ -146,21 +146,21 @@ func (d *responseBuilder) encrypt(el *etree.Element, name string) {
 	detach(el)
 }
 
-func (d *responseBuilder) deliver(v *visitor) error {
-	ctx, idp := v.t.Context(), d.lab.idp
-	switch d.binding {
+func (b *responseBuilder) deliver(v *visitor) error {
+	ctx, idp := v.t.Context(), b.lab.idp
+	switch b.binding {
 	case metadata.Artifact:
-		return d.deliverByArtifact(v)
+		return b.deliverByArtifact(v)
 	case metadata.Redirect:
-		return v.Deliver(ctx, idp, saml.Outbound{Root: d.root, Binding: d.binding, Location: d.acs, RelayState: d.relayState, Signer: &d.key})
+		return v.Deliver(ctx, idp, saml.Outbound{Root: b.root, Binding: b.binding, Location: b.acs, RelayState: b.relayState, Signer: &b.key})
 	}
-	document := d.write(string(xmldoc.Bytes(d.root)))
+	document := b.write(string(xmldoc.Bytes(b.root)))
 	if _, err := xmldoc.Parse(document); err != nil { // the browser records only what it can read
-		v.t.Attach("Response sent to "+d.acs, string(document))
+		v.t.Attach("Response sent to "+b.acs, string(document))
 	}
-	fields := []page.Field{{Name: "SAMLResponse", Value: d.encode(document)}}
-	if d.relayState != "" {
-		fields = append(fields, page.Field{Name: "RelayState", Value: d.relayState})
+	fields := []page.Field{{Name: "SAMLResponse", Value: b.encode(document)}}
+	if b.relayState != "" {
+		fields = append(fields, page.Field{Name: "RelayState", Value: b.relayState})
 	}
-	return v.Submit(ctx, idp, d.acs, fields...)
+	return v.Submit(ctx, idp, b.acs, fields...)
 }

@@ -57,10 +57,10 @@ func noting(note string, changes ...change) change {
 	return all(append(changes, func(d *responseBuilder) { d.note = " (" + note + ")" })...)
 }
 
-func (d *responseBuilder) at(path string) *etree.Element {
-	el := d.root.FindElement(path)
+func (b *responseBuilder) at(path string) *etree.Element {
+	el := b.root.FindElement(path)
 	if el == nil {
-		d.t.Need(fmt.Errorf("the Response has no %s", path))
+		b.t.Need(fmt.Errorf("the Response has no %s", path))
 	}
 	return el
 }
@@ -95,9 +95,9 @@ func addAfter(path, xml string) change {
 	return func(d *responseBuilder) { insertAfter(d.at(path), detach(d.parse(xml, d.at(path).Parent()))) }
 }
 
-func (d *responseBuilder) parse(xml string, parent *etree.Element) *etree.Element {
+func (b *responseBuilder) parse(xml string, parent *etree.Element) *etree.Element {
 	el, err := xmldoc.ParseWithin([]byte(xml), parent)
-	d.t.Need(err)
+	b.t.Need(err)
 	return el
 }
 
@@ -119,18 +119,18 @@ func everyElement(root *etree.Element) []*etree.Element {
 
 // The forms that a check can start from.
 
-func plain(d *responseBuilder)         { d.encryption.Cipher = "" }
-func bothSigned(d *responseBuilder)    { d.signResponse, d.signAssertion = true, true }
-func responseOnly(d *responseBuilder)  { d.signResponse, d.signAssertion = true, false }
-func assertionOnly(d *responseBuilder) { d.signResponse, d.signAssertion = false, true }
-func unsigned(d *responseBuilder)      { d.signResponse, d.signAssertion = false, false }
+func plain(b *responseBuilder)         { b.encryption.Cipher = "" }
+func bothSigned(b *responseBuilder)    { b.signResponse, b.signAssertion = true, true }
+func responseOnly(b *responseBuilder)  { b.signResponse, b.signAssertion = true, false }
+func assertionOnly(b *responseBuilder) { b.signResponse, b.signAssertion = false, true }
+func unsigned(b *responseBuilder)      { b.signResponse, b.signAssertion = false, false }
 
-func encrypted(d *responseBuilder) {
-	if len(d.recipients) == 0 {
-		d.t.Skip("the SP's metadata has no RSA key to encrypt to")
+func encrypted(b *responseBuilder) {
+	if len(b.recipients) == 0 {
+		b.t.Skip("the SP's metadata has no RSA key to encrypt to")
 	}
-	if d.encryption.Cipher == "" {
-		d.encryption.Cipher = d.lab.ciphers()[0]
+	if b.encryption.Cipher == "" {
+		b.encryption.Cipher = b.lab.ciphers()[0]
 	}
 }
 

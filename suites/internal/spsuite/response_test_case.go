@@ -26,34 +26,34 @@ func refuses(what string, changes ...change) responseTest {
 	return responseTest{what: what, changes: changes, bases: []change{unchanged}}
 }
 
-func (e responseTest) on(bases ...change) responseTest {
-	e.bases = bases
-	return e
+func (r responseTest) on(bases ...change) responseTest {
+	r.bases = bases
+	return r
 }
 
-func (e responseTest) and(look func(*visitor)) responseTest {
-	e.then = look
-	return e
+func (r responseTest) and(look func(*visitor)) responseTest {
+	r.then = look
+	return r
 }
 
-func (e responseTest) run(t *check.T, lab *Lab) {
-	lab.withControl(t, e.bases, func(base change) bool {
-		for _, c := range e.changes {
-			switch v, session := lab.tryLogIn(t, base, underTest(e.what, c)); {
-			case session && !e.valid:
+func (r responseTest) run(t *check.T, lab *Lab) {
+	lab.withControl(t, r.bases, func(base change) bool {
+		for _, c := range r.changes {
+			switch v, session := lab.tryLogIn(t, base, underTest(r.what, c)); {
+			case session && !r.valid:
 				// The other Responses go too, so that a baseline which accepts this finding does not hide theirs.
-				t.Require(false, "expected no session, but %s%s led to the protected page", e.what, v.sent.note)
-			case !session && e.valid:
+				t.Require(false, "expected no session, but %s%s led to the protected page", r.what, v.sent.note)
+			case !session && r.valid:
 				if !lab.givesSession(t, base) {
 					return false
 				}
-				t.Require(false, "expected a session, but %s%s ended at %s", e.what, v.sent.note, v.landed())
-			case session && e.then != nil:
-				e.then(v)
+				t.Require(false, "expected a session, but %s%s ended at %s", r.what, v.sent.note, v.landed())
+			case session && r.then != nil:
+				r.then(v)
 			}
 		}
 		// The control goes last, so that an SP that has begun to refuse everything does not pass.
-		return e.valid || t.HasFindings() || lab.givesSession(t, base)
+		return r.valid || t.HasFindings() || lab.givesSession(t, base)
 	})
 }
 

@@ -208,17 +208,17 @@ func signatureChecks() []Check {
 	}
 }
 
-func withoutKeyInfo(d *responseBuilder) { d.key.Style.NoKeyInfo = true }
-func second(d *responseBuilder)         { signedBy(d.lab.idp.Second)(d) }
-func elliptic(d *responseBuilder)       { all(signedBy(d.lab.idp.Elliptic), hashedBy(crypto.SHA256))(d) }
+func withoutKeyInfo(b *responseBuilder) { b.key.Style.NoKeyInfo = true }
+func second(b *responseBuilder)         { signedBy(b.lab.idp.Second)(b) }
+func elliptic(b *responseBuilder)       { all(signedBy(b.lab.idp.Elliptic), hashedBy(crypto.SHA256))(b) }
 
 // withPrefixList puts the list where IdPs do: on the transform, and not on SignedInfo's own canonicalisation.
-func withPrefixList(d *responseBuilder) {
-	d.key.Style.PrefixList = "xs"
-	d.assertion.CreateAttr("xmlns:xs", nsSchema)
-	d.onSignature = func(signature *etree.Element) {
+func withPrefixList(b *responseBuilder) {
+	b.key.Style.PrefixList = "xs"
+	b.assertion.CreateAttr("xmlns:xs", nsSchema)
+	b.onSignature = func(signature *etree.Element) {
 		detach(signature.FindElement("SignedInfo/CanonicalizationMethod/InclusiveNamespaces"))
-		d.revalue(signature, d.signBytes)
+		b.revalue(signature, b.signBytes)
 	}
 }
 
@@ -232,26 +232,26 @@ func signatures(edit func(*responseBuilder, *etree.Element)) change {
 }
 
 // certify gives the signing key a new self-signed certificate.
-func (d *responseBuilder) certify(template *x509.Certificate) {
+func (b *responseBuilder) certify(template *x509.Certificate) {
 	template.PublicKey = nil
-	der, err := x509.CreateCertificate(d.lab.idp.Env.Rand, template, template, d.key.Key.Public(), d.key.Key)
-	d.t.Need(err)
-	d.key.Certificate, err = x509.ParseCertificate(der)
-	d.t.Need(err)
+	der, err := x509.CreateCertificate(b.lab.idp.Env.Rand, template, template, b.key.Key.Public(), b.key.Key)
+	b.t.Need(err)
+	b.key.Certificate, err = x509.ParseCertificate(der)
+	b.t.Need(err)
 }
 
-func (d *responseBuilder) wantsAssertionsSigned() bool {
-	if d.lab.metadataSource == "" {
+func (b *responseBuilder) wantsAssertionsSigned() bool {
+	if b.lab.metadataSource == "" {
 		return true // with no metadata, an SP may well insist
 	}
-	document, err := d.lab.tested.Read(d.t.Context(), d.lab.metadataSource)
-	d.t.Need(err)
+	document, err := b.lab.tested.Read(b.t.Context(), b.lab.metadataSource)
+	b.t.Need(err)
 	root, err := xmldoc.Parse(document)
 	if err != nil {
-		d.t.Unknown("the metadata cannot be read again, to see whether it has WantAssertionsSigned: %v", err)
+		b.t.Unknown("the metadata cannot be read again, to see whether it has WantAssertionsSigned: %v", err)
 	}
 	for _, entity := range append(root.FindElements(".//EntityDescriptor"), root) {
-		if xmldoc.Attr(entity, "entityID") == d.lab.sp.EntityID {
+		if xmldoc.Attr(entity, "entityID") == b.lab.sp.EntityID {
 			return xmldoc.Flag(xmldoc.Child(entity, metadata.NS, "SPSSODescriptor"), "WantAssertionsSigned")
 		}
 	}

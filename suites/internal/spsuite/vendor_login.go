@@ -45,31 +45,31 @@ type vendorLogin struct {
 	fresh bool
 }
 
-func (c vendorLogin) try(traits vendors.SAML) *vendorcheck.Obstacle {
-	_, obstacle := c.run(traits)
+func (vl vendorLogin) try(traits vendors.SAML) *vendorcheck.Obstacle {
+	_, obstacle := vl.run(traits)
 	return obstacle
 }
 
-func (c vendorLogin) run(traits vendors.SAML) (*visitor, *vendorcheck.Obstacle) {
-	l, v := c.lab, c.lab.newVisitor(c.s.T)
+func (vl vendorLogin) run(traits vendors.SAML) (*visitor, *vendorcheck.Obstacle) {
+	l, v := vl.lab, vl.lab.newVisitor(vl.s.T)
 	// An SP that has an account under the usual NameID may refuse another NameID with the same e-mail address.
-	ownUser := vendors.IsSet(traits.NameID) && l.admitsNewUsers(c.s.T, traits.Groups)
+	ownUser := vendors.IsSet(traits.NameID) && l.admitsNewUsers(vl.s.T, traits.Groups)
 	if ownUser {
-		v.user.name, v.user.unknown = "fedrig-test-"+c.s.Result.Name, true
+		v.user.name, v.user.unknown = "fedrig-test-"+vl.s.Result.Name, true
 	}
-	if ownUser && c.fresh {
+	if ownUser && vl.fresh {
 		v.user = l.newUser()
 	}
 	d := v.newResponse(v.ask())
 	request, _ := saml.ReadAuthnRequest(d.asked.Root) // its faults are for other checks to report
 	login := vendors.Login{
 		Account: vendors.Account{Env: l.idp.Env, Issuer: l.idp.EntityID(), Audience: l.sp.EntityID, Username: v.user.name + "-uid", Pseudonym: v.user.name},
-		Request: saml.ValidRequest{AuthnRequest: request, SP: l.sp, ACS: d.acs, Signed: d.asked.Signed()}, Method: c.methodFor(traits, request),
+		Request: saml.ValidRequest{AuthnRequest: request, SP: l.sp, ACS: d.acs, Signed: d.asked.Signed()}, Method: vl.methodFor(traits, request),
 	}
 	if obstacle := refusalOf(traits, login); obstacle != nil {
 		return v, obstacle
 	}
-	c.shape(d, traits, login)
+	vl.shape(d, traits, login)
 	if !ownUser {
 		d.subject.Value = l.nameID(v.user, d.subject.Format)
 	}
@@ -97,13 +97,13 @@ func (l *Lab) admitsNewUsers(t *check.T, groups vendors.Groups) bool {
 	return l.admitsNewcomers
 }
 
-func (c vendorLogin) methodFor(traits vendors.SAML, request saml.AuthnRequest) string {
+func (vl vendorLogin) methodFor(traits vendors.SAML, request saml.AuthnRequest) string {
 	for _, method := range traits.Methods.Value {
-		if c.method == "" && traits.RefusesMethod(method.Title, request.RequestedContext) == nil {
+		if vl.method == "" && traits.RefusesMethod(method.Title, request.RequestedContext) == nil {
 			return method.Title
 		}
 	}
-	return c.method
+	return vl.method
 }
 
 func refusalOf(traits vendors.SAML, login vendors.Login) *vendorcheck.Obstacle {
@@ -120,49 +120,49 @@ func refusalOf(traits vendors.SAML, login vendors.Login) *vendorcheck.Obstacle {
 	return nil
 }
 
-func (c vendorLogin) shape(d *responseBuilder, traits vendors.SAML, login vendors.Login) {
-	assertion := d.model.Assertion
-	if c.groups > 0 {
+func (vl vendorLogin) shape(b *responseBuilder, traits vendors.SAML, login vendors.Login) {
+	assertion := b.model.Assertion
+	if vl.groups > 0 {
 		isGroups := func(a saml.Attribute) bool { return traits.IsGroups(a.Name) }
 		needed := saml.Attribute{Name: "groups"}
-		if i := slices.IndexFunc(d.attributes, isGroups); i >= 0 {
-			needed = d.attributes[i]
+		if i := slices.IndexFunc(b.attributes, isGroups); i >= 0 {
+			needed = b.attributes[i]
 		}
-		others := slices.DeleteFunc(slices.Clone(d.attributes), isGroups)
-		assertion.Attributes = slices.Concat(others, []saml.Attribute{saml.Texts(needed.Name, vendorcheck.Groups(c.groups, needed.Strings())...)})
+		others := slices.DeleteFunc(slices.Clone(b.attributes), isGroups)
+		assertion.Attributes = slices.Concat(others, []saml.Attribute{saml.Texts(needed.Name, vendorcheck.Groups(vl.groups, needed.Strings())...)})
 	}
 	if vendors.IsSet(traits.NameID) {
-		d.subject = traits.Subject(login, d.attributes)
+		b.subject = traits.Subject(login, b.attributes)
 	}
-	assertion.ID, assertion.IssueInstant = traits.AssertionID(login.Account, assertion.ID), c.lab.idp.Env.Now()
+	assertion.ID, assertion.IssueInstant = traits.AssertionID(login.Account, assertion.ID), vl.lab.idp.Env.Now()
 	if traits.SessionIndexID.Value {
-		d.sessionIndex, assertion.Authn.SessionIndex = assertion.ID, assertion.ID
+		b.sessionIndex, assertion.Authn.SessionIndex = assertion.ID, assertion.ID
 	}
-	d.model.IssueInstant = assertion.IssueInstant
-	traits.ShapeHeader(&d.model.Header, login.Account)
+	b.model.IssueInstant = assertion.IssueInstant
+	traits.ShapeHeader(&b.model.Header, login.Account)
 	traits.ShapeAssertion(assertion, login)
 	// What --attribute gives under one of the vendor's own names is what that user has there.
 	assertion.Attributes = slices.Clone(assertion.Attributes)
 	for i, sent := range assertion.Attributes {
-		if c.lab.wasGiven(sent.Name) && !traits.IsGroups(sent.Name) {
-			assertion.Attributes[i].Values = c.lab.given.Find(sent.Name).Values
+		if vl.lab.wasGiven(sent.Name) && !traits.IsGroups(sent.Name) {
+			assertion.Attributes[i].Values = vl.lab.given.Find(sent.Name).Values
 		}
 	}
 }
 
 // protectAs writes the model anew, as the mock IdP does. What no trait decides stays as in the control.
-func (d *responseBuilder) protectAs(traits vendors.SAML) {
-	d.key, d.model.Assertion.Subject = traits.Styled(d.key), d.subject
+func (b *responseBuilder) protectAs(traits vendors.SAML) {
+	b.key, b.model.Assertion.Subject = traits.Styled(b.key), b.subject
 	usual := saml.Protection{
-		Key: d.key, SignResponse: d.signResponse, SignAssertion: d.signAssertion, Cipher: d.encryption.Cipher,
+		Key: b.key, SignResponse: b.signResponse, SignAssertion: b.signAssertion, Cipher: b.encryption.Cipher,
 		OnPlaintext: func(assertion *etree.Element) {
-			d.t.Attach("Assertion before encryption", d.lab.idp.Readable(assertion))
+			b.t.Attach("Assertion before encryption", b.lab.idp.Readable(assertion))
 		},
 	}
 	if usual.Cipher != "" {
-		usual.Recipient = d.recipients[0].Certificate
+		usual.Recipient = b.recipients[0].Certificate
 	}
 	var err error
-	d.root, err = d.model.Protect(traits.Protect(usual, d.lab.sp), d.lab.idp.Env.Rand)
-	d.t.Need(err)
+	b.root, err = b.model.Protect(traits.Protect(usual, b.lab.sp), b.lab.idp.Env.Rand)
+	b.t.Need(err)
 }

@@ -89,11 +89,11 @@ func (v *visitor) answer(asked request, changes ...change) *responseBuilder {
 	return d
 }
 
-func (v *visitor) send(d *responseBuilder) {
-	if d.control != nil {
-		v.t.Differs(d.difference())
+func (v *visitor) send(b *responseBuilder) {
+	if b.control != nil {
+		v.t.Differs(b.difference())
 	}
-	v.sent, v.dropped = d, v.Survive(d.deliver(v))
+	v.sent, v.dropped = b, v.Survive(b.deliver(v))
 	v.landing = v.Page()
 }
 

@@ -247,17 +247,17 @@ func inSignature(_ *responseBuilder, forged, original *etree.Element) {
 	moveSignature(forged, original).AddChild(holding("ds:Object", original))
 }
 
-func inExtensions(d *responseBuilder, _, original *etree.Element) {
+func inExtensions(b *responseBuilder, _, original *etree.Element) {
 	wrapper := holding("ext:Wrapper", original)
 	wrapper.CreateAttr("xmlns:ext", nsExtension)
-	insertBefore(d.at("Status"), holding("samlp:Extensions", wrapper))
+	insertBefore(b.at("Status"), holding("samlp:Extensions", wrapper))
 }
 
 // staleAssertion makes one that a forger could have come by, and that is of no use as it is.
-func staleAssertion(d *responseBuilder) {
-	issued := xmldoc.Attr(d.root, "IssueInstant")
-	all(shifted(-2*beyondSkew), setText(atAudience, otherSP), set(atBearer, "Recipient", otherACS), set(atBearer, "InResponseTo", otherRequest))(d)
-	d.root.CreateAttr("IssueInstant", issued)
+func staleAssertion(b *responseBuilder) {
+	issued := xmldoc.Attr(b.root, "IssueInstant")
+	all(shifted(-2*beyondSkew), setText(atAudience, otherSP), set(atBearer, "Recipient", otherACS), set(atBearer, "InResponseTo", otherRequest))(b)
+	b.root.CreateAttr("IssueInstant", issued)
 }
 
 func (w wrapping) run(t *check.T, lab *Lab) {

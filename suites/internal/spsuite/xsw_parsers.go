@@ -15,18 +15,18 @@ import (
 // These forms of signature wrapping work where two parts of an SP read one document differently.
 
 // withTwoIDs works where one lookup of ID minds the namespace and another does not.
-func withTwoIDs(d *responseBuilder, forged, original *etree.Element) {
+func withTwoIDs(b *responseBuilder, forged, original *etree.Element) {
 	other := xmldoc.Attr(original, "ID")
 	if xmldoc.Attr(forged, "ID") == other {
-		other = d.lab.idp.Env.XMLID()
+		other = b.lab.idp.Env.XMLID()
 	}
 	forged.CreateAttr("samlp:ID", other)
 	moveSignature(forged, original)
-	inExtensions(d, forged, original)
+	inExtensions(b, forged, original)
 }
 
 // withAmbiguousSignature works where one parser takes xml:xmlns for a namespace declaration.
-func withAmbiguousSignature(d *responseBuilder, forged, original *etree.Element) {
+func withAmbiguousSignature(b *responseBuilder, forged, original *etree.Element) {
 	signature := original.SelectElement("Signature").Copy()
 	for _, el := range everyElement(signature) {
 		el.Space = ""
@@ -35,28 +35,28 @@ func withAmbiguousSignature(d *responseBuilder, forged, original *etree.Element)
 	signature.CreateAttr("xmlns", xmlsec.NSSignature)
 	signature.CreateAttr("xml:xmlns", nsExtension)
 	insertAfter(forged.SelectElement("Issuer"), signature)
-	inExtensions(d, forged, original)
+	inExtensions(b, forged, original)
 }
 
 // behindDoctype works where one parser ends the DOCTYPE at its double quote. What follows is then a comment,
 // up to the original. To any other parser the original is text, in a CDATA section of the forgery.
-func behindDoctype(d *responseBuilder, forged, original *etree.Element) {
+func behindDoctype(b *responseBuilder, forged, original *etree.Element) {
 	const placeholder, end = "<ext:Original/>", "</samlp:Response>"
 	insertAfter(forged.SelectElement("Issuer"), original.SelectElement("Signature").Copy())
-	inExtensions(d, forged, xmldoc.Add(nil, "ext:Original"))
+	inExtensions(b, forged, xmldoc.Add(nil, "ext:Original"))
 	hidden := "<![CDATA[-->" + strings.TrimSuffix(string(xmldoc.Bytes(original)), end) + "<!--]]>"
-	d.write = func(text string) []byte {
+	b.write = func(text string) []byte {
 		text = strings.Replace(strings.Replace(text, "<ext:Original></ext:Original>", placeholder, 1), placeholder, hidden, 1)
 		return []byte(`<!DOCTYPE Response SYSTEM 'x"><!--'>` + strings.TrimSuffix(text, end) + "-->" + end)
 	}
 }
 
 // overEmptyString makes the signature that verifies where a failure to canonicalise gives no bytes.
-func overEmptyString(d *responseBuilder) {
+func overEmptyString(b *responseBuilder) {
 	signatures(func(d *responseBuilder, signature *etree.Element) {
 		signature.Parent().CreateAttr("xmlns:relative", "1")
 		digest := cmp.Or(d.key.Style.Digest, crypto.SHA256).New().Sum(nil)
 		signature.FindElement(".//DigestValue").SetText(base64.StdEncoding.EncodeToString(digest))
 		d.revalue(signature, func([]byte) ([]byte, error) { return d.signBytes(nil) })
-	})(d)
+	})(b)
 }

@@ -96,62 +96,62 @@ type routable interface {
 
 // NewBrowser returns a browser with no cookies, which lasts as long as the
 // check. The messages that it carries are attached to the check.
-func (r *Target) NewBrowser(t *check.T) *probe.Browser {
-	b, transport := r.newInterceptor(t)
-	b.Driver = r.newDriver(t, transport)
+func (target *Target) NewBrowser(t *check.T) *probe.Browser {
+	b, transport := target.newInterceptor(t)
+	b.Driver = target.newDriver(t, transport)
 	if window, inChromium := b.Driver.(*browser.User); inChromium {
-		t.Cleanup(func() { r.drivers.release(window) })
+		t.Cleanup(func() { target.drivers.release(window) })
 	}
-	r.watch(t, b)
+	target.watch(t, b)
 	return b
 }
 
 // SessionBrowser is NewBrowser, but with the session that its last caller left. A check may call it only once.
-func (r *Target) SessionBrowser(t *check.T) *probe.Browser {
-	b, transport := r.newInterceptor(t)
-	if r.session == nil {
-		r.session = r.newDriver(t, transport)
+func (target *Target) SessionBrowser(t *check.T) *probe.Browser {
+	b, transport := target.newInterceptor(t)
+	if target.session == nil {
+		target.session = target.newDriver(t, transport)
 	}
-	r.session.Route(transport)
-	for _, secret := range r.sessionSecrets {
+	target.session.Route(transport)
+	for _, secret := range target.sessionSecrets {
 		b.Conceal(secret)
 	}
-	t.Cleanup(func() { r.sessionSecrets = b.Secrets() })
-	b.Driver = r.session
+	t.Cleanup(func() { target.sessionSecrets = b.Secrets() })
+	b.Driver = target.session
 	return b
 }
 
-func (r *Target) newInterceptor(t *check.T) (*probe.Browser, http.RoundTripper) {
-	interceptor := &probe.Interceptor{Record: t.Attach, Keys: r.Parties.Keys}
-	if r.opening {
+func (target *Target) newInterceptor(t *check.T) (*probe.Browser, http.RoundTripper) {
+	interceptor := &probe.Interceptor{Record: t.Attach, Keys: target.Parties.Keys}
+	if target.opening {
 		interceptor.Trail = &agent.Trail{}
 	}
-	for _, secret := range r.Secrets() {
+	for _, secret := range target.Secrets() {
 		interceptor.Conceal(secret)
 	}
-	return &probe.Browser{Interceptor: interceptor}, interceptor.Over(r.transport.during(t))
+	return &probe.Browser{Interceptor: interceptor}, interceptor.Over(target.transport.during(t))
 }
 
-func (r *Target) newDriver(t *check.T, transport http.RoundTripper) routable {
-	if r.drivers.executable == "" {
+func (target *Target) newDriver(t *check.T, transport http.RoundTripper) routable {
+	if target.drivers.executable == "" {
 		plain := agent.NewHTTP(transport)
 		plain.LoadFrames(probe.IsTestParty)
 		return plain
 	}
-	window, err := r.drivers.window(t.Context(), transport)
+	window, err := target.drivers.window(t.Context(), transport)
 	t.Need(err)
 	return window
 }
 
 // VisibleBrowser opens a Chromium for a person, which lasts until Close. The channel is closed with its window.
-func (r *Target) VisibleBrowser(ctx context.Context, onAction func(browser.Action)) (*probe.Browser, <-chan struct{}, error) {
-	chromium, err := browser.LaunchVisible(ctx, r.drivers.executable)
+func (target *Target) VisibleBrowser(ctx context.Context, onAction func(browser.Action)) (*probe.Browser, <-chan struct{}, error) {
+	chromium, err := browser.LaunchVisible(ctx, target.drivers.executable)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%w; a visible window needs a display", err)
 	}
-	r.drivers.chromium = chromium
-	interceptor := &probe.Interceptor{Keys: r.Parties.Keys}
-	window, err := chromium.NewUser(ctx, browser.Options{Transport: interceptor.Over(r.transport), Passkeys: r.drivers.passkeys, OnAction: onAction})
+	target.drivers.chromium = chromium
+	interceptor := &probe.Interceptor{Keys: target.Parties.Keys}
+	window, err := chromium.NewUser(ctx, browser.Options{Transport: interceptor.Over(target.transport), Passkeys: target.drivers.passkeys, OnAction: onAction})
 	if err != nil {
 		return nil, nil, err
 	}

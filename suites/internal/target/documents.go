@@ -16,12 +16,12 @@ import (
 )
 
 // Read returns a file or what is at a URL. A server that does not give it is a check.ErrCannotTest.
-func (r *Target) Read(ctx context.Context, fileOrURL string) ([]byte, error) {
+func (target *Target) Read(ctx context.Context, fileOrURL string) ([]byte, error) {
 	if !metadata.IsWebURL(fileOrURL) {
 		file, err := userfile.Read(fileOrURL)
 		return file.Data, err
 	}
-	data, err := userfile.Fetch(ctx, r.Env.Client, fileOrURL)
+	data, err := userfile.Fetch(ctx, target.Env.Client, fileOrURL)
 	if untrusted := (*tls.CertificateVerificationError)(nil); errors.As(err, &untrusted) {
 		err = fmt.Errorf("%w; name its CA with --ca-cert, or pass --insecure", err)
 	}
@@ -45,8 +45,8 @@ const (
 )
 
 // Entity returns the one entity of a kind in some metadata, or the one that --entity-id names.
-func (r *Target) Entity(ctx context.Context, fileOrURL string, kind Kind) (*metadata.Entity, error) {
-	data, err := r.Read(ctx, fileOrURL)
+func (target *Target) Entity(ctx context.Context, fileOrURL string, kind Kind) (*metadata.Entity, error) {
+	data, err := target.Read(ctx, fileOrURL)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func (r *Target) Entity(ctx context.Context, fileOrURL string, kind Kind) (*meta
 			continue
 		}
 		ids = append(ids, entity.ID)
-		if cmp.Or(r.EntityID, entity.ID) == entity.ID {
+		if cmp.Or(target.EntityID, entity.ID) == entity.ID {
 			found = append(found, entity)
 		}
 	}
@@ -71,7 +71,7 @@ func (r *Target) Entity(ctx context.Context, fileOrURL string, kind Kind) (*meta
 	case len(ids) == 0:
 		return nil, fmt.Errorf("metadata %s holds no SAML 2.0 %s", fileOrURL, kind)
 	case len(found) == 0:
-		return nil, fmt.Errorf("metadata %s holds no %s %q: it has %d, such as %s", fileOrURL, kind, r.EntityID, len(ids), listed)
+		return nil, fmt.Errorf("metadata %s holds no %s %q: it has %d, such as %s", fileOrURL, kind, target.EntityID, len(ids), listed)
 	case len(found) > 1:
 		return nil, fmt.Errorf("metadata %s holds %d %ss, such as %s: name one with --entity-id", fileOrURL, len(found), kind, listed)
 	}
@@ -80,7 +80,7 @@ func (r *Target) Entity(ctx context.Context, fileOrURL string, kind Kind) (*meta
 			continue
 		}
 		for _, endpoint := range role.Login {
-			r.Network.AddTarget(endpoint.Location)
+			target.Network.AddTarget(endpoint.Location)
 		}
 	}
 	return found[0], nil

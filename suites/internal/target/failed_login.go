@@ -17,40 +17,40 @@ import (
 const screenshotTimeout = 5 * time.Second
 
 // watch keeps what a browser saw while the suite opens, in case the ordinary login fails. The check's latest browser counts.
-func (r *Target) watch(t *check.T, b *probe.Browser) {
-	if !r.opening {
+func (target *Target) watch(t *check.T, b *probe.Browser) {
+	if !target.opening {
 		return
 	}
-	r.latest = b
+	target.latest = b
 	t.Cleanup(func() {
-		if r.latest == b && !r.evidenceKept {
-			r.evidence = evidenceOf(b)
+		if target.latest == b && !target.evidenceKept {
+			target.evidence = evidenceOf(b)
 		}
 	})
 }
 
 // KeepEvidence has a failure explained by this browser as it is now, and not by a later try.
-func (r *Target) KeepEvidence(b *probe.Browser) {
-	if !r.evidenceKept {
-		r.evidence, r.evidenceKept = evidenceOf(b), true
+func (target *Target) KeepEvidence(b *probe.Browser) {
+	if !target.evidenceKept {
+		target.evidence, target.evidenceKept = evidenceOf(b), true
 	}
 }
 
 // NoteMistake has a failure to open the suite explained by what a test party saw. The first one counts.
-func (r *Target) NoteMistake(found diagnosis.Finding) {
-	if r.opening {
-		r.seen = cmp.Or(r.seen, found)
+func (target *Target) NoteMistake(found diagnosis.Finding) {
+	if target.opening {
+		target.seen = cmp.Or(target.seen, found)
 	}
 }
 
 // Suspect has it explained by this, unless the browser shows a likelier cause.
-func (r *Target) Suspect(found diagnosis.Finding) { r.suspected = found }
+func (target *Target) Suspect(found diagnosis.Finding) { target.suspected = found }
 
 // BlameNoBrowser is for a failure on the back channel, after the browser has done its part.
-func (r *Target) BlameNoBrowser() { r.evidence, r.evidenceKept = diagnosis.Evidence{}, true }
+func (target *Target) BlameNoBrowser() { target.evidence, target.evidenceKept = diagnosis.Evidence{}, true }
 
 // DropEvidence undoes KeepEvidence, after a later try has got further.
-func (r *Target) DropEvidence() { r.evidenceKept = false }
+func (target *Target) DropEvidence() { target.evidenceKept = false }
 
 func evidenceOf(b *probe.Browser) diagnosis.Evidence {
 	e := diagnosis.Evidence{Hops: b.Trail.Hops(), Page: b.Page(), Secrets: b.Secrets()}
@@ -64,20 +64,20 @@ func evidenceOf(b *probe.Browser) diagnosis.Evidence {
 }
 
 // Opened takes the result of opening a suite, and explains a login that failed.
-func (r *Target) Opened(err error, advice diagnosis.Advice) error {
-	r.opening = false
-	if !errors.Is(err, check.ErrCannotTest) || r.BuiltIn {
+func (target *Target) Opened(err error, advice diagnosis.Advice) error {
+	target.opening = false
+	if !errors.Is(err, check.ErrCannotTest) || target.BuiltIn {
 		return err
 	}
-	r.evidence.Err, r.evidence.Secrets = err, slices.Concat(r.evidence.Secrets, r.Secrets())
-	r.evidence.Seen, r.evidence.Suspected = r.seen, r.suspected
+	target.evidence.Err, target.evidence.Secrets = err, slices.Concat(target.evidence.Secrets, target.Secrets())
+	target.evidence.Seen, target.evidence.Suspected = target.seen, target.suspected
 	advice.RateLimit = "Give --max-rate with the requests a second that it allows, or exempt this machine from the limit."
 	advice.Script = "Install Chromium, which then takes over by itself, or name it with --chromium."
-	if r.Driver == HTTPDriver {
+	if target.Driver == HTTPDriver {
 		advice.Script = "Leave out --driver http, or give --driver browser."
 	}
-	explained := diagnosis.Explain(r.evidence, advice)
-	if len(r.evidence.Hops) == 0 && explained.Failure.Kind == reports.Unexplained { // no browser had a part in it, and the error says all
+	explained := diagnosis.Explain(target.evidence, advice)
+	if len(target.evidence.Hops) == 0 && explained.Failure.Kind == reports.Unexplained { // no browser had a part in it, and the error says all
 		return err
 	}
 	return explained

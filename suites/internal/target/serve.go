@@ -17,8 +17,8 @@ import (
 
 // Host serves a mock of our own over TLS on loopback, as the built-in target.
 // build gets the mock's Env, its Site and its SAML identity, with the faults.
-func (r *Target) Host(name, title string, build func(mocks.Env, mocks.Site, mocks.SAML) (http.Handler, error)) (string, error) {
-	folder, err := state.Open(r.State, "test_targets")
+func (target *Target) Host(name, title string, build func(mocks.Env, mocks.Site, mocks.SAML) (http.Handler, error)) (string, error) {
+	folder, err := state.Open(target.State, "test_targets")
 	if err != nil {
 		return "", err
 	}
@@ -27,19 +27,19 @@ func (r *Target) Host(name, title string, build func(mocks.Env, mocks.Site, mock
 		return "", err
 	}
 	server := httptest.NewUnstartedServer(nil)
-	server.Config.ErrorLog = slog.NewLogLogger(r.Env.Log.Handler(), slog.LevelDebug)
-	r.OnClose(func() error {
+	server.Config.ErrorLog = slog.NewLogLogger(target.Env.Log.Handler(), slog.LevelDebug)
+	target.OnClose(func() error {
 		server.CloseClientConnections()
 		server.Close()
 		return nil
 	})
 	address := "https://" + server.Listener.Addr().String()
-	identity := mocks.SAML{Entity: mocks.Entity{ID: "https://" + name + ".built-in.example/entity", Key: key.Key, Certificate: key.Certificate}, Faults: r.Faults}
-	if server.Config.Handler, err = build(mocks.Env(r.Env), mocks.Site{URL: address, Title: title}, identity); err != nil {
+	identity := mocks.SAML{Entity: mocks.Entity{ID: "https://" + name + ".built-in.example/entity", Key: key.Key, Certificate: key.Certificate}, Faults: target.Faults}
+	if server.Config.Handler, err = build(mocks.Env(target.Env), mocks.Site{URL: address, Title: title}, identity); err != nil {
 		return "", err
 	}
 	server.StartTLS()
-	r.connections.TLSClientConfig.RootCAs.AddCert(server.Certificate())
+	target.connections.TLSClientConfig.RootCAs.AddCert(server.Certificate())
 	return address, nil
 }
 
@@ -54,13 +54,13 @@ func BackChannelURL(listen string) (string, error) {
 
 // Listen lets the target call the test parties, and sets Parties.BackChannel. It
 // returns nil if there is an outside target and no --listen.
-func (r *Target) Listen(ctx context.Context) (*http.ServeMux, error) {
-	listen := r.Flags.Listen
-	if r.BuiltIn {
+func (target *Target) Listen(ctx context.Context) (*http.ServeMux, error) {
+	listen := target.Flags.Listen
+	if target.BuiltIn {
 		listen = "127.0.0.1:0"
 	}
-	if listen == "" || r.backChannel != nil {
-		return r.backChannel, nil
+	if listen == "" || target.backChannel != nil {
+		return target.backChannel, nil
 	}
 	address, err := BackChannelURL(listen)
 	if err != nil {
@@ -73,9 +73,9 @@ func (r *Target) Listen(ctx context.Context) (*http.ServeMux, error) {
 	if strings.HasSuffix(address, ":0") {
 		address = "http://" + listener.Addr().String()
 	}
-	r.backChannel, r.Parties.BackChannel = http.NewServeMux(), address
-	server := &http.Server{Handler: r.backChannel, ReadHeaderTimeout: time.Minute}
+	target.backChannel, target.Parties.BackChannel = http.NewServeMux(), address
+	server := &http.Server{Handler: target.backChannel, ReadHeaderTimeout: time.Minute}
 	go func() { _ = server.Serve(listener) }() // it ends with an error when closed
-	r.OnClose(server.Close)
-	return r.backChannel, nil
+	target.OnClose(server.Close)
+	return target.backChannel, nil
 }

@@ -65,22 +65,22 @@ func Open(settings Settings) (*Target, error) {
 }
 
 // LoginPlan is the way through the target's pages that the flags describe.
-func (r *Target) LoginPlan() (*login.Plan, error) {
-	settings := r.LoginSettings()
-	if r.drivers.passkeys != nil {
-		settings.Passkeys = r.drivers.passkeys
+func (target *Target) LoginPlan() (*login.Plan, error) {
+	settings := target.LoginSettings()
+	if target.drivers.passkeys != nil {
+		settings.Passkeys = target.drivers.passkeys
 	}
 	return login.Read(settings)
 }
 
 // OnClose adds to what Close does. The last added runs first.
-func (r *Target) OnClose(closer func() error) { r.closers = append(r.closers, closer) }
+func (target *Target) OnClose(closer func() error) { target.closers = append(target.closers, closer) }
 
 // Close stops everything that was started for the suite.
-func (r *Target) Close() (err error) {
-	err = r.drivers.close()
-	r.connections.CloseIdleConnections()
-	for _, closer := range slices.Backward(r.closers) {
+func (target *Target) Close() (err error) {
+	err = target.drivers.close()
+	target.connections.CloseIdleConnections()
+	for _, closer := range slices.Backward(target.closers) {
 		err = errors.Join(err, closer())
 	}
 	return err

@@ -93,23 +93,23 @@ type Response struct {
 }
 
 // Granted reports whether it holds a code or a token.
-func (a Response) Granted() bool {
-	return a.Parameters.Get("code")+a.Parameters.Get("id_token")+a.Parameters.Get("access_token") != ""
+func (r Response) Granted() bool {
+	return r.Parameters.Get("code")+r.Parameters.Get("id_token")+r.Parameters.Get("access_token") != ""
 }
 
 // ErrorCode returns the parameter error, or "".
-func (a Response) ErrorCode() string { return a.Parameters.Get("error") }
+func (r Response) ErrorCode() string { return r.Parameters.Get("error") }
 
-func (a Response) String() string {
+func (r Response) String() string {
 	switch {
-	case a.Arrival == nil:
-		return "no response: " + a.Stuck.Error()
-	case a.Parameters.Get("code") != "":
+	case r.Arrival == nil:
+		return "no response: " + r.Stuck.Error()
+	case r.Parameters.Get("code") != "":
 		return "a code"
-	case a.Granted():
+	case r.Granted():
 		return "a token"
-	case a.ErrorCode() != "":
-		return fmt.Sprintf("the error %.300s", oidc.ErrorIn(a.Parameters))
+	case r.ErrorCode() != "":
+		return fmt.Sprintf("the error %.300s", oidc.ErrorIn(r.Parameters))
 	}
 	return "a redirect with neither a code nor an error"
 }
@@ -184,9 +184,9 @@ func (u User) Read(q *Request) Response {
 }
 
 // NeedUnderstood ends a check that stopped at a page which waits for the user: it is neither an answer nor a refusal.
-func (u User) NeedUnderstood(what string, a Response) {
-	if a.Arrival == nil && a.Stuck.Page.WaitsForUser() {
-		u.Unknown("%s led to %s, which fedrig did not understand. If the user has to act there, give the steps with --login", what, a.Stuck.Page)
+func (u User) NeedUnderstood(what string, r Response) {
+	if r.Arrival == nil && r.Stuck.Page.WaitsForUser() {
+		u.Unknown("%s led to %s, which fedrig did not understand. If the user has to act there, give the steps with --login", what, r.Stuck.Page)
 	}
 }
 

@@ -59,9 +59,9 @@ func (u User) Post(endpoint string, parameters url.Values) oidc.Call {
 }
 
 // Redemption returns the token request for a response's code.
-func (u User) Redemption(a Response) oidc.Call {
+func (u User) Redemption(r Response) oidc.Call {
 	return u.Post(u.Provider.TokenEndpoint, oidc.Parameters(
-		"grant_type", oidc.GrantCode, "code", a.Parameters.Get("code"), "redirect_uri", a.Request.Get("redirect_uri"), "code_verifier", a.Request.Verifier))
+		"grant_type", oidc.GrantCode, "code", r.Parameters.Get("code"), "redirect_uri", r.Request.Get("redirect_uri"), "code_verifier", r.Request.Verifier))
 }
 
 // HasTokens reports whether a reply gives anything away.

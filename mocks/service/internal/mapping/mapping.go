@@ -54,13 +54,13 @@ func New(party *sso.Party, settings Config) (Client, error) {
 }
 
 // Rewrite is an sp.LoginStep.
-func (m Client) Rewrite(ctx context.Context, _ sso.LoginResult, session *sp.Session) error {
-	result, err := m.call(ctx, m.info(*session))
+func (c Client) Rewrite(ctx context.Context, _ sso.LoginResult, session *sp.Session) error {
+	result, err := c.call(ctx, c.info(*session))
 	if err != nil {
 		return fmt.Errorf("your attributes could not be mapped, so access is denied: %w", err)
 	}
 	var changed []string
-	session.Attributes, changed = m.overlay(session.Attributes, result)
+	session.Attributes, changed = c.overlay(session.Attributes, result)
 	if len(changed) > 0 {
 		session.Notify(sp.Notice{Text: "The mapping server set or deleted: " + strings.Join(changed, ", ") + "."})
 	}
@@ -68,13 +68,13 @@ func (m Client) Rewrite(ctx context.Context, _ sso.LoginResult, session *sp.Sess
 }
 
 // info leaves out an attribute that would pass for another field, or whose name no element can have.
-func (m Client) info(session sp.Session) (info attrmap.Fields) {
+func (c Client) info(session sp.Session) (info attrmap.Fields) {
 	for _, attribute := range session.Attributes {
 		known := saml.Describe(attribute.Name)
-		name, renamed := m.fields[known.URI]
+		name, renamed := c.fields[known.URI]
 		if !renamed {
 			name = known.Label()
-			if m.reserved(name) || !attrmap.IsName(name) || m.attributes[strings.ToLower(name)] != "" {
+			if c.reserved(name) || !attrmap.IsName(name) || c.attributes[strings.ToLower(name)] != "" {
 				continue
 			}
 		}
@@ -82,16 +82,16 @@ func (m Client) info(session sp.Session) (info attrmap.Fields) {
 			info = append(info, attrmap.Field{Name: name, Value: value})
 		}
 	}
-	return append(info, attrmap.Field{Name: attrmap.Origin, Value: session.Issuer}, attrmap.Field{Name: attrmap.Service, Value: m.sysid})
+	return append(info, attrmap.Field{Name: attrmap.Origin, Value: session.Issuer}, attrmap.Field{Name: attrmap.Service, Value: c.sysid})
 }
 
 // overlay also returns the names of the attributes that the result touched.
-func (m Client) overlay(attributes saml.Attributes, result attrmap.Fields) (_ saml.Attributes, changed []string) {
+func (c Client) overlay(attributes saml.Attributes, result attrmap.Fields) (_ saml.Attributes, changed []string) {
 	kept := slices.Clone(attributes)
 	var added saml.Attributes
 	for _, field := range result {
 		target := saml.Describe(field.Name)
-		if uri, renamed := m.attributes[strings.ToLower(field.Name)]; renamed {
+		if uri, renamed := c.attributes[strings.ToLower(field.Name)]; renamed {
 			target = saml.Describe(uri)
 		}
 		if field.Value != "" {

@@ -44,23 +44,23 @@ type eventLog struct {
 	latest []event
 }
 
-func (t *eventLog) record(e event) error {
-	if t.writer == nil {
+func (l *eventLog) record(e event) error {
+	if l.writer == nil {
 		return errors.New("it keeps no audit trail")
 	}
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	if err := json.NewEncoder(t.writer).Encode(e); err != nil {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	if err := json.NewEncoder(l.writer).Encode(e); err != nil {
 		return fmt.Errorf("the audit trail could not be written: %w", err)
 	}
-	t.latest = append(t.latest[max(0, len(t.latest)+1-maxShown):], e)
+	l.latest = append(l.latest[max(0, len(l.latest)+1-maxShown):], e)
 	return nil
 }
 
-func (t *eventLog) newestFirst() []event {
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	events := slices.Clone(t.latest)
+func (l *eventLog) newestFirst() []event {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	events := slices.Clone(l.latest)
 	slices.Reverse(events)
 	return events
 }

@@ -60,33 +60,33 @@ func (l *lab) sentTo(party *scenario.Party, after uint64) observed {
 	return s
 }
 
-func (s *observed) readRequest(l *lab, e federation.Exchange) {
+func (o *observed) readRequest(l *lab, e federation.Exchange) {
 	request, err := http.NewRequestWithContext(l.t.Context(), e.Method, e.URL, bytes.NewReader(e.RequestBody))
 	l.t.Need(err)
-	request.Header, s.loose = e.RequestHeader, append(s.loose, request.URL.Path)
+	request.Header, o.loose = e.RequestHeader, append(o.loose, request.URL.Path)
 	for _, values := range e.RequestHeader {
-		s.loose = append(s.loose, values...)
+		o.loose = append(o.loose, values...)
 	}
 	if !strings.Contains(request.Header.Get("Content-Type"), "form") && len(e.RequestBody) > 0 {
-		s.read(string(e.RequestBody))
+		o.read(string(e.RequestBody))
 	}
 	l.t.Need(request.ParseForm())
 	for name, values := range request.Form {
 		if name == "SAMLRequest" || name == "SAMLResponse" {
 			in, err := saml.Receive(request)
 			l.t.Need(err)
-			s.messages = append(s.messages, in.Root)
+			o.messages = append(o.messages, in.Root)
 		} else {
-			s.read(strings.Join(values, " "))
+			o.read(strings.Join(values, " "))
 		}
 	}
 }
 
-func (s *observed) read(text string) {
+func (o *observed) read(text string) {
 	if root, err := xmldoc.Parse([]byte(text)); err == nil {
-		s.messages = append(s.messages, root)
+		o.messages = append(o.messages, root)
 	} else {
-		s.loose = append(s.loose, text)
+		o.loose = append(o.loose, text)
 	}
 }
 
@@ -100,7 +100,7 @@ func decryptAll(el *etree.Element, key xmlsec.KeyPair) {
 }
 
 // all returns the elements of that local name, or with * every element.
-func (s observed) all(name string) (found []*etree.Element) {
+func (o observed) all(name string) (found []*etree.Element) {
 	var visit func(*etree.Element)
 	visit = func(el *etree.Element) {
 		if name == "*" || el.Tag == name {
@@ -110,15 +110,15 @@ func (s observed) all(name string) (found []*etree.Element) {
 			visit(child)
 		}
 	}
-	for _, message := range s.messages {
+	for _, message := range o.messages {
 		visit(message)
 	}
 	return found
 }
 
 // words returns the texts and attribute values of the messages.
-func (s observed) words() (words []string) {
-	for _, el := range s.all("*") {
+func (o observed) words() (words []string) {
+	for _, el := range o.all("*") {
 		words = append(words, xmldoc.Text(el))
 		for _, attribute := range el.Attr {
 			words = append(words, attribute.Value)
@@ -127,22 +127,22 @@ func (s observed) words() (words []string) {
 	return words
 }
 
-func (s observed) holds(text string) bool {
-	return slices.ContainsFunc(append(s.words(), s.loose...), func(word string) bool { return strings.Contains(word, text) })
+func (o observed) holds(text string) bool {
+	return slices.ContainsFunc(append(o.words(), o.loose...), func(word string) bool { return strings.Contains(word, text) })
 }
 
 // expectUnreadable wants a party never to have been sent these.
-func (l *lab) expectUnreadable(s observed, what string, secrets ...string) {
+func (l *lab) expectUnreadable(o observed, what string, secrets ...string) {
 	for _, secret := range secrets {
-		l.t.Require(!s.holds(secret), "%s could read %s, %.60q: expected it nowhere in what it was sent", s.party.Title, what, secret)
+		l.t.Require(!o.holds(secret), "%s could read %s, %.60q: expected it nowhere in what it was sent", o.party.Title, what, secret)
 	}
 }
 
 // needSeen ends a check whose search would find nothing, were anything there.
-func (l *lab) needSeen(s observed, texts ...string) {
+func (l *lab) needSeen(o observed, texts ...string) {
 	for _, text := range texts {
-		if !s.holds(text) {
-			l.t.Unknown("%s was never sent %.60q, so the login did not go as far as the check needs", s.party.Title, text)
+		if !o.holds(text) {
+			l.t.Unknown("%s was never sent %.60q, so the login did not go as far as the check needs", o.party.Title, text)
 		}
 	}
 }
@@ -169,7 +169,7 @@ func (l *lab) calls(from, to *scenario.Party, element string) []federation.Excha
 	})
 }
 
-func (s observed) hasReferral() bool { return s.holds(idwsf.ReferralAttribute) }
+func (o observed) hasReferral() bool { return o.holds(idwsf.ReferralAttribute) }
 
 // lastCard returns the token that the selector last sent a site.
 func (l *lab) lastCard(site *scenario.Party) (address string, form url.Values) {

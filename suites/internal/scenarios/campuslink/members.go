@@ -64,7 +64,7 @@ func (m member) released(name string) (values []string) {
 // clearances is a member's place on a site's scale, beside what the site needs and believes of the member's institution.
 type clearances struct{ has, needs, ceiling int }
 
-func (s clearances) admitted() bool { return min(s.has, s.ceiling) >= s.needs }
+func (c clearances) admitted() bool { return min(c.has, c.ceiling) >= c.needs }
 
 func (m member) at(site *scenario.Party) clearances {
 	c := site.SP.Clearance

@@ -48,14 +48,14 @@ func (l *Lab) withDormantAccounts(t *check.T) dormantAccounts {
 	return n
 }
 
-func (n dormantAccounts) list(t *check.T) store.Dormant {
-	dormant, err := n.retirement.List(t.Context())
+func (a dormantAccounts) list(t *check.T) store.Dormant {
+	dormant, err := a.retirement.List(t.Context())
 	t.Need(err)
 	return dormant
 }
 
-func (n dormantAccounts) retire(t *check.T) {
-	_, err := n.command.Retire(t.Context(), n.command.Code())
+func (a dormantAccounts) retire(t *check.T) {
+	_, err := a.command.Retire(t.Context(), a.command.Code())
 	t.Need(err)
 }
 

@@ -217,16 +217,16 @@ func twoSets(t *check.T, lab *Lab) linkConflict {
 	return q
 }
 
-func (q linkConflict) choose(choice string) linkConflict {
-	q.user.click(choice, "")
-	return q
+func (c linkConflict) choose(choice string) linkConflict {
+	c.user.click(choice, "")
+	return c
 }
 
 // expect checks by what each account's own list holds, which rests on no other rule.
-func (q linkConflict) expect(addedWithOwner, otherWithOwner, addedWithOther bool) {
-	t, lab := q.user.T, q.user.lab
+func (c linkConflict) expect(addedWithOwner, otherWithOwner, addedWithOther bool) {
+	t, lab := c.user.T, c.user.lab
 	set := func(a account) string { return lab.manage(t, a).rows()[0].id }
-	owner, added, other := set(q.owner), set(q.added), set(q.other)
+	owner, added, other := set(c.owner), set(c.added), set(c.other)
 	t.Expect(added == owner).To(Equal(addedWithOwner), "whether the added account is linked to the user's")
 	t.Expect(other == owner).To(Equal(otherWithOwner), "whether the rest of its set is linked to the user's")
 	t.Expect(added == other).To(Equal(addedWithOther), "whether the added account is linked to the rest of its set")
