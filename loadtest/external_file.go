@@ -18,9 +18,9 @@ type targetFile struct {
 	Journeys []string `yaml:"journeys"`
 }
 
-func (f *planFile) addTarget(plan *Plan, file userfile.File, world *scenario.Scenario) (err error) {
+func (f *planFile) addTarget(plan *Plan, file userfile.File, spec *scenario.Scenario) (err error) {
 	t := f.Target
-	if world != nil || f.Journeys.At.Line > 0 || (f.Scenario.Value != "" && f.Scenario.Value != noScenario) {
+	if spec != nil || f.Journeys.At.Line > 0 || (f.Scenario.Value != "" && f.Scenario.Value != noScenario) {
 		return t.At.Errorf("a target has journeys of its own: expected no scenario and no steps beside it")
 	}
 	t.Metadata, t.Login = resolveLocal(file, t.Metadata), resolveLocal(file, t.Login)

@@ -16,7 +16,7 @@ func (p *Plan) explain(failed *failure) error {
 	visitsURL := func(s *script) bool {
 		return slices.ContainsFunc(s.steps, func(step journey.Step) bool { return metadata.IsWebURL(step.Visit) })
 	}
-	if p.world != nil && !p.world.HasExternal() && !slices.ContainsFunc(p.scripts(), visitsURL) {
+	if p.spec != nil && !p.spec.HasExternal() && !slices.ContainsFunc(p.scripts(), visitsURL) {
 		return failed
 	}
 	if _, refused := errors.AsType[refusalError](failed.cause); refused { // the browser had no part in it, and the error says all

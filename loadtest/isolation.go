@@ -26,7 +26,7 @@ func (p *Plan) isolation(options Options) (Isolation, error) {
 		return IsolateNone, nil
 	case options.Executable == "":
 		return "", fmt.Errorf("the isolation %s needs the path of the fedrig command", asked)
-	case p.world.First(scenario.RoleProxy) == nil:
+	case p.spec.First(scenario.RoleProxy) == nil:
 		return IsolateFederation, nil
 	default:
 		return cmp.Or(asked, IsolateProxy), nil

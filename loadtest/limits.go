@@ -60,7 +60,7 @@ func (l limits) check(p *Plan, isolation Isolation) error {
 	switch {
 	case (p.external != nil && p.external.target().Listen == "") || p.Federation != "" || isolation == IsolateFederation:
 		perUser = 1
-	case p.world != nil:
+	case p.spec != nil:
 		advice = ", or halve the need with --isolate federation"
 	}
 	backChannel := 0
@@ -101,16 +101,16 @@ func (p *Plan) timeout(w workload, l level) time.Duration {
 // conditionsOf returns the conditions in force, by party.
 func (p *Plan) conditionsOf(w workload) map[string]scenario.Conditions {
 	all := map[string]scenario.Conditions{}
-	if p.world == nil {
+	if p.spec == nil {
 		return all
 	}
-	for _, party := range p.world.Parties {
+	for _, party := range p.spec.Parties {
 		if party.Conditions != (scenario.Conditions{}) {
 			all[party.Name] = party.Conditions
 		}
 	}
 	for _, text := range slices.Concat(w.conditions, p.Conditions) {
-		party, c, _ := p.world.ParseConditions(text) // Check has
+		party, c, _ := p.spec.ParseConditions(text) // Check has
 		all[party] = c
 	}
 	return all

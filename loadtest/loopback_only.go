@@ -19,8 +19,8 @@ var errNotLoopback = errors.New("load goes only to loopback addresses, unless yo
 
 // checkLoopbackOnly keeps a slip in a file from loading somebody else's server.
 func (p *Plan) checkLoopbackOnly() error {
-	if p.world != nil {
-		for _, party := range p.world.Parties {
+	if p.spec != nil {
+		for _, party := range p.spec.Parties {
 			if party.External != "" && p.isForbidden(party.External) {
 				return fmt.Errorf("party %s is at %s: %w", party.Name, party.External, errNotLoopback)
 			}

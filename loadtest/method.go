@@ -131,7 +131,7 @@ func (r *runner) federationSentences(p *Plan) (sentences []string) {
 
 func (p *Plan) hashing() string {
 	var parties []string
-	for _, party := range p.world.Parties {
+	for _, party := range p.spec.Parties {
 		if party.Users != nil && party.Users.HashRounds > 0 && party.External == "" {
 			parties = append(parties, fmt.Sprintf("%s (%d rounds)", party.Name, party.Users.HashRounds))
 		}

@@ -106,7 +106,7 @@ func (t opTarget) open(ctx context.Context, r *runner, parties probe.Parties) (o
 	client := r.plan.newClient()
 	defer client.CloseIdleConnections()
 	var err error
-	if e.Metadata, _, err = oidc.FetchMetadata(ctx, oidc.Over(client), t.Issuer); err == nil {
+	if e.Metadata, _, err = oidc.FetchMetadata(ctx, oidc.NewSender(client), t.Issuer); err == nil {
 		err = e.ValidateIssuer(t.Issuer)
 	}
 	if err != nil {
@@ -116,7 +116,7 @@ func (t opTarget) open(ctx context.Context, r *runner, parties probe.Parties) (o
 	if err := e.checkEndpoints(r.plan); err != nil {
 		return nil, err
 	}
-	if err := e.fetchKeys(ctx, oidc.Over(client)); err != nil {
+	if err := e.fetchKeys(ctx, oidc.NewSender(client)); err != nil {
 		return nil, untestableError{err}
 	}
 	return e, nil

@@ -59,7 +59,7 @@ type opUser struct {
 
 func newOPUser(v journeyParams) *opUser {
 	u := &opUser{externalOP: v.external.(*externalOP), visitor: newVisitor(v), anonymous: v.pages[Account{}], kept: v.tokens}
-	send := oidc.Over(&http.Client{Transport: v.transport})
+	send := oidc.NewSender(&http.Client{Transport: v.transport})
 	u.send = func(ctx context.Context, call oidc.Call) (oidc.Reply, error) {
 		return send(agent.BackChannel(ctx), call)
 	}

@@ -87,8 +87,8 @@ type Plan struct {
 	file userfile.File
 	// network is made by Check.
 	network *network.Network
-	// world is nil if no federation is to be started.
-	world *scenario.Scenario
+	// spec is nil if no federation is to be started.
+	spec *scenario.Scenario
 	// external is nil unless the journeys are fedrig's own, at one piece of outside software.
 	external externalTarget
 	// workloads are those to measure. unused are further ones that Keep may pick.
@@ -152,7 +152,7 @@ func (p *Plan) peakUsers() int {
 }
 
 // Scenario returns what the plan runs against. It is the zero Scenario if the target is all outside.
-func (p *Plan) Scenario() federation.Scenario { return federation.Scenario(scenario.Wrap(p.world)) }
+func (p *Plan) Scenario() federation.Scenario { return federation.Scenario(scenario.Wrap(p.spec)) }
 
 // Journeys lists the journeys and mixes.
 func (p *Plan) Journeys() []string { return namesOf(p.workloads) }

@@ -97,10 +97,10 @@ func (p *Plan) checkLevels() error {
 
 func (p *Plan) checkConditions() error {
 	for _, text := range p.Conditions {
-		if p.world == nil {
+		if p.spec == nil {
 			return errors.New("conditions go with a scenario, and this load has none")
 		}
-		if _, _, err := p.world.ParseConditions(text); err != nil {
+		if _, _, err := p.spec.ParseConditions(text); err != nil {
 			return err
 		}
 	}

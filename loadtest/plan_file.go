@@ -58,8 +58,8 @@ type conditions struct {
 	scenario.Conditions `yaml:",inline"`
 }
 
-func shelf() userfile.Shelf {
-	return userfile.Shelf{Files: scenarios.Files(), Kind: "load plan", Pattern: "plans/*.yaml"}
+func builtins() userfile.Builtins {
+	return userfile.Builtins{Files: scenarios.Files(), Kind: "load plan", Pattern: "plans/*.yaml"}
 }
 
 // Load reads a built-in plan by name, or else a YAML file by path.
@@ -69,12 +69,12 @@ func Load(nameOrFile string) (*Plan, error) {
 
 // Of reads the plan that a scenario names, as the scenario shortens it, or returns nil if it names none.
 func Of(s federation.Scenario) (*Plan, error) {
-	world, err := scenario.Handle(s).Open()
-	if err != nil || world.Run.Load == nil {
+	spec, err := scenario.Handle(s).Open()
+	if err != nil || spec.Run.Load == nil {
 		return nil, err
 	}
-	short := world.Run.Load
-	plan, err := open(short.Plan, world.File, world)
+	short := spec.Run.Load
+	plan, err := open(short.Plan, spec.File, spec)
 	if err != nil {
 		return nil, err
 	}
@@ -88,9 +88,9 @@ func Of(s federation.Scenario) (*Plan, error) {
 	return plan, plan.Check()
 }
 
-// open takes the plan's own scenario if world is nil.
-func open(name scenario.Text, from userfile.File, world *scenario.Scenario) (*Plan, error) {
-	file, err := shelf().Open(name.Value, from)
+// open takes the plan's own scenario if spec is nil.
+func open(name scenario.Text, from userfile.File, spec *scenario.Scenario) (*Plan, error) {
+	file, err := builtins().Open(name.Value, from)
 	if err != nil {
 		return nil, name.At.Errorf("%w", err)
 	}
@@ -101,9 +101,9 @@ func open(name scenario.Text, from userfile.File, world *scenario.Scenario) (*Pl
 	plan := read.plan()
 	plan.file = file
 	if read.Target != nil {
-		err = read.addTarget(plan, file, world)
+		err = read.addTarget(plan, file, spec)
 	} else {
-		err = read.addJourneys(plan, file, world)
+		err = read.addJourneys(plan, file, spec)
 	}
 	if err != nil {
 		return nil, err
@@ -156,19 +156,19 @@ func (f *planFile) checkModel(plan *Plan) error {
 	return nil
 }
 
-func (f *planFile) addJourneys(plan *Plan, file userfile.File, world *scenario.Scenario) (err error) {
-	if world == nil && f.Scenario.Value != noScenario {
+func (f *planFile) addJourneys(plan *Plan, file userfile.File, spec *scenario.Scenario) (err error) {
+	if spec == nil && f.Scenario.Value != noScenario {
 		f.Scenario.Value = cmp.Or(f.Scenario.Value, federation.DefaultScenario)
-		if world, err = scenario.Open(scenarios.Files(), f.Scenario, file); err != nil {
+		if spec, err = scenario.Open(scenarios.Files(), f.Scenario, file); err != nil {
 			return err
 		}
 	}
-	plan.world = world
+	plan.spec = spec
 	if len(f.Journeys.Value) == 0 {
 		return cmp.Or(f.Journeys.At, f.At).Errorf("there are no journeys: expected at least one name with its steps under journeys, or a target")
 	}
 	for _, entry := range f.Journeys.Value {
-		s, err := newScript(entry.Key, entry.Value, entry.At, cmp.Or(world, &scenario.Scenario{Name: scenario.Text{Value: noScenario}}))
+		s, err := newScript(entry.Key, entry.Value, entry.At, cmp.Or(spec, &scenario.Scenario{Name: scenario.Text{Value: noScenario}}))
 		if err != nil {
 			return err
 		}
@@ -192,10 +192,10 @@ func (f *planFile) addMixes(plan *Plan) error {
 
 func (f *planFile) addConditions(plan *Plan) error {
 	for _, c := range f.Conditions {
-		if plan.world == nil {
+		if plan.spec == nil {
 			return c.At.Errorf("conditions go with a scenario, and this plan has none")
 		}
-		if err := plan.world.CheckConditions(c.Party, c.Conditions); err != nil {
+		if err := plan.spec.CheckConditions(c.Party, c.Conditions); err != nil {
 			return c.At.Errorf("%w", err)
 		}
 		for _, name := range c.Journeys {

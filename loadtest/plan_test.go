@@ -79,8 +79,8 @@ func TestWrongPlanFiles(t *testing.T) {
 		err := check(path)
 		filetest.Refused(t, err, path, text, want)
 	}
-	world := filetest.Write(t, "s.yaml", `parties: {form: {sp: {}}, pdp: {pdp: {url: "http://far.example/"}}}`)
-	if err := check(filetest.Write(t, "plan.yaml", counts+journeys+"scenario: "+world)); !errors.Is(err, errNotLoopback) {
+	spec := filetest.Write(t, "s.yaml", `parties: {form: {sp: {}}, pdp: {pdp: {url: "http://far.example/"}}}`)
+	if err := check(filetest.Write(t, "plan.yaml", counts+journeys+"scenario: "+spec)); !errors.Is(err, errNotLoopback) {
 		t.Errorf("a party elsewhere gave %v", err)
 	}
 }

@@ -106,7 +106,7 @@ func (r *runner) prepare(ctx context.Context) (err error) {
 	for _, v := range r.variants {
 		r.observed[v] = &observations{}
 	}
-	if r.plan.world == nil && len(r.Faults) > 0 {
+	if r.plan.spec == nil && len(r.Faults) > 0 {
 		return errors.New("faults go with a scenario, and this load has none")
 	}
 	if r.plan.Federation != "" && (len(r.Faults) > 0 || r.Isolation != "") {

@@ -25,13 +25,13 @@ type federationInfo struct {
 }
 
 // startsFederation reports whether each run gets a new federation.
-func (p *Plan) startsFederation() bool { return p.world != nil && p.Federation == "" }
+func (p *Plan) startsFederation() bool { return p.spec != nil && p.Federation == "" }
 
 func (p *Plan) checkFederation() error {
 	switch {
 	case p.Federation == "":
 		return nil
-	case p.world == nil:
+	case p.spec == nil:
 		return errors.New("--federation goes with a plan that has a scenario")
 	case !metadata.IsWebURL(p.Federation):
 		return errors.New("--federation is not an http or https URL: expected the one that `fedrig up` printed")
@@ -56,10 +56,10 @@ func (p *Plan) discoverFederation(ctx context.Context) (found federationInfo, er
 	if err := json.Unmarshal(data, &found); err != nil || len(found.Parties) == 0 {
 		return found, errors.New("--federation lists no parties in federation.json: expected the URL that `fedrig up` printed")
 	}
-	if name := p.world.Name.Value; found.Scenario != name {
+	if name := p.spec.Name.Value; found.Scenario != name {
 		return found, fmt.Errorf("--federation serves the scenario %q, and the plan is for %q", found.Scenario, name)
 	}
-	for _, party := range p.world.Parties {
+	for _, party := range p.spec.Parties {
 		i := slices.IndexFunc(found.Parties, func(listed federation.Party) bool { return listed.Name == party.Name })
 		if i < 0 {
 			return found, fmt.Errorf("--federation has no party %s, so it is not the plan's scenario", party.Name)

@@ -44,7 +44,7 @@ type stepRunner interface {
 	page() *agent.Page
 }
 
-func newScript(name string, steps []journey.Step, at textfile.Position, world *scenario.Scenario) (*script, error) {
+func newScript(name string, steps []journey.Step, at textfile.Position, spec *scenario.Scenario) (*script, error) {
 	s := &script{name: name, steps: steps}
 	for i := range steps {
 		step := &steps[i]
@@ -57,7 +57,7 @@ func newScript(name string, steps []journey.Step, at textfile.Position, world *s
 		}
 		s.needsAccount = s.needsAccount || strings.Contains(text, journey.UserMark) || strings.Contains(text, journey.PasswordMark)
 		s.actions = append(s.actions, step.String())
-		if i > 0 && !step.Looks() {
+		if i > 0 && !step.OnlyReads() {
 			s.pausesBefore = append(s.pausesBefore, i)
 		}
 	}
@@ -67,7 +67,7 @@ func newScript(name string, steps []journey.Step, at textfile.Position, world *s
 			Username: v.account.Username, Password: v.account.Password, TOTPSecret: v.account.TOTPSecret, Codes: v.codes,
 		}}
 	}
-	if err := journey.Prepare(steps, at, world); err != nil {
+	if err := journey.Prepare(steps, at, spec); err != nil {
 		return nil, err
 	}
 	return s, checkEndsWithExpectation(steps)
@@ -76,7 +76,7 @@ func newScript(name string, steps []journey.Step, at textfile.Position, world *s
 // checkEndsWithExpectation refuses a journey that would count as a login wherever it ended. Any error page meets an expect-not.
 func checkEndsWithExpectation(steps []journey.Step) error {
 	for _, step := range slices.Backward(steps) {
-		if !step.Looks() {
+		if !step.OnlyReads() {
 			return step.At.Errorf("nothing shows where %q leads: expected a task, expect or download after it", step)
 		}
 		if step.ExpectNot == "" {

@@ -113,7 +113,7 @@ func (p *Plan) issuerSettings() (all reports.Settings) {
 	if !p.startsFederation() {
 		return nil
 	}
-	for _, party := range p.world.Parties {
+	for _, party := range p.spec.Parties {
 		var issuer scenario.Issuer
 		switch {
 		case party.Ordinal > 1 || party.External != "":

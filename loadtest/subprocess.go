@@ -89,7 +89,7 @@ func (r *runner) startSubprocesses(ctx context.Context, p *Plan, t *target, opti
 		scheme, common = "https://", append(common, "--tls")
 	}
 	var parties [2][]string
-	for _, party := range p.world.Parties {
+	for _, party := range p.spec.Parties {
 		side := 0
 		if r.Isolation == IsolateProxy && (party.Role == scenario.RoleProxy || party.Role == scenario.RoleAccounts) {
 			side = 1
@@ -102,7 +102,7 @@ func (r *runner) startSubprocesses(ctx context.Context, p *Plan, t *target, opti
 			continue
 		}
 		c, err := startSubprocess(ctx, name, r.Executable, options.Database, slices.Concat(common, []string{
-			"--listen=" + addresses[side], "--only=" + strings.Join(parties[side], ","), "--others=" + scheme + addresses[1-side], "--", p.world.Source,
+			"--listen=" + addresses[side], "--only=" + strings.Join(parties[side], ","), "--others=" + scheme + addresses[1-side], "--", p.spec.Source,
 		}))
 		if err != nil {
 			return err

@@ -126,7 +126,7 @@ func completeVariants(variants []*Plan, keys []string) (err error) {
 		if !v.startsFederation() {
 			return errors.New("a scenario's settings can be swept only in a federation that the load starts")
 		}
-		if v.world, err = v.world.With(v.overrides...); err != nil {
+		if v.spec, err = v.spec.With(v.overrides...); err != nil {
 			return err
 		}
 	}

@@ -66,7 +66,7 @@ func TestASweepReachesTheScenarioAndTheListener(t *testing.T) {
 }
 
 func TestEveryBuiltInPlanIsValid(t *testing.T) {
-	for _, name := range shelf().Names() {
+	for _, name := range builtins().Names() {
 		if err := check(name); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}

@@ -18,8 +18,8 @@ func (p *Plan) readNetwork() (err error) {
 	}
 	p.network.TLS = p.TLS
 	p.network.AddTarget(p.Federation)
-	if p.world != nil {
-		for _, party := range p.world.Parties {
+	if p.spec != nil {
+		for _, party := range p.spec.Parties {
 			p.network.AddTarget(party.External)
 		}
 	}

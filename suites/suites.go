@@ -170,8 +170,8 @@ func scenarioSuite(name string, checks []stage.Check, breaks ...fault.Role) suit
 	return suite{
 		name: name, breaks: breaks, checks: abouts,
 		open: func(_ context.Context, options Options) (opened openSuite, err error) {
-			world, err := scenario.Handle(options.Scenario).Open()
-			listed := err == nil && slices.ContainsFunc(world.Run.Suites, func(s scenario.Text) bool { return s.Value == name })
+			spec, err := scenario.Handle(options.Scenario).Open()
+			listed := err == nil && slices.ContainsFunc(spec.Run.Suites, func(s scenario.Text) bool { return s.Value == name })
 			if err != nil || !listed && !slices.Contains(options.Suites, name) {
 				if options.Scenario, err = federation.Load(name); err != nil {
 					return opened, err

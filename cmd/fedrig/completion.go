@@ -91,7 +91,7 @@ func beginningWith(typed string, names []string) []string {
 	return slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, typed) })
 }
 
-func scenarioNames() []string { return scenario.Shelf(scenarios.Files()).Names() }
+func scenarioNames() []string { return scenario.Builtins(scenarios.Files()).Names() }
 
 func planNames() []string {
 	names, _ := fs.Glob(scenarios.Files(), "plans/*.yaml") // fails only on a bad pattern

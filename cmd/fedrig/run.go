@@ -38,12 +38,12 @@ func newRun(g *globals) *cobra.Command {
 // stagesOf reads every file first, so that a slip in the last costs no waiting.
 func (r *runner) stagesOf(s federation.Scenario, driver trials.Options) ([]stage, error) {
 	var stages []stage
-	world, err := scenario.Handle(s).Open()
+	spec, err := scenario.Handle(s).Open()
 	if err != nil {
 		return nil, err
 	}
 	selection := suites.Options{Scenario: s}
-	for _, name := range world.Run.Suites {
+	for _, name := range spec.Run.Suites {
 		selection.Suites = append(selection.Suites, name.Value)
 		if _, err := suites.List(selection); err != nil {
 			return nil, name.At.Errorf("%w", err)

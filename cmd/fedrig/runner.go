@@ -102,13 +102,13 @@ func (r *runner) prepare(s federation.Scenario) error {
 		return fmt.Errorf("--timeout is %s: expected a time such as 30s", r.timeout)
 	}
 	r.report.Faults = r.faults
-	if world, err := scenario.Handle(s).Open(); err == nil { // a check needs no scenario
+	if spec, err := scenario.Handle(s).Open(); err == nil { // a check needs no scenario
 		for _, name := range r.faults {
-			if err := world.CheckFault(name); err != nil {
+			if err := spec.CheckFault(name); err != nil {
 				return err
 			}
 		}
-		r.report.Scenario, r.report.Faults = s.Name(), world.FaultNames(r.faults)
+		r.report.Scenario, r.report.Faults = s.Name(), spec.FaultNames(r.faults)
 	}
 	if r.out != "" {
 		if err := os.MkdirAll(r.out, 0o755); err != nil {

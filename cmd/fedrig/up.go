@@ -31,7 +31,7 @@ func newUp(g *globals) *cobra.Command {
 	var clientFlags, settings []string
 	command := &cobra.Command{
 		Use: "up [SCENARIO]", Short: "Serve a scenario until interrupted", Args: cobra.MaximumNArgs(1),
-		Long:    "Serve a scenario until interrupted. SCENARIO is a YAML file, or one of " + strings.Join(scenario.Shelf(scenarios.Files()).Names(), ", ") + ".\nThe default is " + federation.DefaultScenario + ".",
+		Long:    "Serve a scenario until interrupted. SCENARIO is a YAML file, or one of " + strings.Join(scenario.Builtins(scenarios.Files()).Names(), ", ") + ".\nThe default is " + federation.DefaultScenario + ".",
 		Example: "  fedrig up\n  fedrig up idp --trust my-sp.xml\n  fedrig up idp --like entra --trait sign=both --trust my-sp.xml\n  fedrig up op --client test-app:test-secret:http://localhost:3000/callback\n  fedrig up proxy --trust my-sp.xml --trust https://idp.example/metadata",
 		RunE: func(command *cobra.Command, arguments []string) error {
 			s, err := federation.Load(argument(arguments, federation.DefaultScenario))

@@ -41,8 +41,8 @@ type Reply struct {
 // Sender makes calls. An error means that there was no whole answer.
 type Sender func(context.Context, Call) (Reply, error)
 
-// Over returns a Sender that follows a redirect only if the call holds no credential.
-func Over(client *http.Client) Sender {
+// NewSender returns a Sender that follows a redirect only if the call holds no credential.
+func NewSender(client *http.Client) Sender {
 	direct := *client
 	direct.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	return func(ctx context.Context, call Call) (Reply, error) {

@@ -29,8 +29,8 @@ type Protection struct {
 	Cipher    xmlsec.Cipher
 	// KeyBesideData puts the EncryptedKey after the EncryptedData.
 	KeyBesideData bool
-	// Respell, if set, changes the XML before anything is signed.
-	Respell func(root *etree.Element)
+	// RewriteXML, if set, changes the XML before anything is signed.
+	RewriteXML func(root *etree.Element)
 	// EncryptNameID also encrypts the NameID inside an encrypted assertion.
 	EncryptNameID bool
 	// Faults edit the message between the steps.
@@ -53,8 +53,8 @@ func (r Response) Protect(p Protection, random io.Reader) (*etree.Element, error
 		}
 	}
 	p.Faults.Apply(fault.BeforeSigning, root)
-	if p.Respell != nil {
-		p.Respell(root)
+	if p.RewriteXML != nil {
+		p.RewriteXML(root)
 	}
 	assertions := xmldoc.Children(root, NSAssertion, "Assertion")
 	for _, assertion := range assertions {

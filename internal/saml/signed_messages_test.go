@@ -270,7 +270,7 @@ func (p *fixture) addAggregation(t testing.TB) {
 	})
 
 	reply := httptest.NewRecorder()
-	peer.Reply(reply, idwsf.Message{ID: "urn:request"}, idwsf.Answer{Code: idwsf.AskUser, Question: peerID + "/ask"}.Element(), true)
+	peer.Reply(reply, idwsf.Message{ID: "urn:request"}, idwsf.QueryResponse{Code: idwsf.AskUser, RedirectURL: peerID + "/ask"}.Element(), true)
 	envelope, err := xmldoc.Parse(reply.Body.Bytes())
 	check(t, err)
 	p.add(t, "an ID-WSF envelope", envelope, func(_ saml.Validator, root *etree.Element) (string, error) {
@@ -281,8 +281,8 @@ func (p *fixture) addAggregation(t testing.TB) {
 		if _, err := own.Authenticate(m, &p.peers, ""); err != nil {
 			return "", err
 		}
-		answer, err := idwsf.ReadAnswer(m.Body)
-		return asJSON([]string{m.ID, m.RelatesTo, m.Action, m.Sender, string(answer.Code), answer.Question}, err)
+		answer, err := idwsf.ReadQueryResponse(m.Body)
+		return asJSON([]string{m.ID, m.RelatesTo, m.Action, m.Sender, string(answer.Code), answer.RedirectURL}, err)
 	})
 }
 

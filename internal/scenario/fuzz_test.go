@@ -14,7 +14,7 @@ import (
 
 func FuzzAScenarioIsReadOrItsErrorHasAPlace(f *testing.F) {
 	builtin := os.DirFS("../../federation/scenarios")
-	for _, name := range scenario.Shelf(builtin).Names() {
+	for _, name := range scenario.Builtins(builtin).Names() {
 		data, err := fs.ReadFile(builtin, name+"/scenario.yaml")
 		if err != nil {
 			f.Fatal(err)

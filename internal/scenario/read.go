@@ -22,19 +22,19 @@ var (
 
 const nameRule = "expected lower-case letters, digits and inner hyphens"
 
-// Shelf returns the built-in scenarios among files.
-func Shelf(files fs.FS) userfile.Shelf {
-	return userfile.Shelf{Files: files, Kind: "scenario", Pattern: "*/scenario.yaml"}
+// Builtins returns the built-in scenarios among files.
+func Builtins(files fs.FS) userfile.Builtins {
+	return userfile.Builtins{Files: files, Kind: "scenario", Pattern: "*/scenario.yaml"}
 }
 
 // Open reads the scenario that from names: a built-in one, or else a file.
 func Open(builtin fs.FS, nameOrPath Text, from userfile.File) (*Scenario, error) {
-	file, err := Shelf(builtin).Open(nameOrPath.Value, from)
+	file, err := Builtins(builtin).Open(nameOrPath.Value, from)
 	if err != nil {
 		return nil, nameOrPath.At.Errorf("%w", err)
 	}
 	s, err := Read(file)
-	if err == nil && slices.Contains(Shelf(builtin).Names(), nameOrPath.Value) {
+	if err == nil && slices.Contains(Builtins(builtin).Names(), nameOrPath.Value) {
 		s.Source = nameOrPath.Value
 	}
 	return s, err

@@ -24,8 +24,8 @@ const (
 // storable reports whether both engines take a text.
 func storable(text string) bool { return utf8.ValidString(text) && !strings.Contains(text, "\x00") }
 
-// Legible makes any text one that both engines take. Two texts may become one, so it does not suit an identifier.
-func Legible(text string) string {
+// SanitizeText makes any text one that both engines take. Two texts may become one, so it does not suit an identifier.
+func SanitizeText(text string) string {
 	return strings.ToValidUTF8(strings.ReplaceAll(text, "\x00", ""), "\uFFFD")
 }
 
@@ -58,7 +58,7 @@ func (s *Store) Enrol(ctx context.Context, login Login) (Account, error) {
 func (s *Store) record(ctx context.Context, login Login) (account Account, err error) {
 	err = s.tables.change(ctx, shared, func(tx *Tx) error {
 		id, err := Row(ctx, tx, Column[string], addAccount,
-			s.env.Token(), s.env.Token(), login.Subject, login.Issuer, login.Level.String(), Legible(login.Nickname), s.today(), login.Attributes.lines)
+			s.env.Token(), s.env.Token(), login.Subject, login.Issuer, login.Level.String(), SanitizeText(login.Nickname), s.today(), login.Attributes.lines)
 		if err == nil && login.DN != "" {
 			_, err = tx.Exec(addHome, id, login.DN)
 		}

@@ -123,8 +123,8 @@ func (o OIDC) Lifetime(usual time.Duration) time.Duration {
 	return cmp.Or(o.TokenLifetime.Value, usual)
 }
 
-// ShapeDiscovery changes a discovery document.
-func (o OIDC) ShapeDiscovery(document oidc.Object) {
+// ApplyToDiscovery changes a discovery document.
+func (o OIDC) ApplyToDiscovery(document oidc.Object) {
 	for _, name := range o.Discovery.Value.Omit {
 		delete(document, name)
 	}

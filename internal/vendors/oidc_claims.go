@@ -15,8 +15,8 @@ type Delivery struct {
 	InBrowser, Alone bool
 }
 
-// ShapeIDToken changes the claims of an ID token, which has all that was released of the user.
-func (o OIDC) ShapeIDToken(claims oidc.Object, a Account, how Delivery) {
+// ApplyToIDToken changes the claims of an ID token, which has all that was released of the user.
+func (o OIDC) ApplyToIDToken(claims oidc.Object, a Account, how Delivery) {
 	for _, entry := range o.Added.Value {
 		claims.SetAttribute(entry.Key, a.expand(entry.Value, claims.Texts)...)
 	}
@@ -39,8 +39,8 @@ func (o OIDC) ShapeIDToken(claims oidc.Object, a Account, how Delivery) {
 	}
 }
 
-// ShapeUserInfo changes an answer of the UserInfo endpoint.
-func (o OIDC) ShapeUserInfo(claims oidc.Object, a Account) {
+// ApplyToUserInfo changes an answer of the UserInfo endpoint.
+func (o OIDC) ApplyToUserInfo(claims oidc.Object, a Account) {
 	o.shapeUser(claims, a)
 	for name := range claims {
 		if IsSet(o.UserInfo) && name != "sub" && !slices.Contains(o.UserInfo.Value, name) {
@@ -49,8 +49,8 @@ func (o OIDC) ShapeUserInfo(claims oidc.Object, a Account) {
 	}
 }
 
-// ShapeAccessToken changes the claims of a JWT access token, where that trait is set.
-func (o OIDC) ShapeAccessToken(claims oidc.Object, a Account) {
+// ApplyToAccessToken changes the claims of a JWT access token, where that trait is set.
+func (o OIDC) ApplyToAccessToken(claims oidc.Object, a Account) {
 	shape := o.AccessToken.Value
 	claims.SetText("aud", shape.Audience)
 	claims.SetText("azp", a.Audience)

@@ -19,7 +19,7 @@ import (
 //go:embed profiles
 var files embed.FS
 
-var shelf = userfile.Shelf{Files: files, Kind: "vendor profile", Pattern: "profiles/*.yaml"}
+var builtins = userfile.Builtins{Files: files, Kind: "vendor profile", Pattern: "profiles/*.yaml"}
 
 // Profile is one file.
 type Profile struct {
@@ -68,7 +68,7 @@ func (*format) UnmarshalText(text []byte) error {
 func (p *Profile) Title() string { return p.Vendor + "-like" }
 
 // Names lists the built-in profiles.
-func Names() []string { return shelf.Names() }
+func Names() []string { return builtins.Names() }
 
 // Builtin returns the built-in profiles, which nobody may change.
 var Builtin = sync.OnceValue(func() (profiles []*Profile) {
@@ -93,7 +93,7 @@ var (
 
 // Open reads a built-in profile, or else a file whose path is relative to from.
 func Open(nameOrPath string, from userfile.File) (*Profile, error) {
-	file, err := shelf.Open(nameOrPath, from)
+	file, err := builtins.Open(nameOrPath, from)
 	if err != nil {
 		return nil, err
 	}

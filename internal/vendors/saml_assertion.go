@@ -41,8 +41,8 @@ func (s SAML) AssertionID(a Account, usual string) string {
 	return cmp.Or(a.text(string(s.IDs.Value.Assertion)), usual)
 }
 
-// ShapeHeader changes that of any message.
-func (s SAML) ShapeHeader(header *saml.Header, a Account) {
+// ApplyToHeader changes that of any message.
+func (s SAML) ApplyToHeader(header *saml.Header, a Account) {
 	header.ID = cmp.Or(a.text(string(s.IDs.Value.Response)), header.ID)
 	header.IssueInstant = s.rounded(header.IssueInstant)
 }
@@ -54,8 +54,8 @@ func (s SAML) rounded(at time.Time) time.Time {
 	return at
 }
 
-// ShapeAssertion changes all but the ID, the NameID and the SessionIndex, which the caller must also remember for a logout.
-func (s SAML) ShapeAssertion(assertion *saml.Assertion, login Login) {
+// ApplyToAssertion changes all but the ID, the NameID and the SessionIndex, which the caller must also remember for a logout.
+func (s SAML) ApplyToAssertion(assertion *saml.Assertion, login Login) {
 	now := s.rounded(assertion.IssueInstant)
 	assertion.IssueInstant, assertion.NotBefore, assertion.NotOnOrAfter = now, s.rounded(assertion.NotBefore), s.rounded(assertion.NotOnOrAfter)
 	if IsSet(s.Times) {

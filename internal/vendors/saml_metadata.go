@@ -49,8 +49,8 @@ var spareCertificate = sync.OnceValue(func() *x509.Certificate {
 	return certificate
 })
 
-// ShapeEntity changes what the metadata of an IdP says.
-func (s SAML) ShapeEntity(entity *metadata.Entity) {
+// ApplyToEntity changes what the metadata of an IdP says.
+func (s SAML) ApplyToEntity(entity *metadata.Entity) {
 	role, shape := entity.IdP, s.Metadata.Value
 	role.SignedRequests = IsSet(s.RefuseUnsigned) && !s.RefuseUnsigned.Value.off
 	role.Logout = slices.DeleteFunc(role.Logout, func(e metadata.Endpoint) bool { return len(s.LogoutBindings(e.Binding)) == 0 })

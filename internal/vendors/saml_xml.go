@@ -51,12 +51,12 @@ func (s SAML) Protect(usual saml.Protection, sp *metadata.Role) saml.Protection 
 	case IsSet(s.Encrypt):
 		p.Recipient, p.Cipher = saml.RecipientOf(sp), s.Encrypt.Value.uri()
 	}
-	p.KeyBesideData, p.Respell = s.KeyBesideData.Value, s.Respell
+	p.KeyBesideData, p.RewriteXML = s.KeyBesideData.Value, s.RewriteXML
 	return p
 }
 
-// Respell changes the XML of a message that is not yet signed.
-func (s SAML) Respell(root *etree.Element) {
+// RewriteXML changes the XML of a message that is not yet signed.
+func (s SAML) RewriteXML(root *etree.Element) {
 	if s.Consent.Value != "" {
 		root.CreateAttr("Consent", string(s.Consent.Value))
 	}

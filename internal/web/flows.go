@@ -17,8 +17,8 @@ const FlowLifetime = 15 * time.Minute
 
 // Why a flow cannot go on. Both texts are shown to the user.
 var (
-	ErrFlowUnknown = errors.New("this step was already completed, has expired, or was never started here")
-	ErrFlowForeign = errors.New("this step was started in another browser, or this browser refuses cookies")
+	ErrFlowUnknown      = errors.New("this step was already completed, has expired, or was never started here")
+	ErrFlowOtherBrowser = errors.New("this step was started in another browser, or this browser refuses cookies")
 )
 
 // Flows keeps a T for each unfinished exchange, such as a login that waits for
@@ -87,7 +87,7 @@ func (f *Flows[T]) Get(r *http.Request, id string) (value T, err error) {
 		return value, f.Missing(ErrFlowUnknown)
 	}
 	if !slices.ContainsFunc(f.browserCookies(r), func(c *http.Cookie) bool { return c.Value == found.Browser }) {
-		return value, ErrFlowForeign
+		return value, ErrFlowOtherBrowser
 	}
 	return found.Value, nil
 }

@@ -117,8 +117,8 @@ func TestFlows(t *testing.T) {
 			t.Errorf("got %d, %v, want %d, %v", got, err, want, wantErr)
 		}
 	}
-	takes(browser(stranger), one, 0, web.ErrFlowForeign)
-	takes(browser(), one, 0, web.ErrFlowForeign)
+	takes(browser(stranger), one, 0, web.ErrFlowOtherBrowser)
+	takes(browser(), one, 0, web.ErrFlowOtherBrowser)
 	flows.Update(two, func(n *int) { *n *= 10 })
 	takes(browser(tab1, tab2), two, 20, nil)
 	takes(browser(tab1, tab2), one, 1, nil)

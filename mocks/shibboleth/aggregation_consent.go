@@ -82,7 +82,7 @@ func (a *aggregator) consentBehindProxy(w http.ResponseWriter, r *http.Request, 
 
 // interaction returns the answer to a referral for which the user must be asked first, or nil.
 // The linking service cannot send the user here, so it gets no address, and passes the referral on to the site.
-func (a *aggregator) interaction(ctx context.Context, query idwsf.ValidQuery, user mocks.User) (*idwsf.Answer, error) {
+func (a *aggregator) interaction(ctx context.Context, query idwsf.ValidQuery, user mocks.User) (*idwsf.QueryResponse, error) {
 	fromLinking := query.Sender.EntityID == a.LinkingService
 	if query.ReturnTo == "" && !fromLinking {
 		return nil, nil
@@ -91,7 +91,7 @@ func (a *aggregator) interaction(ctx context.Context, query idwsf.ValidQuery, us
 	if question == nil {
 		return nil, err
 	}
-	answer := &idwsf.Answer{Code: idwsf.AskUser, Comment: "the user has not consented to this release"}
+	answer := &idwsf.QueryResponse{Code: idwsf.AskUser, Comment: "the user has not consented to this release"}
 	if fromLinking {
 		return answer, nil
 	}
@@ -99,7 +99,7 @@ func (a *aggregator) interaction(ctx context.Context, query idwsf.ValidQuery, us
 		return nil, err
 	}
 	question.returnTo = query.ReturnTo
-	answer.Question = a.shared.Base.URL(linkedConsentPath + "?id=" + a.keep(*question))
+	answer.RedirectURL = a.shared.Base.URL(linkedConsentPath + "?id=" + a.keep(*question))
 	return answer, nil
 }
 
@@ -132,14 +132,14 @@ func (a *aggregator) askForReferral(w http.ResponseWriter, r *http.Request, sess
 }
 
 // askForCard returns the question that the selector is to put to the user, or nil.
-func (a *aggregator) askForCard(ctx context.Context, site *metadata.Role, user mocks.User, request wstrust.Request) (*wstrust.Question, error) {
+func (a *aggregator) askForCard(ctx context.Context, site *metadata.Role, user mocks.User, request wstrust.Request) (*wstrust.ConsentRequest, error) {
 	question, err := a.questionFor(ctx, site, user, claimsOf(request))
 	if question == nil || !request.Interactive {
 		return nil, err
 	}
 	request.Password = ""
 	question.card = &request
-	shown := &wstrust.Question{Context: a.keep(*question)}
+	shown := &wstrust.ConsentRequest{Context: a.keep(*question)}
 	for _, attribute := range question.wanted.Attributes {
 		for _, value := range attribute.Values {
 			shown.Claims = append(shown.Claims, wstrust.DisplayClaim{URI: saml.Describe(attribute.Name).URI, Tag: attribute.Name, Value: value})

@@ -64,7 +64,7 @@ func (a *aggregator) serveDiscovery(w http.ResponseWriter, r *http.Request) {
 	if err == nil {
 		user, err = a.releasable(r.Context(), query)
 	}
-	var question *idwsf.Answer
+	var question *idwsf.QueryResponse
 	if err == nil {
 		question, err = a.interaction(r.Context(), query, user)
 	}
@@ -82,7 +82,7 @@ func (a *aggregator) serveDiscovery(w http.ResponseWriter, r *http.Request) {
 	ticket := a.shared.Env.Token()
 	a.mapped.Put(mappingKey(ticket, query.Sender.EntityID, query.Login.Issuer, query.Login.Subject.Value), subjectMapping{user.Username, query.Login.Subject, query.Site, query.Referral.Issued})
 	authority := idwsf.Endpoint{Address: a.shared.Base.URL(authorityPath + ticket), Provider: a.entityID, Type: idwsf.AttributeAuthority}
-	service.Reply(w, message, idwsf.Answer{Code: idwsf.OK, Endpoints: []idwsf.Endpoint{authority}}.Element(), false)
+	service.Reply(w, message, idwsf.QueryResponse{Code: idwsf.OK, Endpoints: []idwsf.Endpoint{authority}}.Element(), false)
 }
 
 // releasable applies the IdP's own rules. Its errors go to others, so none names the user.

@@ -82,7 +82,7 @@ func (a *aggregator) makeLogin(login *saml.Assertion, site *metadata.Role, usern
 	if service == nil {
 		return fmt.Errorf("the linking service %q is not trusted here", a.LinkingService)
 	}
-	referral, err := a.idwsfParty().Refer(service, idwsf.Referral{Account: a.accountIDs.Of(username), Login: idwsf.NameOf(*login), Site: site.EntityID})
+	referral, err := a.idwsfParty().Refer(service, idwsf.Referral{Account: a.accountIDs.Of(username), Login: idwsf.LoginID(*login), Site: site.EntityID})
 	a.idwsfParty().MakeLogin(login, site, &referral)
 	return err
 }

@@ -63,7 +63,7 @@ func (a *aggregator) issueToken(ctx context.Context, w http.ResponseWriter, mess
 		return err
 	}
 	if question != nil {
-		wstrust.Ask(w, message, *question)
+		wstrust.RequestConsent(w, message, *question)
 		return nil
 	}
 	token, err := a.token(ctx, request, site, user)

@@ -64,7 +64,7 @@ type Result struct {
 // returns those that had finished.
 func (s *Set) Run(ctx context.Context, options Options) (Result, error) {
 	if len(s.scripts) == 0 {
-		return Result{}, fmt.Errorf("scenario %s names no trials", s.world.Name.Value)
+		return Result{}, fmt.Errorf("scenario %s names no trials", s.spec.Name.Value)
 	}
 	if !slices.Contains([]Driver{"", Browser, HTTP}, options.Driver) {
 		return Result{}, fmt.Errorf("the driver is %q: expected browser or http", options.Driver)
@@ -101,7 +101,7 @@ func (s *Set) Run(ctx context.Context, options Options) (Result, error) {
 
 // together is 1 where the trials' federations would all want the same port.
 func (s *Set) together() int {
-	if slices.ContainsFunc(s.world.Parties, (*scenario.Party).HasFixedPort) {
+	if slices.ContainsFunc(s.spec.Parties, (*scenario.Party).HasFixedPort) {
 		return 1
 	}
 	return atOnce
@@ -203,7 +203,7 @@ func (r runner) take(ctx context.Context, user journey.User, step journey.Step, 
 			taken.Status = reports.Error
 		}
 	}
-	if inBrowser && !step.Looks() && !step.Directs() {
+	if inBrowser && !step.OnlyReads() && !step.ChangesFederation() {
 		if taken.Image, err = window.Screenshot(ctx); err != nil && taken.Status == reports.Pass {
 			taken.Status, taken.Message = reports.Error, "no screenshot: "+err.Error()
 		}

@@ -27,7 +27,7 @@ type tracedLogin struct {
 }
 
 func TestTheTracerFindsNothingWrongInTheBuiltInTrials(t *testing.T) {
-	for _, name := range scenario.Shelf(scenarios.Files()).Names() {
+	for _, name := range scenario.Builtins(scenarios.Files()).Names() {
 		set := load(t, name)
 		for _, trial := range set.scripts {
 			t.Run(name+"/"+trial.Name, func(t *testing.T) {

@@ -27,13 +27,13 @@ type script struct {
 
 // Set is trials that have been read and checked against their scenario.
 type Set struct {
-	world   *scenario.Scenario
+	spec    *scenario.Scenario
 	scripts []script
 }
 
 // Load reads one trial file, or the trials of a scenario given by name or by path.
 func Load(nameOrFile string) (*Set, error) {
-	file, err := scenario.Shelf(scenarios.Files()).Open(nameOrFile, userfile.File{})
+	file, err := scenario.Builtins(scenarios.Files()).Open(nameOrFile, userfile.File{})
 	if err != nil {
 		if owner := builtinOwner(nameOrFile); owner != "" {
 			err = fmt.Errorf("%s is a trial, not a scenario or a file: run it with `fedrig trial %s --only %[1]s`", nameOrFile, owner)
@@ -45,27 +45,27 @@ func Load(nameOrFile string) (*Set, error) {
 		return nil, err
 	}
 	if slices.Contains(keys, "parties") {
-		world, err := scenario.Read(file)
+		spec, err := scenario.Read(file)
 		if err != nil {
 			return nil, err
 		}
-		return Of(federation.Scenario(scenario.Wrap(world)))
+		return Of(federation.Scenario(scenario.Wrap(spec)))
 	}
 	s, err := read(file)
 	if err != nil {
 		return nil, err
 	}
 	s.Scenario.Value = cmp.Or(s.Scenario.Value, federation.DefaultScenario)
-	world, err := scenario.Open(scenarios.Files(), s.Scenario, file)
+	spec, err := scenario.Open(scenarios.Files(), s.Scenario, file)
 	if err != nil {
 		return nil, err
 	}
-	return &Set{world: world, scripts: []script{s}}, journey.PrepareTrial(s.Steps.Value, s.Steps.At, world)
+	return &Set{spec: spec, scripts: []script{s}}, journey.PrepareTrial(s.Steps.Value, s.Steps.At, spec)
 }
 
 // builtinOwner returns the first built-in scenario that has a trial of that name, or "".
 func builtinOwner(trial string) string {
-	for _, name := range scenario.Shelf(scenarios.Files()).Names() {
+	for _, name := range scenario.Builtins(scenarios.Files()).Names() {
 		s, err := federation.Load(name)
 		if err != nil {
 			continue
@@ -80,13 +80,13 @@ func builtinOwner(trial string) string {
 // Of reads the trials that a scenario names, which may be none. They run
 // against that scenario, whichever one their own files name.
 func Of(s federation.Scenario) (*Set, error) {
-	world, err := scenario.Handle(s).Open()
+	spec, err := scenario.Handle(s).Open()
 	if err != nil {
 		return nil, err
 	}
-	set := &Set{world: world}
-	for _, name := range world.Run.Trials {
-		file, err := world.File.Beside(name.Value)
+	set := &Set{spec: spec}
+	for _, name := range spec.Run.Trials {
+		file, err := spec.File.Beside(name.Value)
 		if err != nil {
 			return nil, name.At.Errorf("%w", err)
 		}
@@ -97,7 +97,7 @@ func Of(s federation.Scenario) (*Set, error) {
 		if slices.Contains(set.Names(), next.Name) {
 			return nil, name.At.Errorf("two trials are named %q: expected a name each", next.Name)
 		}
-		if err := journey.PrepareTrial(next.Steps.Value, next.Steps.At, world); err != nil {
+		if err := journey.PrepareTrial(next.Steps.Value, next.Steps.At, spec); err != nil {
 			return nil, err
 		}
 		set.scripts = append(set.scripts, next)
@@ -113,7 +113,7 @@ func read(file userfile.File) (script, error) {
 }
 
 // Scenario returns what the trials run against.
-func (s *Set) Scenario() federation.Scenario { return federation.Scenario(scenario.Wrap(s.world)) }
+func (s *Set) Scenario() federation.Scenario { return federation.Scenario(scenario.Wrap(s.spec)) }
 
 // Names lists the trials.
 func (s *Set) Names() []string {
@@ -132,7 +132,7 @@ func (s *Set) Only(names ...string) (*Set, error) {
 		}
 	}
 	kept := slices.DeleteFunc(slices.Clone(s.scripts), func(trial script) bool { return !slices.Contains(names, trial.Name) })
-	return &Set{world: s.world, scripts: kept}, nil
+	return &Set{spec: s.spec, scripts: kept}, nil
 }
 
 // Steps counts the steps of all the trials.

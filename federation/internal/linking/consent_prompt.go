@@ -27,15 +27,15 @@ type question struct {
 
 func (s *Service) questionURL(id string) string { return s.config.Base.URL(questionPath + "?id=" + id) }
 
-func (s *Service) ask(query idwsf.ValidQuery, own Account, usable Entry) (idwsf.Answer, error) {
+func (s *Service) ask(query idwsf.ValidQuery, own Account, usable Entry) (idwsf.QueryResponse, error) {
 	if err := query.CheckReturnTo(); err != nil {
-		return idwsf.Answer{}, err
+		return idwsf.QueryResponse{}, err
 	}
 	id := s.config.Env.Token()
 	s.questions.Put(id, question{
 		Site: query.Site.EntityID, ReturnTo: query.ReturnTo, Referral: query.Referral.ID, Account: own.ID, IdP: own.IdP, Offered: usable.ids(),
 	})
-	return idwsf.Answer{Code: idwsf.AskUser, Comment: "the user has no rule for this site", Question: s.questionURL(id)}, nil
+	return idwsf.QueryResponse{Code: idwsf.AskUser, Comment: "the user has no rule for this site", RedirectURL: s.questionURL(id)}, nil
 }
 
 // accountAsked returns the ID of an account that has just logged in, if it may answer a question. It stores nothing.

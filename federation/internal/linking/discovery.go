@@ -26,7 +26,7 @@ func (s *Service) serveDiscovery(w http.ResponseWriter, r *http.Request) {
 	}
 	service := idwsf.Discovery{Party: s.idwsfParty(), Address: s.config.Base.URL(discoveryPath), Sites: s.sites, IdPs: s.idps, ReplayCache: s.used}
 	query, err := service.Validate(message)
-	var answer idwsf.Answer
+	var answer idwsf.QueryResponse
 	if err == nil {
 		answer, err = s.answer(r.Context(), service, query)
 	}
@@ -41,13 +41,13 @@ func (s *Service) serveDiscovery(w http.ResponseWriter, r *http.Request) {
 	service.Reply(w, message, answer.Element(), true)
 }
 
-func (s *Service) answer(ctx context.Context, service idwsf.Discovery, query idwsf.ValidQuery) (idwsf.Answer, error) {
+func (s *Service) answer(ctx context.Context, service idwsf.Discovery, query idwsf.ValidQuery) (idwsf.QueryResponse, error) {
 	site, identity := query.Site.EntityID, Identity{query.Login.Issuer, query.Referral.Account}
 	// Referrals are dated before the links are read, so that an unlinking in between ends them too.
 	referral := idwsf.Referral{Issued: s.config.Env.Now(), Login: query.Referral.Login, Site: site}
 	entry, err := s.config.Links.find(ctx, identity)
 	if err != nil {
-		return idwsf.Answer{}, err
+		return idwsf.QueryResponse{}, err
 	}
 	own, _ := entry.byIdentity(identity)
 	strongEnough := func(account Account) bool {
@@ -63,11 +63,11 @@ func (s *Service) answer(ctx context.Context, service idwsf.Discovery, query idw
 		return s.ask(query, own, usable)
 	}
 	if err := service.UseUp(query.Referral); err != nil {
-		return idwsf.Answer{}, err
+		return idwsf.QueryResponse{}, err
 	}
 	if len(released) == 0 {
 		// One text for every cause, since the site is not to learn what the user has linked.
-		return idwsf.Answer{Code: idwsf.NoResults, Comment: fmt.Sprintf("no account is both linked at level %s or higher and released to this site", query.Level)}, nil
+		return idwsf.QueryResponse{Code: idwsf.NoResults, Comment: fmt.Sprintf("no account is both linked at level %s or higher and released to this site", query.Level)}, nil
 	}
 	return s.release(ctx, query, released, referral), nil
 }
@@ -79,8 +79,8 @@ func (s *Service) undecided(entry Entry, site string) bool {
 	})
 }
 
-func (s *Service) release(ctx context.Context, query idwsf.ValidQuery, released Entry, referral idwsf.Referral) idwsf.Answer {
-	answer := idwsf.Answer{Code: idwsf.OK}
+func (s *Service) release(ctx context.Context, query idwsf.ValidQuery, released Entry, referral idwsf.Referral) idwsf.QueryResponse {
+	answer := idwsf.QueryResponse{Code: idwsf.OK}
 	answer.Endpoints, answer.Results = s.refer(released, referral)
 	if query.Aggregate && s.config.Faults.Holds(fault.LinkAggregates) {
 		gathered := s.idwsfParty().Gather(ctx, query.Login, answer.Endpoints, s.idps, idwsf.Query{Wanted: query.Wanted, Deadline: query.Deadline})

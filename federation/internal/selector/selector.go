@@ -65,7 +65,7 @@ var cardsPage = page.Define[cardsView](`{{with .Error}}<p class="notice bad" rol
 <div class="actions"><button>Send the card</button></div></form>`)
 
 type consentView struct {
-	wstrust.Question
+	wstrust.ConsentRequest
 	Action, Card string
 }
 
@@ -103,7 +103,7 @@ func (s selector) serveCards(w http.ResponseWriter, r *http.Request) {
 		if asking, asked := errors.AsType[*wstrust.ConsentError](err); asked {
 			frame.Title = "Share this with " + site.Title + "?"
 			frame.Narrow = false // the values would break in mid-word
-			consentPage.Render(w, frame, consentView{asking.Question, view.Action, view.Card})
+			consentPage.Render(w, frame, consentView{asking.ConsentRequest, view.Action, view.Card})
 			return
 		}
 		view.Error = page.Sentence(err.Error())

@@ -15,15 +15,17 @@ type Stage interface {
 	RemoveUser(party, username string) error
 }
 
-// Directs reports whether the step changes the federation, and is not the user's.
-func (s Step) Directs() bool { return s.Clock != "" || s.Conditions != "" || s.RemoveUser != "" }
+// ChangesFederation reports whether the step changes the federation, and is not the user's.
+func (s Step) ChangesFederation() bool {
+	return s.Clock != "" || s.Conditions != "" || s.RemoveUser != ""
+}
 
-func (s *Step) prepareControl(world *scenario.Scenario) (err error) {
+func (s *Step) prepareControl(spec *scenario.Scenario) (err error) {
 	if s.RemoveUser != "" {
-		return world.CheckUser(s.user())
+		return spec.CheckUser(s.user())
 	}
 	if s.Conditions != "" {
-		_, _, err = world.ParseConditions(s.Conditions)
+		_, _, err = spec.ParseConditions(s.Conditions)
 		return err
 	}
 	if s.advance, err = time.ParseDuration(s.Clock); err != nil || s.advance <= 0 {

@@ -16,7 +16,7 @@ import (
 
 func prepared(t *testing.T, text string) ([]Step, error) {
 	t.Helper()
-	world, err := scenario.Read(userfile.File{Name: "world.yaml", Data: []byte(`parties:
+	spec, err := scenario.Read(userfile.File{Name: "spec.yaml", Data: []byte(`parties:
   shop: {sp: {}}
   shop-two: {sp: {resource: till}}
   home: {directory: {base-dn: dc=home, scope: home.example, generated: {username: "home-{n}", password: secret}}}`)})
@@ -27,7 +27,7 @@ func prepared(t *testing.T, text string) ([]Step, error) {
 	if err := yamlfile.Decode("steps.yaml", []byte(text), &steps); err != nil {
 		return nil, err
 	}
-	return steps.Value, Prepare(steps.Value, steps.At, world)
+	return steps.Value, Prepare(steps.Value, steps.At, spec)
 }
 
 func TestWrongSteps(t *testing.T) {

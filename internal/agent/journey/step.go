@@ -102,37 +102,37 @@ func (s Step) String() string {
 	return text
 }
 
-// Looks reports whether the step only reads the page.
-func (s Step) Looks() bool {
+// OnlyReads reports whether the step only reads the page.
+func (s Step) OnlyReads() bool {
 	return s.Expect != "" || s.ExpectNot != "" || s.Task != "" || s.Download != ""
 }
 
 // Prepare checks steps against a scenario and fills in the passwords of its
 // users. The list stands at at.
-func Prepare(steps []Step, at textfile.Position, world *scenario.Scenario) error {
-	if i := slices.IndexFunc(steps, Step.Directs); i >= 0 {
+func Prepare(steps []Step, at textfile.Position, spec *scenario.Scenario) error {
+	if i := slices.IndexFunc(steps, Step.ChangesFederation); i >= 0 {
 		return cmp.Or(steps[i].At, at).Errorf("%q would change the federation for every user, so it goes only in a trial", steps[i])
 	}
-	return PrepareTrial(steps, at, world)
+	return PrepareTrial(steps, at, spec)
 }
 
 // PrepareTrial is Prepare for a user who has a Stage.
-func PrepareTrial(steps []Step, at textfile.Position, world *scenario.Scenario) error {
+func PrepareTrial(steps []Step, at textfile.Position, spec *scenario.Scenario) error {
 	for i := range steps {
-		if err := steps[i].prepare(world); err != nil {
+		if err := steps[i].prepare(spec); err != nil {
 			return cmp.Or(steps[i].At, at).Errorf("%w", err)
 		}
 	}
-	if !slices.ContainsFunc(steps, Step.Looks) {
+	if !slices.ContainsFunc(steps, Step.OnlyReads) {
 		return at.Errorf("these steps check nothing: expected at least one task, expect, expect-not or download")
 	}
-	if first := steps[slices.IndexFunc(steps, func(s Step) bool { return !s.Directs() })]; first.Visit == "" {
+	if first := steps[slices.IndexFunc(steps, func(s Step) bool { return !s.ChangesFederation() })]; first.Visit == "" {
 		return first.At.Errorf("the first step is %q: expected a visit, since the browser starts on a blank page", first)
 	}
 	return nil
 }
 
-func (s *Step) prepare(world *scenario.Scenario) error {
+func (s *Step) prepare(spec *scenario.Scenario) error {
 	v, err := s.verb()
 	if err != nil {
 		return err
@@ -152,27 +152,27 @@ func (s *Step) prepare(world *scenario.Scenario) error {
 		return fmt.Errorf("totp-secret: %w", err)
 	}
 	switch {
-	case s.Directs():
-		return s.prepareControl(world)
+	case s.ChangesFederation():
+		return s.prepareControl(spec)
 	case s.Visit != "" && !metadata.IsWebURL(s.Visit):
-		return checkParty(s.Visit, world)
+		return checkParty(s.Visit, spec)
 	case s.Login != "" && s.Password == "":
 		var account scenario.User
-		account, err = world.Account(User{Number: 1, Serial: 1}.expand(s.Login))
+		account, err = spec.Account(User{Number: 1, Serial: 1}.expand(s.Login))
 		s.Password, s.TOTPSecret = account.Password, cmp.Or(s.TOTPSecret, account.TOTPSecret)
 	case s.Fill != "" && s.With == nil:
 		err = fmt.Errorf("fill %s has no text: expected with beside it", s.Fill)
 	case s.Task != "" && s.Outcome != string(page.Granted) && s.Outcome != string(page.Denied):
 		err = fmt.Errorf("the outcome of task %s is %q: expected granted or denied", s.Task, s.Outcome)
 	case s.Task != "":
-		s.sites = sitesOf(s.Task, world)
+		s.sites = sitesOf(s.Task, spec)
 	}
 	return err
 }
 
 // sitesOf returns the sites with that name, or with a resource of that name.
-func sitesOf(task string, world *scenario.Scenario) (sites []string) {
-	for _, party := range world.Parties {
+func sitesOf(task string, spec *scenario.Scenario) (sites []string) {
+	for _, party := range spec.Parties {
 		if slices.Contains([]scenario.Role{scenario.RoleDirectory, scenario.RoleProxy, scenario.RolePDP, scenario.RoleWAYF}, party.Role) || party.Users != nil {
 			continue // no task ends at one of these
 		}
@@ -183,10 +183,10 @@ func sitesOf(task string, world *scenario.Scenario) (sites []string) {
 	return sites
 }
 
-func checkParty(target string, world *scenario.Scenario) error {
+func checkParty(target string, spec *scenario.Scenario) error {
 	name, _, _ := strings.Cut(target, "/")
 	var known []string
-	for _, party := range world.Parties {
+	for _, party := range spec.Parties {
 		if party.Role != scenario.RoleDirectory {
 			known = append(known, party.Name)
 		}

@@ -73,7 +73,7 @@ func (u User) take(ctx context.Context, s Step) error {
 	switch label := u.expand(s.Choose + s.Click); {
 	case s.Visit != "":
 		return u.Driver.Visit(ctx, u.address(u.expand(s.Visit)))
-	case s.Directs():
+	case s.ChangesFederation():
 		return s.control(u.Stage)
 	case label != "":
 		return s.ignoreIfOptional(agent.Click(ctx, u.Driver, label, u.expand(s.Within)), agent.ErrNoControl)

@@ -98,7 +98,7 @@ func (a *attempt) advance(ctx context.Context, v pageView) (*StuckError, error) 
 	form, asked := v.passwordForm()
 	a.result.Prompted = a.result.Prompted || asked
 	index, found := a.nextStep(v)
-	for found && a.plan.steps[index].Looks() {
+	for found && a.plan.steps[index].OnlyReads() {
 		a.next = index + 1
 		index, found = a.nextStep(v)
 	}

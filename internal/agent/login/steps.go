@@ -41,7 +41,7 @@ func (a *attempt) nextStep(v pageView) (index int, found bool) {
 		case a.next > 0:
 			return 0, false
 		default:
-			midPage = steps[i].Fill != "" || steps[i].Looks()
+			midPage = steps[i].Fill != "" || steps[i].OnlyReads()
 		}
 	}
 	return 0, false

@@ -82,7 +82,7 @@ func leaveInClear(skipped string) fault.Decorators {
 
 func gatherInTurn() fault.Decorators { return replace[idwsf.Scheduler](func(call func()) { call() }) }
 
-func hideMissingResults(answer *idwsf.Answer) {
+func hideMissingResults(answer *idwsf.QueryResponse) {
 	answer.Results = slices.DeleteFunc(answer.Results, func(result idwsf.Result) bool { return result.Response == nil })
 	answer.Code = idwsf.OK
 }

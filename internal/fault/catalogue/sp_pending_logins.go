@@ -44,7 +44,7 @@ type loginInAnyBrowser struct{ sso.LoginStore }
 
 func (b loginInAnyBrowser) Take(r *http.Request, id string) (sso.PendingLogin, error) {
 	login, err := b.LoginStore.Take(r, id)
-	if foreign, found := b.Peek(id); found && errors.Is(err, web.ErrFlowForeign) {
+	if foreign, found := b.Peek(id); found && errors.Is(err, web.ErrFlowOtherBrowser) {
 		return foreign, nil
 	}
 	return login, err

@@ -77,8 +77,8 @@ func (f File) Beside(name string) (File, error) {
 	return File{Name: name, Data: data, builtin: f.builtin}, err
 }
 
-// Shelf is the built-in files of one kind.
-type Shelf struct {
+// Builtins is the built-in files of one kind.
+type Builtins struct {
 	Files fs.FS
 	// Kind is what the files are called in messages.
 	Kind string
@@ -87,7 +87,7 @@ type Shelf struct {
 }
 
 // Names lists the built-in names.
-func (s Shelf) Names() []string {
+func (s Builtins) Names() []string {
 	prefix, suffix, _ := strings.Cut(s.Pattern, "*")
 	names, _ := fs.Glob(s.Files, s.Pattern) // fails only on a bad pattern
 	for i, name := range names {
@@ -98,7 +98,7 @@ func (s Shelf) Names() []string {
 
 // Open returns the built-in file of that name, or else the file at that path,
 // which is relative to from. The zero File stands for the working folder.
-func (s Shelf) Open(nameOrPath string, from File) (File, error) {
+func (s Builtins) Open(nameOrPath string, from File) (File, error) {
 	name := strings.Replace(s.Pattern, "*", nameOrPath, 1)
 	if data, err := fs.ReadFile(s.Files, name); err == nil {
 		return File{Name: name, Data: data, builtin: s.Files}, nil
@@ -116,7 +116,7 @@ func (s Shelf) Open(nameOrPath string, from File) (File, error) {
 }
 
 // folderError returns nil unless name is a folder. It points to the file in it that was probably meant.
-func (s Shelf) folderError(name string) error {
+func (s Builtins) folderError(name string) error {
 	if info, _ := os.Stat(name); info == nil || !info.IsDir() {
 		return nil
 	}

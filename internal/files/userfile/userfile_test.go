@@ -10,13 +10,13 @@ import (
 )
 
 func TestFilesAreFoundBesideTheFileThatNamesThem(t *testing.T) {
-	shelf := Shelf{Kind: "scenario", Pattern: "*/scenario.yaml", Files: fstest.MapFS{
+	builtins := Builtins{Kind: "scenario", Pattern: "*/scenario.yaml", Files: fstest.MapFS{
 		"one/scenario.yaml": {Data: []byte("built-in one")}, "two/scenario.yaml": {Data: []byte("built-in two")},
 		"one/more/policy.xml": {Data: []byte("built-in policy")},
 	}}
 	mine := filetest.Write(t, "two", "my two")
 	onDisk := File{Name: filepath.Join(filepath.Dir(mine), "plan.yaml")}
-	builtin, err := shelf.Open("one", File{})
+	builtin, err := builtins.Open("one", File{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -34,7 +34,7 @@ func TestFilesAreFoundBesideTheFileThatNamesThem(t *testing.T) {
 		{File{}, "", `there is no scenario ""`},
 		{File{}, filepath.Dir(mine), filepath.Dir(mine) + " is a folder: "},
 	} {
-		file, err := shelf.Open(test.name, test.from)
+		file, err := builtins.Open(test.name, test.from)
 		if string(file.Data) != test.want && (err == nil || !strings.HasPrefix(err.Error(), test.want)) {
 			t.Errorf("%q from %q: got %q and %v, want %s", test.name, test.from.Name, file.Data, err, test.want)
 		}

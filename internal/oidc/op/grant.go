@@ -73,7 +73,7 @@ func (p *Provider) newIDToken(given grant, nonce, access, code string, how vendo
 			claims.SetText(name, oidc.HalfHash(key.Public.Algorithm, value))
 		}
 	}
-	p.config.Traits.ShapeIDToken(claims, p.accountOf(given), how)
+	p.config.Traits.ApplyToIDToken(claims, p.accountOf(given), how)
 	return p.steps.Sign(key, key.Header("JWT"), claims)
 }
 
@@ -96,7 +96,7 @@ func (p *Provider) newAccessToken(client Client, given grant, scopes []string) (
 	if shaped := vendors.IsSet(p.config.Traits.AccessToken); shaped || client.JWTAccessTokens {
 		key, claims := p.signingKey(), p.accessClaims(given, issued)
 		if shaped {
-			p.config.Traits.ShapeAccessToken(claims, p.accountOf(given))
+			p.config.Traits.ApplyToAccessToken(claims, p.accountOf(given))
 		}
 		claims.SetText("jti", token)
 		token, err = p.steps.Sign(key, key.Header("at+jwt"), claims)

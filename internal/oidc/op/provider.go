@@ -117,7 +117,7 @@ func New(config Config) (*Provider, error) {
 	}
 	config.PairwiseOnly = config.PairwiseOnly || config.Traits.Pairwise.Value
 	p := &Provider{
-		config: config, send: oidc.Over(config.Env.Client),
+		config: config, send: oidc.NewSender(config.Env.Client),
 		tokenLifetime: config.Traits.Lifetime(tokenLifetime), refreshLifetime: cmp.Or(config.Traits.RefreshLifetime.Value, refreshLifetime),
 	}
 	p.steps = fault.Decorate(config.Faults, Steps{

@@ -41,7 +41,7 @@ func (p *Provider) userInfo(w http.ResponseWriter, r *http.Request) {
 			claims = claims.Released(issued.Scopes, nil)
 		}
 		claims.SetText("sub", given.Subject)
-		p.config.Traits.ShapeUserInfo(claims, p.accountOf(given))
+		p.config.Traits.ApplyToUserInfo(claims, p.accountOf(given))
 		oidc.WriteJSON(w, http.StatusOK, claims)
 	}
 }

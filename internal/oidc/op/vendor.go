@@ -37,6 +37,6 @@ func (p *Provider) vendorDiscovery(metadata oidc.Metadata) oidc.Object {
 	holder := oidc.Object{}
 	oidc.Set(holder, "document", metadata)
 	document, _ := oidc.Get[oidc.Object](holder, "document")
-	p.config.Traits.ShapeDiscovery(document)
+	p.config.Traits.ApplyToDiscovery(document)
 	return document
 }

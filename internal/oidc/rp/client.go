@@ -83,7 +83,7 @@ type Client[T any] struct {
 func New[T any](config Config[T]) *Client[T] {
 	c := &Client[T]{config: config}
 	c.steps = fault.Decorate(config.Faults, Steps{
-		Send: oidc.Over(config.Env.Client), Parse: oidc.ParseJWT, Verify: oidc.JWT.Verify, Named: Participant.isNamed,
+		Send: oidc.NewSender(config.Env.Client), Parse: oidc.ParseJWT, Verify: oidc.JWT.Verify, Named: Participant.isNamed,
 		NewSecret: func(string) string { return config.Env.Token() + config.Env.Token()[:8] }, // a verifier has at least 43 characters
 		Redirect: func(w http.ResponseWriter, r *http.Request, endpoint string, parameters url.Values) {
 			web.Redirect(w, r, web.WithQuery(endpoint, parameters.Encode()))

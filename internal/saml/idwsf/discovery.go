@@ -72,7 +72,7 @@ func (d Discovery) Validate(m Message) (a ValidQuery, err error) {
 	_, used := d.ReplayCache.Get(a.Referral.ID)
 	return a, d.Faults.Validate(fault.Validations{
 		rule(fault.ReferralOfLogin, func() error {
-			return require(a.Referral.Login == NameOf(a.Login.Assertion), "the referral was issued for another login")
+			return require(a.Referral.Login == LoginID(a.Login.Assertion), "the referral was issued for another login")
 		}),
 		notReplayed(used),
 		rule(fault.LoginAudience, func() error { return same("the site of the referral", a.Referral.Site, a.Site.EntityID) }),
@@ -101,5 +101,5 @@ func notReplayed(used bool) fault.Entry[func() error] {
 func (d Discovery) Refuse(w http.ResponseWriter, request Message, cause error) {
 	d.Env.Log.Warn("Discovery query refused", "party", d.EntityID, "sender", request.Sender, "cause", cause.Error())
 	page.NoteRefusal(w, cause.Error())
-	d.Reply(w, request, Answer{Code: Failed, Comment: cause.Error()}.Element(), false)
+	d.Reply(w, request, QueryResponse{Code: Failed, Comment: cause.Error()}.Element(), false)
 }

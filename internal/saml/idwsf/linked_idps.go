@@ -49,7 +49,7 @@ func (p Party) Gather(ctx context.Context, login Login, referrals []Endpoint, id
 				results[i].Response, results[i].Problem = nil, err.Error()
 			}
 			if asking, is := errors.AsType[*interactionError](err); is {
-				results[i].Unused, results[i].Question = &referral, asking.question
+				results[i].Unused, results[i].RedirectURL = &referral, asking.question
 			}
 		})
 	}
@@ -85,10 +85,10 @@ func (p Party) follow(ctx context.Context, login Login, referral Endpoint, idps 
 	if err != nil {
 		return nil, err
 	}
-	if answer.Code == AskUser && answer.Question != "" && (query.ReturnTo == "" || !SameOrigin(answer.Question, AddressOf(idp))) {
+	if answer.Code == AskUser && answer.RedirectURL != "" && (query.ReturnTo == "" || !SameOrigin(answer.RedirectURL, AddressOf(idp))) {
 		return nil, errors.New("it wants to ask the user, which it may not do now or at that address")
 	} else if answer.Code == AskUser {
-		return nil, &interactionError{answer.Question}
+		return nil, &interactionError{answer.RedirectURL}
 	}
 	// That answer was not signed, so it may not send us elsewhere.
 	if !SameOrigin(answer.authority(), AddressOf(idp)) {

@@ -70,7 +70,7 @@ func readQuery(el *etree.Element) (Query, error) {
 	return q, nil
 }
 
-// Code is the status of an Answer.
+// Code is the status of a QueryResponse.
 type Code string
 
 // The codes. Partial and AskUser are ours.
@@ -82,15 +82,15 @@ const (
 	Failed    Code = "Failed"
 )
 
-// Answer is a QueryResponse.
-type Answer struct {
+// QueryResponse is the answer to a Query.
+type QueryResponse struct {
 	Code      Code
 	Comment   string
 	Endpoints []Endpoint
 	// Results are those of the linked IdPs that the service asked, or could not refer to.
 	Results []Result
-	// Question is where the browser must go, under AskUser.
-	Question string
+	// RedirectURL is where the browser must go, under AskUser.
+	RedirectURL string
 }
 
 // Result is what came of one linked IdP: its Response, unverified, or else a Problem.
@@ -99,22 +99,22 @@ type Result struct {
 	Response *etree.Element
 	Problem  string
 	// Unused is the referral, if the IdP left it unused because it must ask the user first.
-	// Question is then where the browser must go, provided that the query had a ReturnTo. Neither is part of a message.
-	Unused   *Endpoint
-	Question string
+	// RedirectURL is then where the browser must go, provided that the query had a ReturnTo. Neither is part of a message.
+	Unused      *Endpoint
+	RedirectURL string
 }
 
 // resultType is the service type of an endpoint that only holds a Result, for which a QueryResponse has no other place.
 const resultType = NSAggregation + ":result"
 
 // Element writes the answer.
-func (a Answer) Element() *etree.Element {
-	el := xmldoc.Add(nil, "di:QueryResponse", "xmlns:di", NSDiscovery, "xmlns:agg", NSAggregation, "agg:redirectURL", a.Question)
-	xmldoc.Add(el, "lu:Status", "xmlns:lu", nsUtility, "code", string(a.Code), "comment", a.Comment)
-	for _, endpoint := range a.Endpoints {
+func (r QueryResponse) Element() *etree.Element {
+	el := xmldoc.Add(nil, "di:QueryResponse", "xmlns:di", NSDiscovery, "xmlns:agg", NSAggregation, "agg:redirectURL", r.RedirectURL)
+	xmldoc.Add(el, "lu:Status", "xmlns:lu", nsUtility, "code", string(r.Code), "comment", r.Comment)
+	for _, endpoint := range r.Endpoints {
 		endpoint.addTo(el)
 	}
-	for _, result := range a.Results {
+	for _, result := range r.Results {
 		about := Endpoint{Address: NSAddressing + "/none", Provider: result.Provider, Type: resultType}.addTo(el)
 		holder := xmldoc.Add(about, "agg:Result", "providerID", result.Provider, "problem", result.Problem)
 		if result.Response != nil {
@@ -124,14 +124,14 @@ func (a Answer) Element() *etree.Element {
 	return el
 }
 
-// ReadAnswer reads a QueryResponse.
-func ReadAnswer(el *etree.Element) (Answer, error) {
+// ReadQueryResponse reads the current form and the released one.
+func ReadQueryResponse(el *etree.Element) (QueryResponse, error) {
 	status := xmldoc.Child(el, nsUtility, "Status")
 	if !xmldoc.Is(el, NSDiscovery, "QueryResponse") || xmldoc.Attr(status, "code") == "" {
-		return Answer{}, errors.New("its answer is no QueryResponse with a status")
+		return QueryResponse{}, errors.New("its answer is no QueryResponse with a status")
 	}
-	a := Answer{Code: Code(xmldoc.Attr(status, "code")), Comment: xmldoc.Attr(status, "comment"), Endpoints: readEndpoints(el)}
-	a.Question, _ = xmldoc.LookupAttr(el, NSAggregation, "redirectURL")
+	response := QueryResponse{Code: Code(xmldoc.Attr(status, "code")), Comment: xmldoc.Attr(status, "comment"), Endpoints: readEndpoints(el)}
+	response.RedirectURL, _ = xmldoc.LookupAttr(el, NSAggregation, "redirectURL")
 	holders := xmldoc.Children(el, NSAggregation, "Result") // where earlier releases put them
 	for _, endpoint := range xmldoc.Children(el, NSAddressing, "EndpointReference") {
 		holders = append(holders, xmldoc.Children(xmldoc.Child(endpoint, NSAddressing, "Metadata"), NSAggregation, "Result")...)
@@ -141,35 +141,35 @@ func ReadAnswer(el *etree.Element) (Answer, error) {
 		if result.Response == nil {
 			result.Problem = cmp.Or(xmldoc.Attr(holder, "problem"), "no reason was given")
 		}
-		a.Results = append(a.Results, result)
+		response.Results = append(response.Results, result)
 	}
-	return a, nil
+	return response, nil
 }
 
 // Refusal returns nil unless the service turned the query down.
-func (a Answer) Refusal() error {
-	switch a.Code {
+func (r QueryResponse) Refusal() error {
+	switch r.Code {
 	case OK, Partial, NoResults, AskUser:
 		return nil
 	}
-	return fmt.Errorf("it refused: %s", cmp.Or(a.Comment, string(a.Code)))
+	return fmt.Errorf("it refused: %s", cmp.Or(r.Comment, string(r.Code)))
 }
 
 // Discover presents a referral with its login. The query goes where the provider's metadata says, whatever the
 // referral does. Only an answer that says no more than where its sender's attribute authority is may be unsigned.
-func (p Party) Discover(ctx context.Context, provider *metadata.Role, referral Endpoint, login *etree.Element, query Query) (Answer, error) {
+func (p Party) Discover(ctx context.Context, provider *metadata.Role, referral Endpoint, login *etree.Element, query Query) (QueryResponse, error) {
 	m := Message{To: AddressOf(provider), Action: NSDiscovery + ":Query", Body: query.element(), security: NewSecurity()}
 	if m.To == "" || referral.Token == nil {
-		return Answer{}, errors.New("its metadata lists no discovery service, or the referral has no token")
+		return QueryResponse{}, errors.New("its metadata lists no discovery service, or the referral has no token")
 	}
 	m.security.AddChild(xmldoc.Detach(login))
 	m.target = xmldoc.Add(nil, "sb:TargetIdentity", "xmlns:sb", nsBinding)
 	m.target.AddChild(xmldoc.Detach(referral.Token))
 	reply, err := p.call(ctx, m)
 	if err != nil {
-		return Answer{}, err
+		return QueryResponse{}, err
 	}
-	answer, err := ReadAnswer(reply.Body)
+	answer, err := ReadQueryResponse(reply.Body)
 	if err == nil && answer.Refusal() == nil && answer.authority() == "" {
 		err = reply.verify(provider)
 	}
@@ -177,9 +177,9 @@ func (p Party) Discover(ctx context.Context, provider *metadata.Role, referral E
 }
 
 // authority returns the address of an attribute authority, if that is all that the answer holds.
-func (a Answer) authority() string {
-	if a.Code != OK || len(a.Results) > 0 || len(a.Endpoints) != 1 || a.Endpoints[0].Type != AttributeAuthority || a.Endpoints[0].Token != nil {
+func (r QueryResponse) authority() string {
+	if r.Code != OK || len(r.Results) > 0 || len(r.Endpoints) != 1 || r.Endpoints[0].Type != AttributeAuthority || r.Endpoints[0].Token != nil {
 		return ""
 	}
-	return a.Endpoints[0].Address
+	return r.Endpoints[0].Address
 }

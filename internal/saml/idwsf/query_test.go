@@ -37,9 +37,9 @@ func TestAnAnswerIsReadInBothForms(t *testing.T) {
 	const response = `<Response xmlns="` + saml.NSProtocol + `" ID="_1"/>`
 	released := `<di:QueryResponse ` + declarations + `><lu:Status code="Partial"/>
 		<agg:Result providerID="urn:a">` + response + `</agg:Result><agg:Result providerID="urn:b" problem="down"/></di:QueryResponse>`
-	current := Answer{Code: Partial, Results: []Result{{Provider: "urn:a", Response: parsed(t, response)}, {Provider: "urn:b", Problem: "down"}}}
+	current := QueryResponse{Code: Partial, Results: []Result{{Provider: "urn:a", Response: parsed(t, response)}, {Provider: "urn:b", Problem: "down"}}}
 	for _, text := range []string{released, string(xmldoc.Bytes(current.Element()))} {
-		got, err := ReadAnswer(parsed(t, text))
+		got, err := ReadQueryResponse(parsed(t, text))
 		if err != nil || len(got.Endpoints) > 0 || len(got.Results) != 2 ||
 			got.Results[0].Provider != "urn:a" || xmldoc.Attr(got.Results[0].Response, "ID") != "_1" || got.Results[1] != current.Results[1] {
 			t.Errorf("%s gives %+v, %v", text, got, err)

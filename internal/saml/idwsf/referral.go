@@ -20,14 +20,14 @@ const loginAttribute, siteAttribute = NSAggregation + ":login", NSAggregation + 
 type Referral struct {
 	ID     string
 	Issued time.Time
-	// Account is the persistent identifier. Login is from NameOf.
+	// Account is the persistent identifier. Login is from LoginID.
 	Account, Login, Site string
 	// More are any further attributes of the assertion.
 	More saml.Attributes
 }
 
-// NameOf returns what ties a referral to a login.
-func NameOf(login saml.Assertion) string { return login.Issuer + " " + login.ID }
+// LoginID returns what ties a referral to a login.
+func LoginID(login saml.Assertion) string { return login.Issuer + " " + login.ID }
 
 // Refer returns a referral to the discovery service of a party, given in its role as IdP.
 func (p Party) Refer(to *metadata.Role, referral Referral) (Endpoint, error) {

@@ -85,7 +85,7 @@ func (i *IdP) IssueAssertion(w http.ResponseWriter, r *http.Request, request sam
 			return
 		}
 	}
-	traits.ShapeAssertion(assertion, login)
+	traits.ApplyToAssertion(assertion, login)
 	page.NoteGrant(w)
 	p.Env.Log.Info("Login granted", "party", p.Name, "login", request.ID, "sp", request.Issuer)
 	i.respond(w, r, request, saml.Response{Status: saml.Status{Code: saml.Success}, Assertion: assertion})

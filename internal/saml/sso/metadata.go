@@ -46,7 +46,7 @@ func (p *Party) roleMetadata(own *localRole) *metadata.Role {
 func (p *Party) publish(entity metadata.Entity) []byte {
 	entity.Contact = "mailto:test-contact@fedrig.example"
 	if p.Traits != nil {
-		p.Traits.ShapeEntity(&entity)
+		p.Traits.ApplyToEntity(&entity)
 	}
 	for _, edit := range p.MetadataEdits {
 		edit(&entity)

@@ -181,7 +181,7 @@ func (p *Party) validator(own *localRole, endpoint string) saml.Validator {
 func (p *Party) header(own *localRole, destination string) saml.Header {
 	header := saml.Header{ID: p.Env.XMLID(), Issuer: own.entityID, Destination: destination, IssueInstant: p.Env.Now()}
 	if p.Traits != nil {
-		p.Traits.ShapeHeader(&header, vendors.Account{Env: p.Env})
+		p.Traits.ApplyToHeader(&header, vendors.Account{Env: p.Env})
 	}
 	return header
 }

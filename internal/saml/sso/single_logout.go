@@ -287,6 +287,6 @@ func (p *Party) answerInitiator(w http.ResponseWriter, r *http.Request, state lo
 
 func (p *Party) sendSigned(w http.ResponseWriter, r *http.Request, message saml.Outbound) {
 	message.Signer, message.Faults, message.LowerCaseEscapes = p.CurrentKey(), p.Faults, p.traits().LowerCaseEscapes.Value
-	p.traits().Respell(message.Root)
+	p.traits().RewriteXML(message.Root)
 	p.send(w, r, message)
 }

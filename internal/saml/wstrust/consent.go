@@ -9,8 +9,8 @@ import (
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 )
 
-// Question is a display token that comes without its token: the service wants the user's consent to these claims first.
-type Question struct {
+// ConsentRequest is a display token that comes without its token: the service wants the user's consent to these claims first.
+type ConsentRequest struct {
 	Context string
 	Claims  []DisplayClaim
 }
@@ -18,13 +18,13 @@ type Question struct {
 // DisplayClaim is one value of an attribute, with the name that people know it by.
 type DisplayClaim struct{ URI, Tag, Value string }
 
-// ConsentError is what Send makes of a Question.
-type ConsentError struct{ Question }
+// ConsentError is what Send makes of a ConsentRequest.
+type ConsentError struct{ ConsentRequest }
 
 func (*ConsentError) Error() string { return "the token service needs the user's consent" }
 
-// Ask answers a request with a question.
-func Ask(w http.ResponseWriter, request idwsf.Message, question Question) {
+// RequestConsent answers a token request with a ConsentRequest.
+func RequestConsent(w http.ResponseWriter, request idwsf.Message, question ConsentRequest) {
 	body := xmldoc.Add(nil, "wst:RequestSecurityTokenResponse", "xmlns:wst", NS, "xmlns:ic", nsIdentity, "Context", question.Context)
 	token := xmldoc.Add(xmldoc.Add(body, "ic:RequestedDisplayToken"), "ic:DisplayToken", "xml:lang", "en")
 	for _, claim := range question.Claims {
@@ -35,12 +35,12 @@ func Ask(w http.ResponseWriter, request idwsf.Message, question Question) {
 	reply(w, request, NS+"/RSTR/Issue", body)
 }
 
-func readQuestion(answer *etree.Element) *Question {
+func readConsentRequest(answer *etree.Element) *ConsentRequest {
 	token := xmldoc.Child(answer, nsIdentity, "RequestedDisplayToken", "DisplayToken")
 	if !xmldoc.Is(answer, NS, "RequestSecurityTokenResponse") || token == nil {
 		return nil
 	}
-	question := &Question{Context: xmldoc.Attr(answer, "Context")}
+	question := &ConsentRequest{Context: xmldoc.Attr(answer, "Context")}
 	for _, el := range xmldoc.Children(token, nsIdentity, "DisplayClaim") {
 		question.Claims = append(question.Claims, DisplayClaim{
 			URI: xmldoc.Attr(el, "Uri"), Tag: xmldoc.Text(xmldoc.Child(el, nsIdentity, "DisplayTag")), Value: xmldoc.Text(xmldoc.Child(el, nsIdentity, "DisplayValue")),

@@ -31,7 +31,7 @@ func FuzzAnyEnvelopeIsReadAndNoUnsignedQueryAdmitted(f *testing.F) {
 	wstrust.Issue(token, idwsf.Message{}, site, xmldoc.Add(nil, "EncryptedAssertion", "xmlns", saml.NSAssertion))
 	request := xmldoc.Add(nil, "RequestSecurityToken", "xmlns", wstrust.NS)
 	xmldoc.AddText(request, "RequestType", wstrust.NS+"/Issue")
-	answer := idwsf.Answer{Code: idwsf.Partial, Endpoints: []idwsf.Endpoint{{Address: "https://a.example/"}}, Results: []idwsf.Result{{Provider: "urn:idp", Problem: "late"}}}
+	answer := idwsf.QueryResponse{Code: idwsf.Partial, Endpoints: []idwsf.Endpoint{{Address: "https://a.example/"}}, Results: []idwsf.Result{{Provider: "urn:idp", Problem: "late"}}}
 	for _, seed := range [][]byte{policy.Body.Bytes(), token.Body.Bytes(), sealed(request), sealed(answer.Element()), sealed(xmldoc.Add(nil, "Query", "xmlns", idwsf.NSDiscovery))} {
 		f.Add(seed)
 	}
@@ -48,8 +48,8 @@ func FuzzAnyEnvelopeIsReadAndNoUnsignedQueryAdmitted(f *testing.F) {
 		if _, err := (idwsf.Discovery{Sites: &peers, IdPs: &peers}).Validate(m); err == nil {
 			t.Error("a query was admitted from a site that has no key")
 		}
-		if answer, err := idwsf.ReadAnswer(m.Body); err == nil {
-			if again, err := idwsf.ReadAnswer(answer.Element()); err != nil || again.Code != answer.Code || len(again.Results) != len(answer.Results) {
+		if answer, err := idwsf.ReadQueryResponse(m.Body); err == nil {
+			if again, err := idwsf.ReadQueryResponse(answer.Element()); err != nil || again.Code != answer.Code || len(again.Results) != len(answer.Results) {
 				t.Errorf("%+v reads back as %+v, %v", answer, again, err)
 			}
 		}

@@ -34,9 +34,9 @@ type Request struct {
 	Claims []string
 	// Aggregate is the paper's aggregateIdentities.
 	Aggregate bool
-	// Interactive lets the service answer with a Question.
+	// Interactive lets the service answer with a ConsentRequest.
 	Interactive bool
-	// Context, if set, is that of a Question, and Consents the user's answer. They take the place of all the above.
+	// Context, if set, is that of a ConsentRequest, and Consents the user's answer. They take the place of all the above.
 	Context  string
 	Consents bool
 }
@@ -98,7 +98,7 @@ func (r Request) Send(ctx context.Context, env ambient.Env, address string) (*et
 	if err != nil {
 		return nil, err
 	}
-	if question := readQuestion(answer); question != nil {
+	if question := readConsentRequest(answer); question != nil {
 		return nil, &ConsentError{*question}
 	}
 	return ReadToken(answer)

@@ -17,13 +17,13 @@ var builtIn embed.FS
 
 // startBuiltIn serves a PDP of our own that trusts the test SP, and stands in for --url and --cert.
 func (lab *Lab) startBuiltIn(ctx context.Context) (address string, err error) {
-	world, err := scenario.Open(builtIn, scenario.Text{Value: "builtin"}, userfile.File{})
+	spec, err := scenario.Open(builtIn, scenario.Text{Value: "builtin"}, userfile.File{})
 	if err != nil {
 		return "", err
 	}
-	party := world.First(scenario.RolePDP)
+	party := spec.First(scenario.RolePDP)
 	party.PDP.Trusted = [][]byte{lab.requester.AsSP().Bytes()}
-	running, err := federation.Start(ctx, federation.Scenario(scenario.Wrap(world)),
+	running, err := federation.Start(ctx, federation.Scenario(scenario.Wrap(spec)),
 		federation.Options{State: lab.tested.State, Faults: lab.tested.Faults, Log: lab.tested.Log})
 	if err != nil {
 		return "", err

@@ -20,8 +20,8 @@ type Page struct {
 
 	// loggedOut holds the words that are shown without a session, and marks those shown only with one.
 	loggedOut, marks []string
-	// drawTime is zero unless the page shows the expected text only some time after it has settled.
-	drawTime time.Duration
+	// renderTime is zero unless the page shows the expected text only some time after it has settled.
+	renderTime time.Duration
 }
 
 // State is what a page says of the session.

@@ -62,28 +62,28 @@ func (v Visitor) Revisit() *agent.Page {
 func (v Visitor) awaitExpected() {
 	const mostChanges = 20
 	for range mostChanges {
-		if v.Protected.drawTime == 0 || v.Page().Shows(v.Protected.Expect) || v.Received() != nil || !v.Page().HasScript() {
+		if v.Protected.renderTime == 0 || v.Page().Shows(v.Protected.Expect) || v.Received() != nil || !v.Page().HasScript() {
 			return
 		}
-		changed, err := v.AwaitChange(v.T.Context(), v.Protected.drawTime)
+		changed, err := v.AwaitChange(v.T.Context(), v.Protected.renderTime)
 		if v.Survive(err) != nil || !changed {
 			return
 		}
 	}
 }
 
-// LearnDrawTime waits long for the expected text. If it comes, every later visit waits twice as long before it is taken for logged out.
-func (v Visitor) LearnDrawTime(page *agent.Page) *agent.Page {
+// LearnRenderTime waits long for the expected text. If it comes, every later visit waits twice as long before it is taken for logged out.
+func (v Visitor) LearnRenderTime(page *agent.Page) *agent.Page {
 	const longest = 5 * time.Second
 	if page == nil || v.Protected.Expect == "" {
 		return page
 	}
 	started := time.Now()
-	v.Protected.drawTime = longest
+	v.Protected.renderTime = longest
 	v.awaitExpected()
-	v.Protected.drawTime = 0
+	v.Protected.renderTime = 0
 	if v.Page().Shows(v.Protected.Expect) {
-		v.Protected.drawTime = 2 * time.Since(started)
+		v.Protected.renderTime = 2 * time.Since(started)
 	}
 	return v.Page()
 }

@@ -136,7 +136,7 @@ func (l *Lab) learnLoggedIn(t *check.T) {
 		l.tested.KeepEvidence(v.Browser)
 		page := v.Revisit()
 		if !l.page.MayBeLoggedIn(page) && i == 0 {
-			page = v.LearnDrawTime(page)
+			page = v.LearnRenderTime(page)
 		}
 		if !l.page.MayBeLoggedIn(page) {
 			t.Need(fmt.Errorf("it gave no session, and ended at %s. %s", v.landed(), l.explainRefusal(sent)))

@@ -169,11 +169,11 @@ func (v *visitor) shape(a *testop.Answer, traits vendors.OIDC) {
 		claims := maps.Clone(a.Claims)
 		delete(claims, "nonce")
 		claims.SetText("jti", a.AccessToken)
-		traits.ShapeAccessToken(claims, account)
+		traits.ApplyToAccessToken(claims, account)
 		a.AccessToken = a.Encode(a.Header, claims)
 	}
-	traits.ShapeIDToken(a.Claims, account, vendors.Delivery{InBrowser: a.Wants(oidc.IDToken), Alone: !a.Wants(oidc.Code) && !a.Wants(oidc.Token)})
-	traits.ShapeUserInfo(a.UserInfo, account)
+	traits.ApplyToIDToken(a.Claims, account, vendors.Delivery{InBrowser: a.Wants(oidc.IDToken), Alone: !a.Wants(oidc.Code) && !a.Wants(oidc.Token)})
+	traits.ApplyToUserInfo(a.UserInfo, account)
 }
 
 // advise names the very claims that the client needs, where the trait is a list of them.

@@ -134,7 +134,7 @@ func (l *Lab) tryFormat(t *check.T, isFirst bool) (worked bool, landing *agent.P
 		l.tested.KeepEvidence(v.Browser)
 		page := v.Revisit()
 		if !l.page.MayBeLoggedIn(page) && isFirst {
-			page = v.LearnDrawTime(page)
+			page = v.LearnRenderTime(page)
 		}
 		if !l.page.MayBeLoggedIn(page) {
 			return false, landing

@@ -145,7 +145,7 @@ func tryLogout(s *vendorSearch, lab *Lab) {
 			return obstacle
 		}
 		f := v.newLogoutRequest(lab.logoutEndpoints(s.T, bindings[i])[0])
-		traits.Respell(f.root)
+		traits.RewriteXML(f.root)
 		f.address = func(message saml.Outbound) (string, error) {
 			message.LowerCaseEscapes = traits.LowerCaseEscapes.Value
 			return message.URL(lab.idp.Env.Rand)

@@ -139,8 +139,8 @@ func (vl vendorLogin) shape(b *responseBuilder, traits vendors.SAML, login vendo
 		b.sessionIndex, assertion.Authn.SessionIndex = assertion.ID, assertion.ID
 	}
 	b.model.IssueInstant = assertion.IssueInstant
-	traits.ShapeHeader(&b.model.Header, login.Account)
-	traits.ShapeAssertion(assertion, login)
+	traits.ApplyToHeader(&b.model.Header, login.Account)
+	traits.ApplyToAssertion(assertion, login)
 	// What --attribute gives under one of the vendor's own names is what that user has there.
 	assertion.Attributes = slices.Clone(assertion.Attributes)
 	for i, sent := range assertion.Attributes {

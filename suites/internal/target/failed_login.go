@@ -47,7 +47,9 @@ func (target *Target) NoteMistake(found diagnosis.Finding) {
 func (target *Target) Suspect(found diagnosis.Finding) { target.suspected = found }
 
 // BlameNoBrowser is for a failure on the back channel, after the browser has done its part.
-func (target *Target) BlameNoBrowser() { target.evidence, target.evidenceKept = diagnosis.Evidence{}, true }
+func (target *Target) BlameNoBrowser() {
+	target.evidence, target.evidenceKept = diagnosis.Evidence{}, true
+}
 
 // DropEvidence undoes KeepEvidence, after a later try has got further.
 func (target *Target) DropEvidence() { target.evidenceKept = false }

@@ -104,7 +104,7 @@ func (a *Answer) PostLogout(address string, changes ...Change) oidc.Reply {
 	}
 	form := oidc.Parameters("logout_token", logout.Encode(logout.Header, logout.Claims))
 	a.record("Logout token sent to "+address, oidc.ReadableParameters(form))
-	reply, err := oidc.Over(a.provider.Env.Client)(a.t.Context(), oidc.Call{URL: address, Form: form})
+	reply, err := oidc.NewSender(a.provider.Env.Client)(a.t.Context(), oidc.Call{URL: address, Form: form})
 	a.t.Need(err)
 	return reply
 }

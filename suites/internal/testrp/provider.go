@@ -54,7 +54,7 @@ func CheckFlags(flags target.Flags) error {
 
 // Discover ends a check unless the issuer's metadata is enough to log in with.
 func Discover(t *check.T, tested *target.Target, issuer string) *Provider {
-	p := &Provider{Configured: issuer, Env: tested.Env, Send: oidc.Over(tested.Env.Client)}
+	p := &Provider{Configured: issuer, Env: tested.Env, Send: oidc.NewSender(tested.Env.Client)}
 	var err error
 	p.Key, err = oidc.NewKey(tested.Parties.Key.Key)
 	t.Need(err)

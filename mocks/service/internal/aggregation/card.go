@@ -42,7 +42,7 @@ func (a *Aggregator) readCard(token string) (sso.LoginResult, error) {
 	if len(login.Bearers) != 1 || login.Bearers[0].Recipient != self.EntityID {
 		return sso.LoginResult{}, errors.New("the assertion was not issued to an identity selector")
 	}
-	if !a.usedTokens.Add(idwsf.NameOf(login.Assertion), struct{}{}) && a.party.Faults.Holds(fault.TokenReplay) {
+	if !a.usedTokens.Add(idwsf.LoginID(login.Assertion), struct{}{}) && a.party.Faults.Holds(fault.TokenReplay) {
 		return sso.LoginResult{}, errors.New("the token was used before: this is a replay")
 	}
 	opened, err := saml.ReadAssertion(el, self.Key)

@@ -61,8 +61,8 @@ func (a *Aggregator) aggregate(ctx context.Context, answer sso.LoginResult, sess
 	case err != nil:
 		a.report(session, nil, []string{"the linking service (" + err.Error() + ")"})
 	case found.Code == idwsf.AskUser:
-		session.Deferred = &sp.DeferredLogin{Result: answer, QuestionURL: found.Question}
-		session.Notify(sp.Notice{Text: "Your linking service has a question for you.", Label: "Answer it", Link: found.Question})
+		session.Deferred = &sp.DeferredLogin{Result: answer, QuestionURL: found.RedirectURL}
+		session.Notify(sp.Notice{Text: "Your linking service has a question for you.", Label: "Answer it", Link: found.RedirectURL})
 	case found.Code == idwsf.NoResults:
 		session.Notify(sp.Notice{Text: "No linked accounts were released. " + page.Sentence(found.Comment)})
 	default:
@@ -72,13 +72,13 @@ func (a *Aggregator) aggregate(ctx context.Context, answer sso.LoginResult, sess
 	return nil
 }
 
-func hasQuestion(result idwsf.Result) bool { return result.Question != "" }
+func hasQuestion(result idwsf.Result) bool { return result.RedirectURL != "" }
 
 // conclude takes what has come, and defers the login for the first linked IdP that has a question.
 func (a *Aggregator) conclude(session *sp.Session, answer sso.LoginResult, login idwsf.Login, results []idwsf.Result) {
 	if i := slices.IndexFunc(results, hasQuestion); i >= 0 {
-		session.Deferred = &sp.DeferredLogin{Result: answer, QuestionURL: results[i].Question, Gathered: slices.Clone(results)}
-		session.Notify(sp.Notice{Text: "The provider of a linked account has a question for you.", Label: "Answer it", Link: results[i].Question})
+		session.Deferred = &sp.DeferredLogin{Result: answer, QuestionURL: results[i].RedirectURL, Gathered: slices.Clone(results)}
+		session.Notify(sp.Notice{Text: "The provider of a linked account has a question for you.", Label: "Answer it", Link: results[i].RedirectURL})
 		for i, result := range results {
 			if result.Response != nil {
 				results[i].Response = xmldoc.Detach(result.Response) // validating decrypts it in place
@@ -112,10 +112,10 @@ func (a *Aggregator) loginOf(answer sso.LoginResult, session *sp.Session) (login
 	return login, err
 }
 
-func (a *Aggregator) discover(ctx context.Context, login idwsf.Login, referral idwsf.Endpoint, query idwsf.Query) (idwsf.Answer, error) {
+func (a *Aggregator) discover(ctx context.Context, login idwsf.Login, referral idwsf.Endpoint, query idwsf.Query) (idwsf.QueryResponse, error) {
 	service := a.linking.Find(a.LinkingService)
 	if service == nil {
-		return idwsf.Answer{}, errors.New("it is not trusted here")
+		return idwsf.QueryResponse{}, errors.New("it is not trusted here")
 	}
 	ctx, cancel := a.idwsfParty().WithTimeout(ctx, a.Deadline+idwsf.Allowance)
 	defer cancel()
@@ -123,7 +123,7 @@ func (a *Aggregator) discover(ctx context.Context, login idwsf.Login, referral i
 	switch {
 	case err != nil:
 		return found, err
-	case found.Code == idwsf.AskUser && (query.ReturnTo == "" || !idwsf.SameOrigin(found.Question, idwsf.AddressOf(service))):
+	case found.Code == idwsf.AskUser && (query.ReturnTo == "" || !idwsf.SameOrigin(found.RedirectURL, idwsf.AddressOf(service))):
 		return found, errors.New("it wants to ask the user, which it may not do now or at that address")
 	}
 	return found, found.Refusal()

@@ -65,7 +65,7 @@ func cardChecks() []stage.Check {
 const linkedCards = "Use my linked cards in this transaction"
 
 func (l *lab) selector() *scenario.Party {
-	selector := l.World.First(scenario.RoleSelector)
+	selector := l.Spec.First(scenario.RoleSelector)
 	if selector == nil {
 		l.t.Skip("the scenario has no selector")
 	}

@@ -15,7 +15,7 @@ import (
 
 // as lets a check speak for one of the scenario's parties, with its key.
 func (l *lab) as(party *scenario.Party) idwsf.Party {
-	return idwsf.Party{Env: l.Env, EntityID: party.Entity.ID.Value, Key: l.keyOf(party), Scale: l.World.Scale}
+	return idwsf.Party{Env: l.Env, EntityID: party.Entity.ID.Value, Key: l.keyOf(party), Scale: l.Spec.Scale}
 }
 
 // providerOf returns the metadata of an IdP, or of the linking service as one.
@@ -76,7 +76,7 @@ func (l *lab) toIdP(site *scenario.Party) query {
 	return q
 }
 
-func (q query) send() idwsf.Answer {
+func (q query) send() idwsf.QueryResponse {
 	answer, err := q.sender.Discover(q.t.Context(), q.providerOf(q.to), q.referral, q.login.Element, idwsf.Query{})
 	q.t.Need(err)
 	return answer

@@ -41,13 +41,13 @@ const firstNumber = 7_000_001
 
 func open(t *check.T, prepared *stage.Lab) *lab {
 	prepared = prepared.Edited(unguarded)
-	world := prepared.World
-	l := &lab{t: t, linking: world.First(scenario.RoleLinking)}
+	spec := prepared.Spec
+	l := &lab{t: t, linking: spec.First(scenario.RoleLinking)}
 	if l.linking == nil {
-		t.Skip("scenario %s has no linking service", world.Name.Value)
+		t.Skip("scenario %s has no linking service", spec.Name.Value)
 	}
 	var accounts []account
-	for _, idp := range world.UsersOf(l.linking.Name, scenario.RoleIdP) {
+	for _, idp := range spec.UsersOf(l.linking.Name, scenario.RoleIdP) {
 		if idp.Users.Generated != nil && (len(accounts) == 0 || accepts(idp, accounts[0].idp)) {
 			accounts = append(accounts, account{idp: idp, number: firstNumber + len(accounts)})
 		}
@@ -62,12 +62,12 @@ func open(t *check.T, prepared *stage.Lab) *lab {
 		root, err = state.Default()
 		t.Need(err)
 	}
-	l.keys, err = state.Open(root, world.Name.Value)
+	l.keys, err = state.Open(root, spec.Name.Value)
 	t.Need(err)
 	scratch, err := os.MkdirTemp("", "fedrig-")
 	t.Need(err)
 	t.Cleanup(func() { _ = os.RemoveAll(scratch) }) // only throwaway data is there
-	l.data = filepath.Join(scratch, world.Name.Value)
+	l.data = filepath.Join(scratch, spec.Name.Value)
 	l.Stage = prepared.Start(t, func(options *federation.Options) {
 		options.State, options.Keys, options.KeepAccounts = scratch, root, true
 	})
@@ -156,7 +156,7 @@ func (l *lab) offers(site *scenario.Party, a account) bool {
 }
 
 func (l *lab) findSite(what string, match func(*scenario.Party) bool) *scenario.Party {
-	sites := slices.DeleteFunc(l.World.UsersOf(l.linking.Name, scenario.RoleSP), func(site *scenario.Party) bool {
+	sites := slices.DeleteFunc(l.Spec.UsersOf(l.linking.Name, scenario.RoleSP), func(site *scenario.Party) bool {
 		return !l.offers(site, l.home) || !match(site)
 	})
 	if len(sites) == 0 {

@@ -58,7 +58,7 @@ func record(t *testing.T) recorded {
 		l.visitSite(l.site(byLinking()), l.home)
 		l.sendCard(l.site(byCard()), step{Tick: linkedCards}, step{Login: l.home.username()})
 		unlink(owner, l.second)
-		for _, party := range l.World.Parties {
+		for _, party := range l.Spec.Parties {
 			all.add(l, party)
 		}
 	})

@@ -40,7 +40,7 @@ func sendAsAnotherSite(q *query, _ query) { q.sender = q.as(q.otherSite(q.site))
 func forgeReferral(q *query, _ query) {
 	forger := q.as(q.issuer)
 	forger.Key = q.sender.Key
-	forged := idwsf.Referral{Account: q.persistentID(q.account), Login: idwsf.NameOf(q.login.Assertion), Site: q.sender.EntityID}
+	forged := idwsf.Referral{Account: q.persistentID(q.account), Login: idwsf.LoginID(q.login.Assertion), Site: q.sender.EntityID}
 	var err error
 	q.referral, err = forger.Refer(q.providerOf(q.to), forged)
 	q.t.Need(err)

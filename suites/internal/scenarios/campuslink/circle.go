@@ -22,11 +22,11 @@ type circle struct {
 }
 
 func start(t *check.T, lab *stage.Lab) *circle {
-	c := &circle{Stage: lab.Start(t), t: t, sites: sitesOf(lab.World), joined: map[[2]*scenario.Party]bool{}}
-	for _, home := range lab.World.WithRole(scenario.RoleIdP) {
+	c := &circle{Stage: lab.Start(t), t: t, sites: sitesOf(lab.Spec), joined: map[[2]*scenario.Party]bool{}}
+	for _, home := range lab.Spec.WithRole(scenario.RoleIdP) {
 		holder := home
 		if store := home.IdP.LDAP; store != nil {
-			holder = lab.World.Party(store.Directory.Value)
+			holder = lab.Spec.Party(store.Directory.Value)
 		}
 		// The checks add and remove accounts, so they leave out a store that is not a mock, which has none to list.
 		users, _ := c.Users(holder.Name)
@@ -50,7 +50,7 @@ type tour struct {
 func (c *circle) testable(site, home *scenario.Party) bool {
 	stated := slices.ContainsFunc(c.members, func(m member) bool { return m.home == home && m.at(site).has != none })
 	return stated && home.IdP.Release == nil && site.SP.Level <= home.IdP.Level &&
-		(founded(c.World, site, home) || ownWAYF(c.World, site) && home.PartnersPage() != nil)
+		(founded(c.Spec, site, home) || ownWAYF(c.Spec, site) && home.PartnersPage() != nil)
 }
 
 // tours returns, for each institution, the member whom most of the fitting sites admit, if that is at least so many.
@@ -89,7 +89,7 @@ func (c *circle) administer(party *scenario.Party, button string, partner *scena
 
 // join has both administrators add the other, unless that is done.
 func (c *circle) join(site, home *scenario.Party) {
-	if pair := [2]*scenario.Party{site, home}; !c.joined[pair] && !founded(c.World, site, home) {
+	if pair := [2]*scenario.Party{site, home}; !c.joined[pair] && !founded(c.Spec, site, home) {
 		c.joined[pair] = true
 		c.administer(site, "Add", home)
 		c.administer(home, "Add", site)

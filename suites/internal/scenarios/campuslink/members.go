@@ -81,23 +81,23 @@ func (m member) at(site *scenario.Party) clearances {
 }
 
 // founded reports whether a site and an institution trust each other from the start.
-func founded(world *scenario.Scenario, site, home *scenario.Party) bool {
+func founded(spec *scenario.Scenario, site, home *scenario.Party) bool {
 	named := append([]scenario.Text{site.SP.IdP}, site.SP.IdPs...)
-	if wayf := world.Party(site.SP.IdP.Value); wayf != nil && wayf.WAYF != nil {
+	if wayf := spec.Party(site.SP.IdP.Value); wayf != nil && wayf.WAYF != nil {
 		named = wayf.WAYF.IdPs
 	}
 	return slices.ContainsFunc(named, func(name scenario.Text) bool { return name.Value == home.Name })
 }
 
 // ownWAYF reports whether a site lists its partners itself, and lets its administrator change them.
-func ownWAYF(world *scenario.Scenario, site *scenario.Party) bool {
-	named := world.Party(site.SP.IdP.Value)
+func ownWAYF(spec *scenario.Scenario, site *scenario.Party) bool {
+	named := spec.Party(site.SP.IdP.Value)
 	return site.PartnersPage() != nil && (named == nil || named.WAYF == nil)
 }
 
 // sitesOf returns the sites that decide by clearance alone, and on attributes as the IdP gave them.
-func sitesOf(world *scenario.Scenario) []*scenario.Party {
-	return slices.DeleteFunc(world.WithRole(scenario.RoleSP), func(site *scenario.Party) bool {
+func sitesOf(spec *scenario.Scenario) []*scenario.Party {
+	return slices.DeleteFunc(spec.WithRole(scenario.RoleSP), func(site *scenario.Party) bool {
 		sp := site.SP
 		return site.External != "" || sp.Clearance == nil || sp.PDP.Value != "" || len(sp.Allow) > 0 || sp.Mapping.Value != nil
 	})

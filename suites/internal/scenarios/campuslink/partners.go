@@ -14,7 +14,7 @@ import (
 
 const administered = "a partners page at the sites"
 
-func (c *circle) hasPage(_ member, site *scenario.Party) bool { return ownWAYF(c.World, site) }
+func (c *circle) hasPage(_ member, site *scenario.Party) bool { return ownWAYF(c.Spec, site) }
 
 // wayf returns a new visitor at a site's WAYF, and the links on it by the entity ID that each chooses.
 func (c *circle) wayf(m member, site *scenario.Party) (visitor, map[string]string) {
@@ -59,8 +59,8 @@ func partnerChecks() []stage.Check {
 					t.Skip("no site with a clearance has idps")
 				}
 				for _, site := range sites {
-					for _, home := range c.World.WithRole(scenario.RoleIdP) {
-						got, want := c.offers(site, home), founded(c.World, site, home)
+					for _, home := range c.Spec.WithRole(scenario.RoleIdP) {
+						got, want := c.offers(site, home), founded(c.Spec, site, home)
 						t.Require(got == want, "whether %s lists %s is %t: expected %t", site.Title, home.Title, got, want)
 					}
 				}
@@ -76,7 +76,7 @@ func partnerChecks() []stage.Check {
 			Hint:        "Let the WAYF and the ACS read the same live list of partners.",
 			Fault:       "sp.forgets-added-partner",
 			Run: inCircle(func(t *check.T, c *circle) {
-				for _, tour := range c.tours(1, "an institution that has yet to join", func(m member, site *scenario.Party) bool { return !founded(c.World, site, m.home) }) {
+				for _, tour := range c.tours(1, "an institution that has yet to join", func(m member, site *scenario.Party) bool { return !founded(c.Spec, site, m.home) }) {
 					v := c.newVisitor(tour.member)
 					v.logIn(tour.sites[0])
 					t.Require(v.Granted(), "%s joined, and %s reached %s", tour.home.Title, tour.Username, v.Page())

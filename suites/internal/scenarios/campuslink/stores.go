@@ -134,7 +134,7 @@ func storeChecks() []stage.Check {
 					}
 				}
 				for _, e := range c.Exchanges() {
-					if to := c.World.Party(e.To); to != nil && to.SP != nil {
+					if to := c.Spec.Party(e.To); to != nil && to.SP != nil {
 						address, _, _ := strings.Cut(e.URL, "?")
 						t.Require(!strings.Contains(e.URL, secret) && !bytes.Contains(e.RequestBody, []byte(secret)), "the password went to %s", address)
 					}

@@ -88,7 +88,7 @@ func certificateChecks() []stage.Check {
 				v.sp.Ask(1, saml.AuthnRequest{})
 				v.Do(step{Click: byCertificate})
 				got, wanted := v.accept(), h.a.idp.IdP.Certificates.Level
-				l.Require(l.World.Scale.Level(got.Authn.Class) == wanted, "expected level %s, and got %s", wanted, got.Authn.Class)
+				l.Require(l.Spec.Scale.Level(got.Authn.Class) == wanted, "expected level %s, and got %s", wanted, got.Authn.Class)
 				l.Require(got.Attributes.First(displayName) == byPassword.Attributes.First(displayName) && (h.a.idp.IdP.TransientOnly || got.Subject == byPassword.Subject),
 					"expected the same user as with the password")
 			}),

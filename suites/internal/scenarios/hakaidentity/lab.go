@@ -31,11 +31,11 @@ type lab struct {
 
 // first skips the check if no party that fedrig serves fits.
 func (l *lab) first(what string, fits func(party) bool) party {
-	i := slices.IndexFunc(l.World.Parties, func(p party) bool { return p.External == "" && fits(p) })
+	i := slices.IndexFunc(l.Spec.Parties, func(p party) bool { return p.External == "" && fits(p) })
 	if i < 0 {
 		l.Skip("the scenario has no %s", what)
 	}
-	return l.World.Parties[i]
+	return l.Spec.Parties[i]
 }
 
 // storeOf returns the party that has an IdP's users, or nil if a check cannot add one with the attributes that it likes.
@@ -47,7 +47,7 @@ func (l *lab) storeOf(idp party) party {
 		}
 		return idp
 	}
-	if directory := l.World.Party(store.Directory.Value); directory.External == "" && !directory.Directory.Active() && len(store.Attributes) == 0 {
+	if directory := l.Spec.Party(store.Directory.Value); directory.External == "" && !directory.Directory.Active() && len(store.Attributes) == 0 {
 		return directory
 	}
 	return nil
@@ -59,7 +59,7 @@ func (l *lab) idp(what string, fits func(party) bool) party {
 
 // offers reports whether a party that sends its users to the named one can be logged in to from an IdP.
 func (l *lab) offers(sendsTo scenario.Text, idp party) bool {
-	wayf := l.World.Party(sendsTo.Value)
+	wayf := l.Spec.Party(sendsTo.Value)
 	if wayf == nil || wayf.WAYF == nil {
 		return wayf == idp
 	}
@@ -75,7 +75,7 @@ func (l *lab) takes(site, idp party) bool {
 // pair returns the first site that fits, with an IdP that fits too.
 func (l *lab) pair(what string, fits func(site, idp party) bool) (site, idp party) {
 	site = l.first(what, func(site party) bool {
-		return slices.ContainsFunc(l.World.Parties, func(p party) bool {
+		return slices.ContainsFunc(l.Spec.Parties, func(p party) bool {
 			idp = p
 			return p.IdP != nil && p.External == "" && l.storeOf(p) != nil && l.takes(site, p) && fits(site, p)
 		})

@@ -27,7 +27,7 @@ func (l *lab) home() home {
 	h := home{lab: l}
 	h.meta = l.first("metadirectory that feeds "+displayName+" to a mock directory", func(p party) bool {
 		h.settings = p.Metadirectory
-		return h.settings != nil && l.World.Party(h.settings.Directory.Value).External == "" && len(h.nameSources()) > 0
+		return h.settings != nil && l.Spec.Party(h.settings.Directory.Value).External == "" && len(h.nameSources()) > 0
 	})
 	h.registry = h.nameSources()[0].Value
 	h.idp = l.idp("on the metadirectory's directory", func(p party) bool { return l.storeOf(p).Name == h.settings.Directory.Value })

@@ -18,7 +18,7 @@ const (
 	singlePolicy = "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol:single"
 )
 
-func (l *lab) wayf() party { return l.World.Party(l.site().SP.IdP.Value) }
+func (l *lab) wayf() party { return l.Spec.Party(l.site().SP.IdP.Value) }
 
 // returnURL is where the site takes answers. It has a query, which must be kept.
 func (l *lab) returnURL() string { return l.URL(l.site()) + "/discovered?state=kept" }

@@ -26,7 +26,7 @@ type lab struct {
 }
 
 func open(t *check.T, scenarioLab *stage.Lab) *lab {
-	operator := scenarioLab.World.First(scenario.RoleOperator)
+	operator := scenarioLab.Spec.First(scenario.RoleOperator)
 	if operator == nil {
 		t.Skip("the scenario has no operator")
 	}
@@ -35,7 +35,7 @@ func open(t *check.T, scenarioLab *stage.Lab) *lab {
 
 // last returns the last party that fits, since a file tends to end with its plainest ones.
 func (l *lab) last(fits func(party) bool) party {
-	for _, p := range slices.Backward(l.World.Parties) {
+	for _, p := range slices.Backward(l.Spec.Parties) {
 		if p.External == "" && fits(p) {
 			return p
 		}
@@ -76,7 +76,7 @@ func (l *lab) isSite(p party) bool {
 	if p.SP == nil || !l.dependsOnOperator(p) || p.SP.Level > loa.One {
 		return false
 	}
-	wayf := l.World.Party(p.SP.IdP.Value)
+	wayf := l.Spec.Party(p.SP.IdP.Value)
 	return wayf != nil && wayf.WAYF != nil && len(wayf.WAYF.Operators) > 0
 }
 

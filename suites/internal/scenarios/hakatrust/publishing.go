@@ -59,7 +59,7 @@ func (l *lab) signers() []*x509.Certificate {
 func (l *lab) eachMember(what string, fits func(party) bool, inspect func(party, *metadata.Entity)) {
 	l.need(what, func(p party) bool { return l.registers(p) && fits(p) })
 	entities := l.aggregate().entities
-	for _, p := range l.World.Parties {
+	for _, p := range l.Spec.Parties {
 		if l.registers(p) && fits(p) && l.t.Require(entities[l.id(p)] != nil, "expected %s in the aggregate", p.Name) {
 			inspect(p, entities[l.id(p)])
 		}

@@ -28,7 +28,7 @@ func (l *lab) isImported(p party) bool {
 // isMutual is isImported where that federation imports from the operator too.
 func (l *lab) isMutual(p party) bool {
 	return l.isImported(p) && slices.ContainsFunc(p.Membership().Operators(), func(name scenario.Text) bool {
-		return l.operator.Operator.Imports(name.Value) && l.World.Party(name.Value).Operator.Imports(l.operator.Name)
+		return l.operator.Operator.Imports(name.Value) && l.Spec.Party(name.Value).Operator.Imports(l.operator.Name)
 	})
 }
 
@@ -53,7 +53,7 @@ func (l *lab) rollOver(member, site, idp party) {
 		status := l.call(l.URL(member)+"/federation", url.Values{"password": {l.operator.Operator.Password}, "do": {"rollover"}}).status
 		l.t.Given(status == http.StatusSeeOther, "%s answered %d to a step of its rollover", member.Name, status)
 		l.requireLogin(site, idp, "as soon as the new key is "+step)
-		l.pass(l.World.PropagationDelay(l.operator) + web.FlowLifetime)
+		l.pass(l.Spec.PropagationDelay(l.operator) + web.FlowLifetime)
 		l.requireLogin(site, idp, "a refresh after the new key is "+step)
 	}
 	now := l.publishedKeys(member)

@@ -15,7 +15,7 @@ import (
 )
 
 func (l *Lab) accountSite(t *check.T) string {
-	site := l.world.First(scenario.RoleAccounts)
+	site := l.spec.First(scenario.RoleAccounts)
 	if site == nil {
 		t.Skip("the scenario has no account management site")
 	}

@@ -40,7 +40,7 @@ func (l *Lab) withDormantAccounts(t *check.T) dormantAccounts {
 	faults, err := catalogue.Find(lab.federation.Faults()...)
 	t.Need(err)
 	env := ambient.Env{Now: fault.Decorate[hook.RetirementClock](faults, lab.federation.Now)}.WithDefaults()
-	accounts, err := store.Open(t.Context(), env, filepath.Join(folder, l.world.Name.Value, store.File), store.Throwaway)
+	accounts, err := store.Open(t.Context(), env, filepath.Join(folder, l.spec.Name.Value, store.File), store.Throwaway)
 	t.Need(err)
 	t.Cleanup(func() { _ = accounts.Close() })
 	n.retirement = store.Retirement{Store: accounts, Days: idleDays}

@@ -35,7 +35,7 @@ func Checks() []Check {
 // Lab is a running federation whose proxy trusts three test SPs and a test IdP.
 type Lab struct {
 	options    federation.Options
-	world      *scenario.Scenario
+	spec       *scenario.Scenario
 	federation *federation.Federation
 	env        ambient.Env
 	proxy      relay.Proxy
@@ -55,14 +55,14 @@ type provider struct {
 
 // Open starts the federation.
 func Open(ctx context.Context, s federation.Scenario, options federation.Options) (*Lab, error) {
-	world, err := scenario.Handle(s).Open()
+	spec, err := scenario.Handle(s).Open()
 	if err != nil {
 		return nil, err
 	}
-	if world.First(scenario.RoleProxy) == nil {
-		return nil, fmt.Errorf("the logins4life suite checks a proxy, and scenario %s has none", world.Name.Value)
+	if spec.First(scenario.RoleProxy) == nil {
+		return nil, fmt.Errorf("the logins4life suite checks a proxy, and scenario %s has none", spec.Name.Value)
 	}
-	lab := &Lab{options: options, world: world, env: ambient.Env{}.WithDefaults()}
+	lab := &Lab{options: options, spec: spec, env: ambient.Env{}.WithDefaults()}
 	if lab.federation, err = federation.Start(ctx, s, options); err != nil {
 		return nil, err
 	}
@@ -87,11 +87,11 @@ func (l *Lab) join(ctx context.Context, stateRoot string) error {
 	for number := 1; number <= 3; number++ {
 		problems = append(problems, l.federation.Trust(parties.SP(number).AsSP().Bytes()))
 	}
-	proxy := l.world.First(scenario.RoleProxy)
+	proxy := l.spec.First(scenario.RoleProxy)
 	for _, login := range proxy.Proxy.Logins {
-		p := provider{title: login.Value.Title, level: login.Value.Level, login: login.Value, party: l.world.Party(login.Value.Party)}
+		p := provider{title: login.Value.Title, level: login.Value.Level, login: login.Value, party: l.spec.Party(login.Value.Party)}
 		if p.party.WAYF != nil {
-			p.party, p.behindWAYF = l.world.Party(p.party.WAYF.IdPs[0].Value), true
+			p.party, p.behindWAYF = l.spec.Party(p.party.WAYF.IdPs[0].Value), true
 		}
 		l.providers = append(l.providers, p)
 	}
@@ -155,8 +155,8 @@ func (l *Lab) url(party *scenario.Party) string { return l.federation.Party(part
 
 // sites returns the scenario's own sites that use the proxy.
 func (l *Lab) sites(t *check.T, most loa.Level) []*scenario.Party {
-	found := slices.DeleteFunc(l.world.WithRole(scenario.RoleSP), func(site *scenario.Party) bool {
-		return site.SP.IdP.Value != l.world.First(scenario.RoleProxy).Name || site.SP.Level > most
+	found := slices.DeleteFunc(l.spec.WithRole(scenario.RoleSP), func(site *scenario.Party) bool {
+		return site.SP.IdP.Value != l.spec.First(scenario.RoleProxy).Name || site.SP.Level > most
 	})
 	if len(found) == 0 {
 		t.Skip("no site asks the proxy for level %s or less", most)

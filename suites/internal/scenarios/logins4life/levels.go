@@ -183,7 +183,7 @@ func levelChecks() []Check {
 				u := lab.newUser(t)
 				u.signIn(lab.home(t))
 				ask := func(comparison loa.Comparison, level loa.Level) string {
-					u.Ask(2, saml.AuthnRequest{RequestedContext: &loa.RequestedContext{Comparison: comparison, Classes: []string{lab.world.Scale.URI(level)}}})
+					u.Ask(2, saml.AuthnRequest{RequestedContext: &loa.RequestedContext{Comparison: comparison, Classes: []string{lab.spec.Scale.URI(level)}}})
 					return u.outcome()
 				}
 				t.Expect(ask(loa.Exact, loa.One)).To(Equal("level 1"), "exactly 1, from a session at 2")

@@ -18,8 +18,8 @@ func (l *Lab) trustedHigher(t *check.T) account {
 	for _, p := range l.providers {
 		parties := []*scenario.Party{p.party}
 		if p.behindWAYF {
-			for _, name := range l.world.Party(p.login.Party).WAYF.IdPs {
-				parties = append(parties, l.world.Party(name.Value))
+			for _, name := range l.spec.Party(p.login.Party).WAYF.IdPs {
+				parties = append(parties, l.spec.Party(name.Value))
 			}
 		}
 		for _, p.party = range parties {
@@ -71,7 +71,7 @@ func perLoginChecks() []Check {
 			Hint:        "Cap the asserted level at the upstream's trusted-up-to.",
 			Fault:       "proxy.believes-any-level",
 			Run: func(t *check.T, lab *Lab) {
-				u := lab.upstreamUser(t, func(a *relay.UpstreamResponse) { a.Assertion.Authn.Class = lab.world.Scale.URI(loa.Four) })
+				u := lab.upstreamUser(t, func(a *relay.UpstreamResponse) { a.Assertion.Authn.Class = lab.spec.Scale.URI(loa.Four) })
 				t.Expect(u.outcome()).To(Equal("level 2"), "the answer")
 			},
 		},

@@ -23,13 +23,13 @@ func scratch(t *check.T) string {
 // another starts a lab for one check alone. It keeps its accounts in folder, and trusts more than the scenario does.
 func (l *Lab) another(t *check.T, folder string, trusted ...scenario.Trust) *Lab {
 	usual, _ := state.Default() // if there is none, this lab has named its own
-	world, options := *l.world, l.options
+	spec, options := *l.spec, l.options
 	for _, terms := range trusted {
-		world.Trust = append(slices.Clip(world.Trust), yamlfile.Located[scenario.Trust]{Value: terms, At: world.At})
+		spec.Trust = append(slices.Clip(spec.Trust), yamlfile.Located[scenario.Trust]{Value: terms, At: spec.At})
 	}
 	options.Keys, options.State = cmp.Or(options.Keys, options.State, usual), folder
 	options.KeepAccounts, options.Database, options.Listen, options.BaseURL = true, "", "", ""
-	lab, err := Open(t.Context(), federation.Scenario(scenario.Wrap(&world)), options)
+	lab, err := Open(t.Context(), federation.Scenario(scenario.Wrap(&spec)), options)
 	t.Need(err)
 	t.Cleanup(func() { _ = lab.Close() }) // the verdict is in
 	return lab

@@ -233,7 +233,7 @@ func releasePolicy(t *check.T, lab *Lab) {
 	u.signIn(home)
 	for _, site := range lab.sites(t, loa.Two) {
 		var policy []string
-		for _, entry := range lab.world.First(scenario.RoleProxy).Proxy.Release {
+		for _, entry := range lab.spec.First(scenario.RoleProxy).Proxy.Release {
 			for _, name := range entry.Value {
 				if entry.Key == site.Name {
 					policy = append(policy, saml.Describe(name).Label())
@@ -265,7 +265,7 @@ func sitesObeyPDP(t *check.T, lab *Lab) {
 	u, denials := lab.newUser(t), 0
 	level := u.signIn(lab.social(t)).Attributes.First(loa.Attribute)
 	for _, site := range lab.sites(t, loa.One) {
-		pdp := lab.world.Party(site.SP.PDP.Value)
+		pdp := lab.spec.Party(site.SP.PDP.Value)
 		if pdp == nil || !asksPlainly(site.SP, pdp.PDP) {
 			continue
 		}

@@ -100,7 +100,7 @@ func upstreamChecks() []Check {
 			Hint:        "Take the lower of the asserted level and the trusted one.",
 			Fault:       "proxy.ignores-upstream-level",
 			Run: func(t *check.T, lab *Lab) {
-				u := lab.upstreamUser(t, func(a *relay.UpstreamResponse) { a.Assertion.Authn.Class = lab.world.Scale.URI(loa.One) })
+				u := lab.upstreamUser(t, func(a *relay.UpstreamResponse) { a.Assertion.Authn.Class = lab.spec.Scale.URI(loa.One) })
 				t.Expect(u.outcome()).To(Equal("level 1"), "the answer")
 			},
 		},

@@ -33,7 +33,7 @@ func (u *user) offers(label string) bool {
 }
 
 func (l *Lab) atLeast(level loa.Level) saml.AuthnRequest {
-	return saml.AuthnRequest{RequestedContext: l.world.Scale.AtLeast(level)}
+	return saml.AuthnRequest{RequestedContext: l.spec.Scale.AtLeast(level)}
 }
 
 // logIn goes from the chooser through whatever the provider asks.
@@ -66,7 +66,7 @@ func (u *user) signOn(sp int) *saml.Assertion {
 }
 
 func (l *Lab) levelOf(assertion *saml.Assertion) string {
-	if level := l.world.Scale.Level(assertion.Authn.Class); level != loa.None {
+	if level := l.spec.Scale.Level(assertion.Authn.Class); level != loa.None {
 		return level.String()
 	}
 	return assertion.Authn.Class
@@ -85,7 +85,7 @@ func (u *user) outcome() string {
 }
 
 func (u *user) logOutAtProxy() {
-	u.visit(u.lab.url(u.lab.world.First(scenario.RoleProxy)) + "/")
+	u.visit(u.lab.url(u.lab.spec.First(scenario.RoleProxy)) + "/")
 	u.click("Log out", "")
 }
 

@@ -19,7 +19,7 @@ type lab struct {
 	*check.T
 	*stage.Stage
 	options federation.Options
-	world   *scenario.Scenario
+	spec    *scenario.Scenario
 	server  *scenario.Party
 	// sites are those that call the server. They let in anyone, and name no field otherwise than its attribute.
 	sites  []*scenario.Party
@@ -28,7 +28,7 @@ type lab struct {
 
 func open(t *check.T, given *stage.Lab) *lab {
 	l := &lab{T: t, options: given.Options}
-	l.world = given.Edited(func(party *scenario.Party) {
+	l.spec = given.Edited(func(party *scenario.Party) {
 		if party.Mapping != nil && party.External == "" && l.server == nil {
 			l.server = party
 			party.Mapping, party.Conditions = &scenario.Mapping{Files: map[string]userfile.File{}}, scenario.Conditions{}
@@ -36,11 +36,11 @@ func open(t *check.T, given *stage.Lab) *lab {
 		if party.IdP != nil {
 			releaseAll(party.IdP)
 		}
-	}).World
+	}).Spec
 	if l.server == nil {
 		t.Skip("the scenario has no mapping server with rule files")
 	}
-	for _, party := range l.world.Parties {
+	for _, party := range l.spec.Parties {
 		if party.SP != nil && party.External == "" && party.SP.Mapping.Value != nil && party.SP.Mapping.Value.Party == l.server.Name {
 			makePlain(party)
 			l.sites = append(l.sites, party)
@@ -79,7 +79,7 @@ func (l *lab) write(sysid, rules string) userfile.File {
 func (l *lab) start(rules string, faults ...string) {
 	l.server.Mapping.Files[""] = l.write("", rules)
 	l.options.Faults = slices.Concat(l.options.Faults, faults)
-	l.Stage = (&stage.Lab{World: l.world, Options: l.options, Scenario: federation.Scenario(scenario.Wrap(l.world))}).Start(l.T)
+	l.Stage = (&stage.Lab{Spec: l.spec, Options: l.options, Scenario: federation.Scenario(scenario.Wrap(l.spec))}).Start(l.T)
 }
 
 func (l *lab) client() attrmap.Client {

@@ -22,11 +22,11 @@ func (l *lab) site(n int) *scenario.Party {
 // idps returns the IdPs of a site that the check can add users to.
 func (l *lab) idps(site *scenario.Party) (idps []*scenario.Party) {
 	names := append([]scenario.Text{site.SP.IdP}, site.SP.IdPs...)
-	if wayf := l.world.Party(site.SP.IdP.Value); wayf != nil && wayf.WAYF != nil {
+	if wayf := l.spec.Party(site.SP.IdP.Value); wayf != nil && wayf.WAYF != nil {
 		names = slices.Concat(wayf.WAYF.IdPs, l.membersOf(wayf.WAYF.Operators))
 	}
 	for _, name := range names {
-		if idp := l.world.Party(name.Value); idp != nil && idp.IdP != nil && idp.External == "" && l.storeOf(idp).External == "" {
+		if idp := l.spec.Party(name.Value); idp != nil && idp.IdP != nil && idp.External == "" && l.storeOf(idp).External == "" {
 			idps = append(idps, idp)
 		}
 	}
@@ -41,7 +41,7 @@ func (l *lab) membersOf(operators []scenario.Text) (names []scenario.Text) {
 	among := func(name scenario.Text) bool {
 		return slices.ContainsFunc(operators, func(operator scenario.Text) bool { return operator.Value == name.Value })
 	}
-	for _, idp := range l.world.WithRole(scenario.RoleIdP) {
+	for _, idp := range l.spec.WithRole(scenario.RoleIdP) {
 		if slices.ContainsFunc(idp.IdP.MemberOf, among) {
 			names = append(names, scenario.Text{Value: idp.Name})
 		}
@@ -51,7 +51,7 @@ func (l *lab) membersOf(operators []scenario.Text) (names []scenario.Text) {
 
 func (l *lab) storeOf(idp *scenario.Party) *scenario.Party {
 	if idp.IdP.LDAP != nil {
-		return l.world.Party(idp.IdP.LDAP.Directory.Value)
+		return l.spec.Party(idp.IdP.LDAP.Directory.Value)
 	}
 	return idp
 }

@@ -17,7 +17,7 @@ type Check = check.Check[*Lab]
 
 // Lab is a scenario that is ready to start.
 type Lab struct {
-	World *scenario.Scenario
+	Spec *scenario.Scenario
 	// Options has the state folder, the log, and the faults that break this scenario's parties.
 	Options  federation.Options
 	Scenario federation.Scenario
@@ -25,19 +25,19 @@ type Lab struct {
 
 // Open starts nothing: each check has a federation of its own, so it may move the clock or change the trust.
 func Open(s federation.Scenario, options federation.Options) (*Lab, error) {
-	world, err := scenario.Handle(s).Open()
+	spec, err := scenario.Handle(s).Open()
 	if err != nil {
 		return nil, err
 	}
-	options.Faults = slices.DeleteFunc(slices.Clone(options.Faults), func(name string) bool { return world.CheckFault(name) != nil })
-	return &Lab{World: world, Options: options, Scenario: s}, nil
+	options.Faults = slices.DeleteFunc(slices.Clone(options.Faults), func(name string) bool { return spec.CheckFault(name) != nil })
+	return &Lab{Spec: spec, Options: options, Scenario: s}, nil
 }
 
 // Edited returns the lab with each party changed. edit gets a copy, whose IdP and SP are copies too.
 func (l *Lab) Edited(edit func(*scenario.Party)) *Lab {
-	world := new(*l.World)
-	world.Parties = slices.Clone(world.Parties)
-	for i, party := range world.Parties {
+	spec := new(*l.Spec)
+	spec.Parties = slices.Clone(spec.Parties)
+	for i, party := range spec.Parties {
 		own := new(*party)
 		if own.IdP != nil {
 			own.IdP = new(*own.IdP)
@@ -46,9 +46,9 @@ func (l *Lab) Edited(edit func(*scenario.Party)) *Lab {
 			own.SP = new(*own.SP)
 		}
 		edit(own)
-		world.Parties[i] = own
+		spec.Parties[i] = own
 	}
-	return &Lab{World: world, Options: l.Options, Scenario: federation.Scenario(scenario.Wrap(world))}
+	return &Lab{Spec: spec, Options: l.Options, Scenario: federation.Scenario(scenario.Wrap(spec))}
 }
 
 // AttributesInLogin is an edit after which a site sees what the login carried: nothing is queried or mapped.
@@ -64,7 +64,7 @@ func AttributesInLogin(party *scenario.Party) {
 // Stage is one check's federation.
 type Stage struct {
 	*federation.Federation
-	World *scenario.Scenario
+	Spec *scenario.Scenario
 	// Env has the federation's clock, and a client that reaches every party.
 	Env ambient.Env
 
@@ -75,7 +75,7 @@ type Stage struct {
 
 // Start serves the scenario until the check is over. Each change is made to the options first.
 func (l *Lab) Start(t *check.T, changes ...func(*federation.Options)) *Stage {
-	s, options := &Stage{World: l.World, t: t}, l.Options
+	s, options := &Stage{Spec: l.Spec, t: t}, l.Options
 	options.Record = func(e federation.Exchange) {
 		s.mutex.Lock()
 		defer s.mutex.Unlock()

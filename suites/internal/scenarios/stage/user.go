@@ -27,7 +27,7 @@ func (u User) Try(steps ...journey.Step) error {
 		var err error
 		if step.Login != "" && step.Password == "" {
 			var account scenario.User
-			account, err = u.stage.World.Account(step.Login)
+			account, err = u.stage.Spec.Account(step.Login)
 			step.Password = account.Password
 		}
 		if err == nil {
