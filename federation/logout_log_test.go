@@ -1,37 +1,25 @@
 package federation_test
 
 import (
-	"bytes"
 	"log/slog"
 	"regexp"
-	"sync"
 	"testing"
 
 	"github.com/fedrig/fedrig/federation"
 	"github.com/fedrig/fedrig/internal/files/userfile/filetest"
+	"github.com/fedrig/fedrig/internal/testenv"
 )
 
-type logLines struct {
-	mutex sync.Mutex
-	text  bytes.Buffer
-}
-
-func (l *logLines) Write(line []byte) (int, error) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	return l.text.Write(line)
-}
+type logLines struct{ testenv.Output }
 
 // loginOf returns the login of the first line that matches.
 func (l *logLines) loginOf(t *testing.T, pattern string) string {
 	t.Helper()
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	found := regexp.MustCompile(pattern + `.* login=(\w{16}) `).FindSubmatch(l.text.Bytes())
+	found := regexp.MustCompile(pattern + `.* login=(\w{16}) `).FindStringSubmatch(l.String())
 	if found == nil {
-		t.Fatalf("no line has %s and a login:\n%s", pattern, &l.text)
+		t.Fatalf("no line has %s and a login:\n%s", pattern, l)
 	}
-	return string(found[1])
+	return found[1]
 }
 
 func TestALogoutIsLoggedUnderItsLogin(t *testing.T) {

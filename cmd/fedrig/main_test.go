@@ -11,11 +11,11 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/files/userfile/filetest"
+	"github.com/fedrig/fedrig/internal/testenv"
 	"github.com/fedrig/fedrig/reports"
 )
 
@@ -46,29 +46,11 @@ func buildBinary(path string, flags ...string) error {
 	return nil
 }
 
-// stream is output that can be read while it is written.
-type stream struct {
-	mutex sync.Mutex
-	text  bytes.Buffer
-}
-
-func (s *stream) Write(data []byte) (int, error) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return s.text.Write(data)
-}
-
-func (s *stream) String() string {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return s.text.String()
-}
-
 // invocation is one run of the binary, in an empty working folder.
 type invocation struct {
 	t              *testing.T
 	command        *exec.Cmd
-	stdout, stderr stream
+	stdout, stderr testenv.Output
 	ended          chan struct{}
 }
 
@@ -115,7 +97,7 @@ func (i *invocation) exits(code int) *invocation {
 }
 
 // await returns the first match of a pattern in a stream, once it is there.
-func (i *invocation) await(in *stream, pattern string) string {
+func (i *invocation) await(in *testenv.Output, pattern string) string {
 	i.t.Helper()
 	wanted := regexp.MustCompile(pattern)
 	for ended := false; !ended; {
@@ -143,7 +125,7 @@ func (i *invocation) logs(phrases ...string) *invocation {
 	return i.wrote(&i.stderr, phrases)
 }
 
-func (i *invocation) wrote(to *stream, phrases []string) *invocation {
+func (i *invocation) wrote(to *testenv.Output, phrases []string) *invocation {
 	i.t.Helper()
 	for _, phrase := range phrases {
 		i.await(to, regexp.QuoteMeta(phrase))

@@ -36,7 +36,7 @@ type terminal struct {
 	t        *testing.T
 	folder   string
 	shell    *interp.Runner
-	output   stream
+	output   testenv.Output
 	rewrites *strings.Replacer
 	address  string
 

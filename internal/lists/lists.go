@@ -12,3 +12,6 @@ func AppendNew[List ~[]Item, Item comparable](list List, items ...Item) List {
 	}
 	return list
 }
+
+// Distinct returns the items without repeats, in the order in which each first stands.
+func Distinct[List ~[]Item, Item comparable](items List) List { return AppendNew(List(nil), items...) }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/fault/catalogue"
+	"github.com/fedrig/fedrig/internal/lists"
 )
 
 func (s *Scenario) readFaults() error {
@@ -51,9 +52,7 @@ func (s *Scenario) CheckFault(name string) error {
 func (s *Scenario) FaultNames(more []string) []string {
 	var names []string
 	add := func(name string) {
-		if !slices.Contains(names, name) {
-			names = append(names, name)
-		}
+		names = lists.AppendNew(names, name)
 	}
 	for _, name := range s.Faults {
 		add(name.Value)

@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"slices"
 
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/internal/web/page"
@@ -96,11 +97,7 @@ func (s *Service) sitesOf(entry Entry) []string {
 		sites = append(sites, site.EntityID)
 	}
 	for _, account := range entry {
-		for _, site := range slices.Sorted(maps.Keys(account.Rules)) {
-			if !slices.Contains(sites, site) {
-				sites = append(sites, site)
-			}
-		}
+		sites = lists.AppendNew(sites, slices.Sorted(maps.Keys(account.Rules))...)
 	}
 	return sites
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/identity/broker"
 	"github.com/fedrig/fedrig/internal/identity/loa"
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/oidc/op"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/saml/sso"
@@ -167,11 +168,7 @@ func (p *Proxy) scopes() []metadata.Scope {
 		all = append(all, metadata.Scope{Value: home})
 	}
 	for _, idp := range p.sp.IdPs().All() {
-		for _, scope := range idp.Scopes {
-			if !slices.Contains(all, scope) {
-				all = append(all, scope)
-			}
-		}
+		all = lists.AppendNew(all, idp.Scopes...)
 	}
 	return all
 }

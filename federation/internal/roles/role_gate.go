@@ -8,6 +8,7 @@ import (
 	"github.com/fedrig/fedrig/federation/internal/hosting"
 	"github.com/fedrig/fedrig/internal/fault"
 	"github.com/fedrig/fedrig/internal/fault/hook"
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/saml/sso"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/mocks"
@@ -71,9 +72,7 @@ func (a *Assembly) portalConfig(m *Member) (service.Config, error) {
 	for _, rule := range settings.Allow {
 		portal.Allow = append(portal.Allow, hook.AccessRule{Name: rule.Name, Attributes: hosting.MockAttributes(rule.Attributes)})
 		for _, attribute := range rule.Attributes {
-			if !slices.Contains(config.Required, attribute.Key) {
-				config.Required = append(config.Required, attribute.Key)
-			}
+			config.Required = lists.AppendNew(config.Required, attribute.Key)
 		}
 	}
 	portal = fault.Decorate(a.Faults.For(fault.Gate), portal)

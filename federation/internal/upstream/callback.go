@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
 
 	"github.com/fedrig/fedrig/internal/ambient"
+	"github.com/fedrig/fedrig/internal/text/phrase"
 	"github.com/fedrig/fedrig/internal/web"
 )
 
@@ -57,13 +57,7 @@ func refused(reason string) error {
 	return fmt.Errorf("the provider refused the request: %q", shorten(reason))
 }
 
-func shorten(text string) string {
-	const limit = 600
-	if len(text) <= limit {
-		return text
-	}
-	return strings.ToValidUTF8(text[:limit], "") + "…"
-}
+func shorten(text string) string { return phrase.Shorten(text, 600) }
 
 func same(got, want string) bool {
 	return want != "" && web.SameSecret(got, want)

@@ -172,7 +172,8 @@ func loopbackAlias(e Evidence, _ Advice) Finding {
 // withheldCookie also names what else is suspected, since many targets do without such a cookie.
 func withheldCookie(e Evidence, advice Advice) Finding {
 	for _, hop := range slices.Backward(e.Hops) {
-		for _, note := range hop.Withheld {
+		if len(hop.Withheld) > 0 {
+			note := hop.Withheld[0]
 			found := Finding{reports.CookieLost, fmt.Sprintf("Browsers withhold the cookie %s from %s %s: %s.", note.Name, hop.Method, agent.WithoutQuery(hop.URL), note.Reason), cookieAdvice(note)}
 			if other := cmp.Or(slightClockSkew(e, advice), e.Suspected); other.Kind != "" {
 				found.NextStep += " If the login does not need it, look further. " + other.Cause + " " + other.NextStep

@@ -7,6 +7,7 @@ import (
 	"github.com/goccy/go-yaml/token"
 
 	"github.com/fedrig/fedrig/internal/files/textfile"
+	"github.com/fedrig/fedrig/internal/text/phrase"
 )
 
 // maxValues bounds a file with its aliases written out: a few lines of them can stand for billions.
@@ -58,12 +59,7 @@ func (n *node) mismatch(key, expected string) error {
 	return n.at.Errorf("found %s, expected %s", found, expected)
 }
 
-func quote(text string) string {
-	if runes := []rune(text); len(runes) > 60 {
-		text = string(runes[:60]) + "…"
-	}
-	return strconv.Quote(text)
-}
+func quote(text string) string { return strconv.Quote(phrase.Shorten(text, 60)) }
 
 // builder turns the parser's tree into nodes.
 type builder struct {

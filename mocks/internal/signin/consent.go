@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/store/expiring"
 	"github.com/fedrig/fedrig/internal/web"
 	"github.com/fedrig/fedrig/internal/web/page"
@@ -118,9 +119,7 @@ func (c *Consent) remember(username string, question ConsentRequest) {
 	c.given.Upsert(consentKey(username, question.Client), func(allowed []string) []string {
 		allowed = slices.Clone(allowed) // readers hold the old slice without a lock
 		for _, permission := range question.Permissions {
-			if !slices.Contains(allowed, permission.Name) {
-				allowed = append(allowed, permission.Name)
-			}
+			allowed = lists.AppendNew(allowed, permission.Name)
 		}
 		return allowed
 	})

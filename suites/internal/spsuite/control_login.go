@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/fedrig/fedrig/internal/agent"
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/xml/xmlsec"
 	"github.com/fedrig/fedrig/suites/internal/check"
@@ -49,7 +50,7 @@ func (l *Lab) ciphers() []xmlsec.Cipher {
 		return nil
 	}
 	listed := listedCiphers(l.keys()[0].Methods)
-	return distinct(append(listed[:min(1, len(listed))], xmlsec.AES128GCM, xmlsec.AES128CBC))
+	return lists.Distinct(append(listed[:min(1, len(listed))], xmlsec.AES128GCM, xmlsec.AES128CBC))
 }
 
 func listedCiphers(methods []string) (ciphers []xmlsec.Cipher) {
@@ -66,16 +67,7 @@ func (l *Lab) formats() []string {
 	if strings.Contains(l.tested.NameID, "@") {
 		usual = []string{saml.EmailAddress, saml.Persistent}
 	}
-	return distinct(slices.Concat(l.sp.Formats[:min(1, len(l.sp.Formats))], usual))
-}
-
-func distinct[T comparable](values []T) (kept []T) {
-	for _, value := range values {
-		if !slices.Contains(kept, value) {
-			kept = append(kept, value)
-		}
-	}
-	return kept
+	return lists.Distinct(slices.Concat(l.sp.Formats[:min(1, len(l.sp.Formats))], usual))
 }
 
 // learn finds a format of Response that gets a session, and how a session shows.

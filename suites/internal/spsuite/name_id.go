@@ -6,6 +6,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/xml/xmldoc"
 	"github.com/fedrig/fedrig/suites/internal/cause"
@@ -126,7 +127,7 @@ func nameIDChecks() []Check {
 					for _, name := range names {
 						values = append(values, d.attribute(name).SelectElement("AttributeValue"))
 					}
-					return distinct(values)
+					return lists.Distinct(values)
 				})
 			},
 		},

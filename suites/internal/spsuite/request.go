@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/fedrig/fedrig/internal/agent/probe"
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
 	"github.com/fedrig/fedrig/internal/text/phrase"
@@ -54,7 +55,7 @@ func requestChecks() []Check {
 			Fault:       "sp.constant-id",
 			Run: func(t *check.T, lab *Lab) {
 				ids := requestIDs(t, lab)
-				t.Require(len(distinct(ids)) == len(ids), "the IDs of %d requests are %q: expected all to differ", len(ids), ids)
+				t.Require(len(lists.Distinct(ids)) == len(ids), "the IDs of %d requests are %q: expected all to differ", len(ids), ids)
 			},
 		},
 		{

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/fedrig/fedrig/internal/fault"
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/saml"
 	"github.com/fedrig/fedrig/internal/saml/attrmap"
 	"github.com/fedrig/fedrig/internal/saml/metadata"
@@ -98,9 +99,7 @@ func (c Client) overlay(attributes saml.Attributes, result attrmap.Fields) (_ sa
 			added = added.With(saml.Texts(target.URI, field.Value))
 		}
 		kept = slices.DeleteFunc(kept, func(a saml.Attribute) bool { return strings.EqualFold(saml.Describe(a.Name).URI, target.URI) })
-		if !slices.Contains(changed, target.Label()) {
-			changed = append(changed, target.Label())
-		}
+		changed = lists.AppendNew(changed, target.Label())
 	}
 	return append(kept, added...), changed
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/fedrig/fedrig/internal/files/csvfile"
 	"github.com/fedrig/fedrig/internal/files/yamlfile"
+	"github.com/fedrig/fedrig/internal/lists"
 	"github.com/fedrig/fedrig/internal/scenario"
 	"github.com/fedrig/fedrig/mocks"
 )
@@ -72,9 +73,7 @@ func (h home) export(people ...person) []byte {
 	for _, source := range h.settings.Sources {
 		header = append(header, source.Key)
 	}
-	if !slices.Contains(header, h.settings.Key) {
-		header = append(header, h.settings.Key)
-	}
+	header = lists.AppendNew(header, h.settings.Key)
 	rows := [][]string{header}
 	for _, p := range people {
 		cells := make([]string, len(header))
