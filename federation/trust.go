@@ -68,6 +68,8 @@ func refusalOf(assembly *roles.Assembly, parsed *metadata.Document) (refusal err
 	hasMock := tolerates(assembly, func(vendors.SAML) bool { return true })
 	for _, problem := range parsed.Problems {
 		switch unusable := errors.Is(problem, metadata.ErrUnusableEndpoint); {
+		case errors.Is(problem, metadata.ErrUnreadableExpiry): // what has expired is trusted too
+			continue
 		case unusable && tolerates(assembly, func(t vendors.SAML) bool { return t.TolerateBadEndpoint.Value }):
 			continue
 		case unusable && hasMock:

@@ -81,6 +81,13 @@ func TestOneBadEntryKeepsNobodyElseOut(t *testing.T) {
 	}
 }
 
+func TestAnUnreadableValidUntilIsAProblem(t *testing.T) {
+	problems := parse(t, []byte(`<EntityDescriptor xmlns="`+metadata.NS+`" entityID="urn:sp" validUntil="31/01/2020"/>`)).Problems
+	if len(problems) != 1 || !strings.Contains(problems[0].Error(), `validUntil of urn:sp is "31/01/2020"`) {
+		t.Errorf("got the problems %v", problems)
+	}
+}
+
 func TestOtherDocumentsAreRefusedWithTheCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"<!doctype html><title>Log in</title>":     `it is an HTML page ("Log in")`,

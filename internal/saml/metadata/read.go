@@ -19,13 +19,16 @@ import (
 // Document is the entities of one file.
 type Document struct {
 	Entities []*Entity
-	// Problems are the keys and endpoints that could not be used. One bad
+	// Problems are the keys, endpoints and dates that could not be used. One bad
 	// entry must not keep a whole federation out.
 	Problems []error
 }
 
 // ErrUnusableEndpoint is in the problem of an endpoint that no browser may be sent to.
 var ErrUnusableEndpoint = errors.New("expected an http or https URL")
+
+// ErrUnreadableExpiry is in the problem of a validUntil that is no time.
+var ErrUnreadableExpiry = errors.New("expected a time such as 2030-01-31T12:00:00Z")
 
 // Parse reads one entity or an aggregate. It skips roles that are not SAML 2.0 IdPs or SPs.
 func Parse(data []byte) (*Document, error) {
@@ -73,7 +76,11 @@ func checkRoot(data []byte, root *etree.Element, unparsed error) error {
 }
 
 func (d *Document) read(el *etree.Element, validUntil time.Time) error {
-	if own, ok := xmldoc.ParseDateTime(xmldoc.Attr(el, "validUntil")); ok && (validUntil.IsZero() || own.Before(validUntil)) {
+	stated := xmldoc.Attr(el, "validUntil")
+	switch own, ok := xmldoc.ParseDateTime(stated); {
+	case !ok && stated != "":
+		d.Problems = append(d.Problems, fmt.Errorf("the validUntil of %s is %q: %w", cmp.Or(xmldoc.Attr(el, "entityID"), el.Tag), stated, ErrUnreadableExpiry))
+	case ok && (validUntil.IsZero() || own.Before(validUntil)):
 		validUntil = own
 	}
 	if xmldoc.Is(el, NS, "EntitiesDescriptor") {
