@@ -61,7 +61,7 @@ func TestFederationsInParallelShareNothing(t *testing.T) {
 }
 
 func TestSingleMocksServe(t *testing.T) {
-	for name, mock := range map[string]fedrigtest.Mock{"facebook": fedrigtest.Facebook(t), "twitter": fedrigtest.Twitter(t), "openid": fedrigtest.OpenID(t)} {
+	for name, mock := range map[string]fedrigtest.Mock{"facebook": fedrigtest.Facebook(t), "github": fedrigtest.GitHub(t), "twitter": fedrigtest.Twitter(t), "openid": fedrigtest.OpenID(t)} {
 		if text := fedrigtest.NewBrowser(t, nil).Visit(mock.URL).LogIn(fedrigtest.Username, fedrigtest.Password).Text(); !strings.Contains(text, "Test User") {
 			t.Errorf("%s shows %s", name, text)
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/fedrig/fedrig/mocks"
 	"github.com/fedrig/fedrig/mocks/directory"
 	"github.com/fedrig/fedrig/mocks/facebook"
+	"github.com/fedrig/fedrig/mocks/github"
 	"github.com/fedrig/fedrig/mocks/oidc"
 	"github.com/fedrig/fedrig/mocks/openid"
 	"github.com/fedrig/fedrig/mocks/shibboleth"
@@ -109,6 +110,14 @@ func Facebook(t T, clients ...mocks.Client) Mock {
 	t.Helper()
 	return serve(t, "Facebook", func(site mocks.Site, users mocks.Users) (http.Handler, error) {
 		return facebook.New(facebook.Config{Site: site, Users: users, Clients: clients})
+	})
+}
+
+// GitHub starts a mock of GitHub's OAuth apps and its user API.
+func GitHub(t T, clients ...mocks.Client) Mock {
+	t.Helper()
+	return serve(t, "GitHub", func(site mocks.Site, users mocks.Users) (http.Handler, error) {
+		return github.New(github.Config{Site: site, Users: users, Clients: clients})
 	})
 }
 
