@@ -69,6 +69,7 @@ func TestStableTextKeepsWhatTellsFindingsApart(t *testing.T) {
 		{"ended at http://127.0.0.1:4101/acs", "ended at https://sp.example/acs", true},
 		{"ID _8f3a9c01d2e4b5a6 at 2030-01-31T12:00:00Z", "ID _77aa01fe93c4d210 at 2031-02-01T08:30:10.25Z", true},
 		{`a page, which says "Error 17"`, `a page, which says "Error 18"`, true},
+		{"it is in ISO-8859-1", "it is in ISO-8859-15", false},
 		{"the signature uses rsa-sha1", "the signature uses rsa-sha256", false},
 		{"the digest is FyWNvonT/IoqbuWbd8/BBQ8noOwgRFDPO/NaJTJ3kYo=", "the digest is q1w+abcd/efghijkl/mnopqrst/uvwxyzab/cdefghi=", true},
 		{"line 2: no Signature", "line 14: no Signature", true},

@@ -36,8 +36,9 @@ func isRandom(word string) bool {
 		}
 	}
 	isHex := strings.Trim(word, "_0123456789abcdef") == ""
+	isCharset := strings.HasPrefix(strings.ToUpper(word), "ISO-8859-")
 	// Names such as rsa-sha256 and NoAuthnContext tell one finding from another, and must stay.
-	return isHex || digits >= 5 || len(word) >= 20 && upper >= 6
+	return isHex || digits >= 5 && !isCharset || len(word) >= 20 && upper >= 6
 }
 
 // StableText returns a finding without what changes from run to run: hosts, times, line numbers, random identifiers and the text of pages.
