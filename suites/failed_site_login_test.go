@@ -125,6 +125,7 @@ func TestAFailedLoginAtAnSPNamesItsCause(t *testing.T) {
 		{reports.CookieLost, "look further. The SP refused", answers(http.StatusForbidden, isPost)},
 		{reports.AccessDenied, "--attribute", afterLogin(http.StatusForbidden)},
 		{reports.PageNotFound, "does not exist", afterLogin(http.StatusNotFound)},
+		{reports.Unexplained, "HTTP 500", answers(http.StatusInternalServerError, func(r *http.Request) bool { return r.URL.Path == "/" })},
 		{reports.NoLogin, "unprotected", page("Welcome")},
 		{reports.NotTrusted, "not to fedrig's test party", page(loginForm)},
 		{reports.ClockSkew, "behind this machine's", withoutCookies(func(w http.ResponseWriter, r *http.Request, site http.Handler) {

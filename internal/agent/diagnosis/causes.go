@@ -24,7 +24,7 @@ type rule func(Evidence, Advice) Finding
 func likeliest(e Evidence, advice Advice) Finding {
 	for _, try := range []rule{
 		seen, transportFailure, rateLimit, undecryptable, otherProvider, secondFactor, wayBack, droppedCookie, refusedPassword, clockSkew, targetsWords,
-		endsAtCode, withheldCookie, loopbackAlias, slightClockSkew, script, noLogin, suspected,
+		endsAtCode, withheldCookie, loopbackAlias, slightClockSkew, script, noLogin, suspected, serverError,
 	} {
 		if found := try(e, advice); found.Kind != "" {
 			return found
@@ -36,6 +36,17 @@ func likeliest(e Evidence, advice Advice) Finding {
 func seen(e Evidence, _ Advice) Finding { return e.Seen }
 
 func suspected(e Evidence, _ Advice) Finding { return e.Suspected }
+
+func serverError(e Evidence, _ Advice) Finding {
+	if e.Page.Status < http.StatusInternalServerError {
+		return Finding{}
+	}
+	found := Finding{reports.Unexplained, fmt.Sprintf("The target answered HTTP %d, and its page does not say why.", e.Page.Status), "Its log does."}
+	if len(e.Hops) == 1 {
+		found.NextStep += " See too that it was asked under the host name that its own settings have: localhost is not 127.0.0.1."
+	}
+	return found
+}
 
 // text is all that the target said at the end, and that fedrig said of it.
 func (e Evidence) text() string { return e.Page.Text() + " " + e.Err.Error() }
