@@ -38,7 +38,7 @@ func (a *Assembly) listenerAddress(m *Member, configured string) string {
 // serveListener begins once every party has been built.
 func (a *Assembly) serveListener(listener net.Listener, handler http.Handler) {
 	server := &http.Server{
-		Handler: handler, ReadHeaderTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+		Handler: handler, ReadHeaderTimeout: 30 * time.Second, ReadTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(a.Env.Log.Handler(), slog.LevelDebug), // such as a browser that does not trust the certificate
 	}
 	a.closers = append(a.closers, server.Close)

@@ -3,11 +3,9 @@ package roles
 import (
 	"crypto/tls"
 	"crypto/x509"
-	"log/slog"
 	"net"
 	"net/http"
 	"strconv"
-	"time"
 
 	"github.com/fedrig/fedrig/federation/internal/pdp"
 	"github.com/fedrig/fedrig/internal/fault"
@@ -73,15 +71,7 @@ func (a *Assembly) buildPDP(m *Member) (err error) {
 		built.Handler = built.server
 		return nil
 	}
-	server := &http.Server{
-		Handler: a.Tap.Serve(m.Name, config.Base.Origin(), built.server), ReadHeaderTimeout: 30 * time.Second, ReadTimeout: time.Minute, IdleTimeout: 2 * time.Minute,
-		ErrorLog: slog.NewLogLogger(a.Env.Log.Handler(), slog.LevelDebug),
-	}
-	go func() { _ = server.Serve(secure) }() // it ends with an error when closed
-	a.closers = append(a.closers, func() error {
-		_ = server.Close() // its only error is the listener's, which may be closed already
-		return nil
-	})
+	a.serveListener(secure, a.Tap.Serve(m.Name, config.Base.Origin(), built.server))
 	return nil
 }
 
@@ -125,18 +115,13 @@ func (a *Assembly) listenWithTLS(m *Member, built *pdpMember) (net.Listener, err
 	if err != nil {
 		return nil, err
 	}
-	listener, err := tls.Listen("tcp", a.AddressOf(m.Name, address), &tls.Config{Certificates: []tls.Certificate{certificate}})
+	listener, err := a.listen(m, address)
 	if err != nil {
 		return nil, err
 	}
-	a.closers = append(a.closers, func() error {
-		_ = listener.Close() // the server has, if the start got that far
-		return nil
-	})
-	a.Addresses[m.Name] = listener.Addr().String()
 	routes := http.NewServeMux()
 	routes.Handle("GET /tls-certificate", pdp.Certificate(certificate.Leaf.Raw))
 	built.Handler, built.authorities = a.Layout.Base(m.Name).Mount(routes), []*x509.Certificate{certificate.Leaf}
 	m.URL = "https://" + net.JoinHostPort(host, strconv.Itoa(listener.Addr().(*net.TCPAddr).Port))
-	return listener, nil
+	return tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{certificate}}), nil
 }
