@@ -78,9 +78,11 @@ func implicitChecks() []Check {
 			Hint:        "Refuse response_mode=query for these response types. Servers log their queries.",
 			Run: forEachType(oidc.IDToken, func(u user, responseType string, byDefault testrp.Response) {
 				asked := u.ask("with response_mode=query", with("response_type", responseType, "response_mode", oidc.Query))
-				for _, a := range []testrp.Response{byDefault, asked} {
-					u.Require(a.Arrival == nil || !a.Arrival.Query.Has("id_token") && !a.Arrival.Query.Has("access_token"), "a token for %q came in the query", responseType)
+				inQuery := func(a testrp.Response) bool {
+					return a.Arrival != nil && (a.Arrival.Query.Has("id_token") || a.Arrival.Query.Has("access_token"))
 				}
+				u.Require(!inQuery(byDefault), "a token for %q came in the query", responseType)
+				u.Require(!inQuery(asked), "a token for %q came in the query, when response_mode asked for that", responseType)
 			}),
 		},
 		{
