@@ -65,8 +65,7 @@ func expectKnownFindings(t *testing.T, kind peers.Kind, suite string, options su
 	if folder := os.Getenv("FEDRIG_REPORTS"); folder != "" {
 		must(t, report.Write(filepath.Join(folder, fmt.Sprintf("%s.%s", kind, suite))))
 	}
-	// Glewlwyd's open files grow with each login page, and after one run it takes no new connection.
-	if suite != "metadata" && kind != peers.Glewlwyd {
+	if suite != "metadata" {
 		expectSameInAnotherOrder(t, options, report)
 	}
 }

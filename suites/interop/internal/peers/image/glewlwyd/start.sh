@@ -6,7 +6,8 @@ cp -rL /usr/share/glewlwyd/webapp .
 rm -r webapp/config.json # Debian's link leads to a folder
 cp /usr/share/glewlwyd/templates/config.json webapp/
 sqlite3 glewlwyd.db </usr/share/dbconfig-common/data/glewlwyd/install/sqlite3 >/dev/null
-sed -E "/^(port|external_url|log_mode|@include)/d" /etc/glewlwyd/glewlwyd.conf >glewlwyd.conf
+# It leaks a descriptor for each static file that it sends uncompressed, and past 1,024 of them it drops new connections.
+sed -E '/^(port|external_url|log_mode|@include)/d; s/mime_type = ".*"/& compress = 1/' /etc/glewlwyd/glewlwyd.conf >glewlwyd.conf
 cat >>glewlwyd.conf <<END
 port=$PORT
 bind_address="127.0.0.1"
