@@ -105,7 +105,7 @@ func (a *attempt) advance(ctx context.Context, v pageView) (*StuckError, error) 
 	if found && a.passwordPage != nil && v.page != a.passwordPage && a.plan.steps[index].fillsOtherField() {
 		a.codePage = v.page
 	}
-	if stuck := cmp.Or(a.codeRefusal(v, asked), a.passwordRefusal(v, asked)); stuck != nil {
+	if stuck := cmp.Or(a.codeRefusal(ctx, v, asked), a.passwordRefusal(v, asked)); stuck != nil {
 		return stuck, nil
 	}
 	if found {

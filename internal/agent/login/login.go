@@ -21,6 +21,7 @@ type Plan struct {
 	// TOTP and passkeys are nil if the account has none.
 	TOTP     *totp.Generator
 	passkeys Passkeys
+	troubled func(context.Context) bool
 	// refused is set once the password or a code has been. codeTried is set after the first code.
 	refused, codeTried atomic.Bool
 }
@@ -32,11 +33,13 @@ type Passkeys interface{ RelyingParties() []string }
 type Settings struct {
 	User, Password, TOTPSecret, Login string
 	Passkeys                          Passkeys
+	// Troubled, if set, reports whether a request of this login met overload, and so may have reached the target twice.
+	Troubled func(context.Context) bool
 }
 
 // Read makes the plan of some settings.
 func Read(flags Settings) (plan *Plan, err error) {
-	plan = &Plan{user: flags.User, password: flags.Password, passkeys: flags.Passkeys, purposes: &purposeCache{}}
+	plan = &Plan{user: flags.User, password: flags.Password, passkeys: flags.Passkeys, troubled: flags.Troubled, purposes: &purposeCache{}}
 	if plan.TOTP, err = totp.NewGenerator(flags.TOTPSecret); err != nil {
 		return nil, fmt.Errorf("--totp-secret: %w", err)
 	}
@@ -50,7 +53,7 @@ func Read(flags Settings) (plan *Plan, err error) {
 
 // As returns a plan with the same steps for another account. With no password, it stops where one is asked for.
 func (p *Plan) As(user, password string, codes *totp.Generator) *Plan {
-	return &Plan{user: user, password: password, TOTP: codes, steps: p.steps, purposes: p.purposes}
+	return &Plan{user: user, password: password, TOTP: codes, steps: p.steps, purposes: p.purposes, troubled: p.troubled}
 }
 
 // Detached returns the same plan, but one whose refusals do not count against this one.

@@ -62,12 +62,12 @@ func (a *attempt) sendCode(ctx context.Context, v pageView, form agent.CodeForm)
 
 // codeRefusal returns nil unless the page asks again for what came before it. The run's first code may have been
 // used just before the run, so that one alone gets a second try.
-func (a *attempt) codeRefusal(v pageView, askedForPassword bool) *StuckError {
+func (a *attempt) codeRefusal(ctx context.Context, v pageView, askedForPassword bool) *StuckError {
 	_, askedForCode := a.codeForm(v)
 	switch {
 	case a.totpPage == nil || a.totpPage == v.page && a.pressedPage != v.page || !askedForCode && !askedForPassword:
 		return nil
-	case isOverloaded(v.page):
+	case isOverloaded(v.page), a.plan.troubled != nil && a.plan.troubled(ctx):
 		return &StuckError{Page: v.page, reason: "the target failed, and asked for the code again"}
 	}
 	return &StuckError{Page: v.page, Refused: true, reason: codeRefused, mayRetryCode: a.firstCode && !askedForPassword}

@@ -5,6 +5,8 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -98,6 +100,28 @@ func TestOnlyARunsFirstCodeGetsASecondTry(t *testing.T) {
 	}
 	if _, err := logInAt(t, tested, plan, address); !errors.Is(err, login.ErrWithheld) || codes.Load() != 2 {
 		t.Errorf("the next login gave %v, after %d codes in all", err, codes.Load())
+	}
+}
+
+func TestACodeThatOverloadSentTwiceDoesNotCountAsRefused(t *testing.T) {
+	t.Parallel()
+	address, codes := codeSite(t, func(attempt int32) bool { return attempt == 3 }, keycloakLogin, totpPage, totpPage, totpPage, keycloakLogin, totpPage)
+	site, err := url.Parse(address)
+	if err != nil {
+		t.Fatal(err)
+	}
+	gateway := httputil.NewSingleHostReverseProxy(site)
+	gateway.ModifyResponse = func(response *http.Response) error {
+		if response.Request.URL.Path == "/otp" && codes.Load() == 1 {
+			response.StatusCode = http.StatusServiceUnavailable
+		}
+		return nil
+	}
+	server := httptest.NewServer(gateway)
+	defer server.Close()
+	plan := withCodes(t).Detached() // its first code gets no second try
+	if _, err := logInAt(t, reachBy(t, "http"), plan, server.URL); err != nil || plan.Refused() || codes.Load() != 3 {
+		t.Errorf("got %v after %d codes", err, codes.Load())
 	}
 }
 

@@ -2,6 +2,7 @@
 package target
 
 import (
+	"context"
 	"log/slog"
 	"net/http"
 	"slices"
@@ -66,7 +67,12 @@ type Settings struct {
 
 // LoginSettings are the flags that get through a target's pages, but for the passkeys.
 func (f Flags) LoginSettings() login.Settings {
-	return login.Settings{User: f.User, Password: f.Password, TOTPSecret: f.TOTPSecret, Login: f.Login}
+	return login.Settings{User: f.User, Password: f.Password, TOTPSecret: f.TOTPSecret, Login: f.Login, Troubled: isTroubled}
+}
+
+func isTroubled(ctx context.Context) bool {
+	t := check.Of(ctx)
+	return t != nil && t.Troubled()
 }
 
 func (f Flags) network() network.Settings {
