@@ -37,6 +37,9 @@ func (d *disturbance) arm(at int, kind string) (seenBefore int) {
 }
 
 func (d *disturbance) RoundTrip(request *http.Request) (*http.Response, error) {
+	if strings.HasPrefix(request.URL.Path, "/test-") { // a built-in target calls a test party, and fedrig sees no such call of a real one fail
+		return d.next.RoundTrip(request)
+	}
 	d.mutex.Lock()
 	d.seen++
 	disturbed, kind := d.seen == d.at, d.kind
@@ -59,7 +62,7 @@ func (d *disturbance) RoundTrip(request *http.Request) (*http.Response, error) {
 	return recorder.Result(), nil
 }
 
-// TestOverloadIsNeverEvidence wants the verdict of an undisturbed run, or none.
+// TestOverloadIsNeverEvidence wants the verdict of an undisturbed run.
 func TestOverloadIsNeverEvidence(t *testing.T) {
 	sample, state, random := 150, t.TempDir(), rand.New(rand.NewPCG(1, 2))
 	if testing.Short() {
