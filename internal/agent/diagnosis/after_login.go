@@ -9,9 +9,9 @@ import (
 	"github.com/fedrig/fedrig/reports"
 )
 
-// wayBack returns the request that began a login at a site, and those since a test party last answered it.
+// hopsAfterLogin returns the request that began a login at a site, and those since a test party last answered it.
 // There are none of those if the login began at a test party, or never came back from one.
-func (e Evidence) wayBack() (began agent.Hop, back []agent.Hop) {
+func (e Evidence) hopsAfterLogin() (began agent.Hop, back []agent.Hop) {
 	if len(e.Hops) == 0 || isAtTestParty(e.Hops[0]) {
 		return began, nil
 	}
@@ -23,9 +23,9 @@ func (e Evidence) wayBack() (began agent.Hop, back []agent.Hop) {
 	return began, nil
 }
 
-// wayBack reads the statuses after the test party's answer, which tell a refused login from a refused user.
-func wayBack(e Evidence, advice Advice) Finding {
-	began, back := e.wayBack()
+// statusAfterLogin reads the statuses after the test party's answer, which tell a refused login from a refused user.
+func statusAfterLogin(e Evidence, advice Advice) Finding {
+	began, back := e.hopsAfterLogin()
 	if len(back) == 0 {
 		return Finding{}
 	}
